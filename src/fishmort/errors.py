@@ -1,0 +1,16 @@
+"""The error that blames the input, and the wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message says what is wrong, where, and what to do; commands exit with status 2."""
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """The second half of a message about an unknown name: the nearest valid one, then all of them."""
+    names = list(valid)
+    nearest = get_close_matches(str(name), names, n=1)
+    guess = f"Did you mean {nearest[0]}? " if nearest else ""
+    return f"{guess}Valid names: {', '.join(names)}."

@@ -1,0 +1,24 @@
+"""`scripts/benchmark [NAME]...` runs the modules of this folder, and fails if a ratio misses its target."""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "ratios")
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+
+missed = False
+for name in sys.argv[1:] or NAMES:
+    print(name, flush=True)
+    for ratio in import_module(f"benchmarks.{name}").measure():
+        limits = (("at least", ratio.at_least), ("at most", ratio.at_most))
+        target = ", ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None) or "no target"
+        verdict = "ok" if ratio.met else "MISSED"
+        print(f"  {verdict:6} {ratio.name}: {ratio.value:.3g} ({target}) {ratio.detail}", flush=True)
+        missed |= not ratio.met
+sys.exit(missed)

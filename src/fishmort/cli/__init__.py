@@ -1,0 +1,51 @@
+"""The command line. One file a command; each imports its heavy libraries only when it runs."""
+
+import os
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from fishmort import __version__
+from fishmort.errors import InputError
+
+# In the order that --help lists them. Each is the function `command` of the module with that name.
+COMMANDS: list[str] = []
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fishmort {__version__}")
+        raise typer.Exit
+
+
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Estimate fish mortality from age samples, and test by simulation whether to trust the estimate."""
+
+
+def guarded(action: Callable[[], object]) -> None:
+    """Run a command, turning the errors that are not bugs into one message and an exit status."""
+    try:
+        action()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+
+
+def main() -> None:
+    # The matrices are small: threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_overview)
+    for name in COMMANDS:
+        app.command(name)(import_module(f"fishmort.cli.{name.replace('-', '_')}").command)
+    guarded(lambda: app(prog_name="fishmort"))

@@ -1,0 +1,53 @@
+"""Options that several commands share."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fishmort.errors import InputError
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write tidy CSVs and report.html here.")]
+Fix = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter. Repeatable.")]
+Bound = Annotated[list[str] | None, typer.Option(metavar="NAME=LO:HI", help="Bound a parameter. Repeatable.")]
+
+
+def number(text: str, flag: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{flag}: {text!r} is not a number.")
+    return value
+
+
+def span(text: str, flag: str) -> tuple[float, float]:
+    """`LO:HI` as two numbers. An end that is left out is infinite."""
+    low, colon, high = (part.strip() for part in text.partition(":"))
+    if not colon:
+        raise InputError(f"{flag}: {text!r} is not a range. Write it with a colon, such as 2:6.")
+    ends = (number(low, flag) if low else -math.inf, number(high, flag) if high else math.inf)
+    if ends[0] > ends[1]:
+        raise InputError(f"{flag}: {text} runs backwards. Put the smaller number first.")
+    return ends
+
+
+def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
+    named = {}
+    for text in texts or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"{flag}: {text!r} must have the form NAME=VALUE.")
+        named[name] = value
+    return named
+
+
+def fixed_values(texts: list[str] | None) -> dict[str, float]:
+    return {name: number(value, f"--fix {name}") for name, value in assignments(texts, "--fix").items()}
+
+
+def bounds(texts: list[str] | None) -> dict[str, tuple[float, float]]:
+    return {name: span(value, f"--bound {name}") for name, value in assignments(texts, "--bound").items()}

@@ -1,0 +1,1 @@
+"""Selectivity curves and the Baranov catch equation."""

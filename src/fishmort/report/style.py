@@ -1,0 +1,65 @@
+"""The look that every figure shares."""
+
+import io
+import math
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+RED, SKY, GREY, BLACK = "#D55E00", "#56B4E9", "#777777", "#000000"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, BLACK)
+MARKERS = "osD^vP*X"
+WIDTH = 7.2  # inches: a journal's full text width
+
+mpl.rcParams.update(
+    {
+        "font.size": 8.5,
+        "axes.titlesize": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": cycler(color=PALETTE),
+        "legend.frameon": False,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 4,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # a `$` in a user's label stays a `$`
+    }
+)
+
+
+def panels(
+    count: int, columns: int = 3, height: float = 2.4, sharex: bool = False, sharey: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, in rows of at most `columns`, each row `height` inches high."""
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = Figure(
+        figsize=(WIDTH if columns > 1 else 0.7 * WIDTH, rows * height + 0.5), layout="constrained"
+    )
+    axes = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
+    for spare in range(count, len(axes)):
+        axes[spare].remove()
+        axes[spare - columns].tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def legend_above(figure: Figure, columns: int = 4) -> None:
+    """One legend for the figure, from the labels in all its panels."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+
+
+def render(figure: Figure, kind: str = "png", dpi: float = 150) -> bytes:
+    """The figure as the bytes of a PNG or a PDF, the same each time."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None)
+    return buffer.getvalue()

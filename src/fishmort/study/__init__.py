@@ -1,0 +1,1 @@
+"""Simulation studies: settings, grid, seeds, stages, performance and storage."""

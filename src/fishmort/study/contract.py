@@ -1,0 +1,59 @@
+"""What an operating model and an estimator must provide to run in a study.
+
+Every function works on a batch of replicates of one scenario. A `Batch` maps names to arrays whose first
+axis is the replicate. Arrays named `X_true` in a population become columns of fits.parquet.
+
+A module that defines one of these is imported to check a study file, so it imports its numerical code
+inside its functions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+from fishmort.study.seeds import Streams
+
+Batch = dict[str, NDArray[Any]]
+
+
+class Settings(BaseModel):
+    """One scenario. Every field has a default, and can be a grid axis or part of a named scenario."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OperatingModel:
+    """What is true, and how it is seen."""
+
+    settings: type[Settings]
+    shape: tuple[str, ...]  # the settings that fix the data's shape; only they key the random numbers
+    data: str  # the kind of sample made, which an estimator must take
+    strategies: tuple[str, ...]
+    defaults: dict[str, Any]  # `replicates`, `grid` and `estimators` where a study file is silent
+    simulate: Callable[[Any, Streams], Batch]  # (settings, streams) -> population
+    sample: Callable[[Batch, Any, Streams, Sequence[str]], dict[str, Batch]]  # -> a sample by strategy
+    seconds: Callable[[Any], float]  # rough CPU time to simulate and sample one replicate
+    values: Callable[[Any], int]  # rough count of the numbers in one replicate's population and samples
+    megabytes: int = 0  # memory that its libraries need beyond NumPy's and Numba's
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator:
+    """What is inferred.
+
+    `fit(sample, settings)` returns `status`, and `X_hat` and `X_se` for each parameter X, with `nll` and
+    `message` if it has them. It may read from `settings` only what an analyst would know.
+    `compare(fit, sample, population, settings)` may add columns that need the truth.
+    """
+
+    data: str
+    fit: Callable[[Batch, Any], Batch]
+    seconds: Callable[[Any], float]  # rough CPU time of one fit
+    compare: Callable[[Batch, Batch, Batch, Any], Batch] | None = None
+    warm: Callable[[], object] | None = None  # fills Numba's cache, once, before parallel jobs start
+    instead: dict[str, str] = field(default_factory=dict)  # a strategy that it cannot use -> the one it takes
+    megabytes: int = 0

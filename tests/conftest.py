@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+PEER_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slurm", action="store_true", help="also submit a small study to this machine's Slurm")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slurm") and not item.config.getoption("--slurm"):
+        pytest.skip("submits to a real Slurm; ask for it with --slurm")
+    if item.get_closest_marker("peer") and not PEER_DATA.is_dir():
+        reason = "other programs' data may not be redistributed, and ../shared/data is absent"
+        (pytest.fail if os.environ.get("FISHMORT_REQUIRE_PEERS") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def peer_data():
+    return PEER_DATA

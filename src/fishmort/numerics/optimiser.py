@@ -198,7 +198,7 @@ def minimise(
     max_step: Floats,
     max_evaluations: int = MAX_EVALUATIONS,
 ) -> Optimum:
-    """Minimise `objective(x) -> (nll, gradient, information)`. Any positive curvature will do for the last."""
+    """Minimise `objective(x) -> (nll, gradient, information)`. Any positive curvature will serve."""
 
     def own(values: Floats) -> Floats:
         # Each layout or read-only flag would be another signature to compile.

@@ -104,28 +104,53 @@ def _feasible_step(search: Search, damping: float) -> bool:
 
 
 @kernel
-def _promised_fall(search: Search) -> float:
-    """The fall in nll that the quadratic model predicts for the step."""
+def _promised_fall(search: Search, end: Floats, start: Floats) -> float:
+    """The fall in nll that the quadratic model predicts for the step `end - start`."""
     fall = 0.0
-    for k in range(search.step.size):
+    for k in range(end.size):
         curvature = 0.0
-        for m in range(search.step.size):
-            curvature += search.information[k, m] * search.step[m]
-        fall -= search.step[k] * (search.gradient[k] + 0.5 * curvature)
+        for m in range(end.size):
+            curvature += search.information[k, m] * (end[m] - start[m])
+        fall -= (end[k] - start[k]) * (search.gradient[k] + 0.5 * curvature)
     return fall
 
 
 @kernel
-def _place_trial(search: Search) -> bool:
-    """Shorten the step to the cap, and clip it to the bounds. True if it was shortened."""
-    scale = 1.0
+def _is_negligible(search: Search) -> bool:
+    """Whether the step is too small to matter. A large nll cannot resolve a small fall."""
+    fall = 0.0
     for k in range(search.step.size):
-        if abs(search.step[k]) * scale > search.max_step[k]:
-            scale = search.max_step[k] / abs(search.step[k])
+        fall -= 0.5 * search.gradient[k] * search.step[k]
+    return bool(fall < max(TOLERANCE, 1e-14 * abs(search.state[NLL])))
+
+
+@kernel
+def _move(search: Search, scale: float) -> float:
+    """Set the trial `scale` steps from the best point, clipped to the bounds. Returns the promised fall."""
     for k in range(search.step.size):
         search.trial[k] = min(max(search.best[k] + scale * search.step[k], search.lower[k]), search.upper[k])
-        search.step[k] = search.trial[k] - search.best[k]
-    return scale < 1.0
+    return _promised_fall(search, search.trial, search.best)
+
+
+@kernel
+def _place_trial(search: Search) -> None:
+    """Take as much of the step as the cap and the bounds allow."""
+    capped = to_bound = 1.0
+    for k in range(search.step.size):
+        step = search.step[k]
+        if step != 0:
+            capped = min(capped, search.max_step[k] / abs(step))
+            to_bound = min(
+                to_bound, ((search.upper[k] if step > 0 else search.lower[k]) - search.best[k]) / step
+            )
+    if capped < 1:
+        search.state[DAMPING] *= 4
+    promised = _move(search, capped)
+    if to_bound < capped:
+        # Clipping bends the step, and may turn it uphill. Stopping at the first bound never does.
+        stopped = _move(search, to_bound * (1 + 1e-9))
+        promised = stopped if stopped > promised else _move(search, capped)
+    search.state[PROMISED] = promised
 
 
 @kernel
@@ -156,25 +181,19 @@ def advance(search: Search, nll: float, gradient: Floats, information: Floats) -
     elif fall > 0.75 * state[PROMISED]:
         state[DAMPING] = max(state[DAMPING] / 8, LEAST_DAMPING)
 
-    # A large nll cannot resolve a small fall, whatever the tolerance.
-    tolerance = max(TOLERANCE, 1e-14 * abs(state[NLL]))
-    while state[DAMPING] < MOST_DAMPING:
-        if _feasible_step(search, state[DAMPING]):
-            # Heavy damping shrinks any step, so judge convergence by the undamped one.
-            if _promised_fall(search) < tolerance:
-                settled = not _feasible_step(search, LEAST_DAMPING) or _promised_fall(search) < tolerance
-                if settled or fall < tolerance:
-                    state[CONVERGED] = 1.0
-                    return False
-                state[DAMPING] = max(state[DAMPING] / 100, LEAST_DAMPING)
-                _feasible_step(search, state[DAMPING])
-            if _place_trial(search):
-                state[DAMPING] *= 4
-            state[PROMISED] = _promised_fall(search)
-            if state[PROMISED] > 0:
-                return bool(state[EVALUATIONS] < search.max_evaluations)
-        state[DAMPING] = max(4 * state[DAMPING], 1e-6)
-    return False
+    while not _feasible_step(search, state[DAMPING]):
+        state[DAMPING] = max(10 * state[DAMPING], 1e-6)
+        if state[DAMPING] > MOST_DAMPING:
+            return False
+    if _is_negligible(search):
+        # Damping shrinks any step, so while the nll still falls, judge by the undamped one.
+        if not fall > TOLERANCE or not _feasible_step(search, LEAST_DAMPING) or _is_negligible(search):
+            state[CONVERGED] = 1.0
+            return False
+        state[DAMPING] = max(state[DAMPING] / 100, LEAST_DAMPING)
+        _feasible_step(search, state[DAMPING])
+    _place_trial(search)
+    return bool(state[EVALUATIONS] < search.max_evaluations)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Users' files to validated arrays. Every command reads through `table.read_table`."""

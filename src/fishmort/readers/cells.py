@@ -1,0 +1,105 @@
+"""What the text of one cell says: a name, a number, a date or nothing."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+MISSING = frozenset(
+    {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nd", "n.d.", ".", "?"}
+)
+DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-") | {"\u2019": "'"})
+TOTAL = re.compile(r"(grand |sub ?|row |column )?(totals?|totaal|totale|sum|summe|gesamt)( .*)?|.* total")
+
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = re.compile(
+    r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})(?:[t ]\d{1,2}:\d\d.*)?", re.ASCII
+)
+
+
+def clean(text: str) -> str:
+    """One spelling for the many kinds of space, dash and digit."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(DASHES).replace("\u200b", "")
+    return " ".join(text.split())
+
+
+def words(name: str) -> str:
+    """A header in lower case, without accents or punctuation: `Catch_in.Kg` is `catch in kg`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", clean(name))
+    bare = "".join(c for c in unicodedata.normalize("NFD", spaced) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+
+
+def is_missing(text: str) -> bool:
+    """Whether a clean cell says that there is no value. An empty cell says nothing, and is not included."""
+    return text.lower() in MISSING or text in ("-", "--")
+
+
+def is_total(text: str) -> bool:
+    return bool(TOTAL.fullmatch(words(text)))
+
+
+def is_number(text: str) -> bool:
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def reads_two_ways(text: str) -> bool:
+    """As `1,234` and `1.234` do."""
+    return bool(_EITHER.fullmatch(text))
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove to be in use: `1,5` and `1.234.567` both prove the comma."""
+    marks = set()
+    for text in texts:
+        if text.isdigit() or reads_two_ways(text):
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add(grouped[2] or {",": ".", ".": ","}.get(grouped[1], ""))
+        elif _PLAIN.fullmatch(text):
+            marks.update(mark for mark in ".," if mark in text)
+    return marks - {""}
+
+
+def number(text: str, decimal: str = ".") -> float:
+    """A clean cell's value, or NaN. `decimal` settles only the cells that read two ways."""
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and not (grouped[1] == decimal and reads_two_ways(text)):
+        text = text.replace(grouped[1], "")
+    elif not _PLAIN.fullmatch(text):
+        return math.nan
+    value = float(text.replace(",", "."))
+    return value if math.isfinite(value) else math.nan
+
+
+def typed_text(value: object) -> str:
+    """A workbook's or a DataFrame's value as text that reads one way only."""
+    if not isinstance(value, float):
+        return str(value)
+    text = str(value).removesuffix(".0")
+    return text + "0" if reads_two_ways(text) else text
+
+
+def date(text: str, day_first: bool) -> datetime.date | None:
+    """A clean cell's date, if it has a four-digit year. `day_first` settles only dates such as 01/02/2024."""
+    if not (match := _DATE.fullmatch(text.lower())):
+        return None
+    first, second, third = match.groups()
+    if first.isdigit() and len(first) == 4:
+        year, month, day = first, second, third
+    elif second.isalpha() or (first.isdigit() and (day_first or "." in text[:3])):
+        day, month, year = first, second, third
+    else:
+        month, day, year = first, second, third
+    try:
+        found = datetime.date(
+            int(year), int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1, int(day)
+        )
+    except ValueError:
+        return None
+    return found if len(year) == 4 else None

@@ -1,0 +1,158 @@
+"""Finding the header and the rows of data among titles, units, comments, totals and footnotes."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from statistics import median_low
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Flags, Ints
+from fishmort.readers.cells import clean, is_missing, is_number, is_total, words
+from fishmort.readers.grid import Grid
+
+SEARCHED = 200  # rows in which the header must stand
+FOOT = 20  # rows at the end in which totals and footnotes are looked for
+HEADER_WORDS = frozenset(
+    {"age", "year", "count", "number", "n", "catch", "effort", "fleet", "length", "size", "weight", "date"}
+)
+UNIT = re.compile(
+    r"[(\[].*[)\]]|-|%|#|units?|[mck]?[mg]|t|tonnes|y|yrs?|years?|d|days|h|hours|n|no\.?|fish|numbers?|thousands",
+    re.IGNORECASE,
+)
+RULE = " \t\u00a0-=_`"  # a row of nothing else is empty, or a line drawn across the table
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`names` has one for each column of the grid, and `rows` are the positions of its rows of data."""
+
+    titles: list[str]
+    names: list[str]
+    header_line: int
+    rows: Ints
+    notes: list[str]
+
+
+def find_header(rows: list[list[str]], expected: Collection[str] = ()) -> tuple[int, int]:
+    """The header's position among the first rows of a grid, and how many known names speak for it."""
+    known = HEADER_WORDS | {words(name) for name in expected}
+    filled = [[cell for cell in row if cell.strip(RULE)] for row in rows]
+    usual = median_low([len(cells) for cells in filled if cells] or [0])
+    best, position = (-1, 0), 0
+    for k, cells in enumerate(filled):
+        if not cells or len(cells) < usual / 2:
+            continue
+        names = [words(cell) for cell in cells if not cell.endswith(":")]
+        score = sum((name in known) + (name.partition(" ")[0] in known) for name in names)
+        numbers = sum(is_number(clean(cell)) for cell in cells)
+        numeric = numbers >= 2 and numbers > len(cells) / 2
+        # Ages or years may be a header's only cells, under a title or a heading that spans them.
+        if numeric and len(cells) >= 2 * best[1] and _counts_up(cells):
+            return k, max(score, 1)
+        if (score, len(cells)) > best and not (
+            numeric and not score and best[1] >= usual - 1 and best[1] > 1
+        ):
+            best, position = (score, len(cells)), k
+        if numeric:
+            break
+    return position, max(best[0], 0)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    values = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 5]
+    return len(values) > 2 and values == list(range(values[0], values[0] + len(values)))
+
+
+def _names(grid: Grid, rows: list[list[str]], header: int) -> tuple[list[str], int]:
+    """The columns' names, and the position of the first row below the header and its units."""
+    names = [clean(cell) for cell in rows[header]]
+    above = rows[header - 1] if header else []
+    if sum(map(bool, above)) > 1:
+        names = [name or clean(upper) for name, upper in zip(names, above, strict=True)]
+    below = [clean(cell) for cell in rows[header + 1]] if header + 1 < len(rows) else []
+    if any(cell.strip(RULE) for cell in below) and all(UNIT.fullmatch(cell) for cell in below if cell):
+        units = [cell.strip("()[]-") for cell in below]
+        return [
+            f"{name} ({unit})" if unit and not name[-1:].isdigit() else name
+            for name, unit in zip(names, units, strict=True)
+        ], header + 2
+    return names, header + 1
+
+
+def _rows_where(grid: Grid, test: Callable[[int, pa.Array], pa.Array]) -> Flags:
+    """The rows whose cells all pass a test. Each column is asked only about the rows still in question."""
+    passed: Flags = test(0, grid.columns[0]).to_numpy(zero_copy_only=False)
+    for k, column in enumerate(grid.columns[1:], 1):
+        if not passed.any():
+            break
+        passed[passed] = test(k, column.filter(passed)).to_numpy(zero_copy_only=False)
+    return passed
+
+
+def _not_data(grid: Grid, header: list[str]) -> Flags:
+    """Empty rows, comments, and the header again where files were pasted together."""
+    empty = _rows_where(grid, lambda _, cells: pc.equal(pc.utf8_trim(cells, RULE), ""))
+    repeated = _rows_where(grid, lambda k, cells: pc.equal(cells, header[k]))
+    comments = _rows_where(
+        grid,
+        lambda k, cells: (
+            pc.invert(pc.match_substring_regex(cells, r"^\s*[\d.]+\s*$")) if k else pc.starts_with(cells, "#")
+        ),
+    )
+    return empty | repeated | comments
+
+
+def _without_foot(grid: Grid, rows: Ints, width: int, notes: list[str]) -> Ints:
+    last = [[clean(column[row].as_py()) for column in grid.columns] for row in rows[-FOOT:]]
+    firsts = [next(filter(None, cells), "") for cells in last]
+    kept = rows.size
+    for cells, first in zip(last[::-1], firsts[::-1], strict=True):
+        prose = first[:1].isalpha() or first.startswith(("*", "("))
+        footnote = prose and " " in first and sum(map(bool, cells)) == 1 and (width > 1 or ":" in first)
+        total = any(map(is_total, [first, *cells[:2]])) and not all(any(map(is_total, row)) for row in last)
+        if kept == 1 or is_missing(first) or not (footnote or total):
+            break
+        kept -= 1
+        what = "totals" if total else "a footnote"
+        notes.append(f"{grid.source}: left out line {grid.lines[rows[kept]]}, as {what}.")
+    return rows[:kept]
+
+
+def _aligned(grid: Grid, names: list[str], header: int, rows: Ints) -> list[str]:
+    """R writes no header over its row names. Any other row that is wider than the header is a mistake."""
+    width = int(grid.widths[header])
+    spilled = np.zeros(rows.size, dtype=bool)
+    for column in grid.columns[width:]:
+        spilled |= pc.not_equal(pc.utf8_trim_whitespace(column), "").to_numpy(zero_copy_only=False)[rows]
+    if not spilled.any():
+        return names
+    if (grid.widths[rows] == width + 1).all() and len(grid.columns[0].take(rows).unique()) == rows.size:
+        return ["", *names[:-1]]
+    row = rows[spilled.argmax()]
+    raise InputError(
+        f"{grid.source}, line {grid.lines[row]}: has {grid.widths[row]} cells, but the header on line "
+        f"{grid.lines[header]} has {width}. Name every column, and put quotation marks around any cell that "
+        f"holds {grid.delimiter!r}."
+    )
+
+
+def find_layout(grid: Grid, expected: Collection[str] = ()) -> Layout:
+    top = grid.rows(0, SEARCHED)
+    if not any(map(any, top)):
+        raise InputError(f"{grid.source}: is empty. It needs a header and rows of data.")
+    header, _ = find_header(top, expected)
+    names, start = _names(grid, top, header)
+    skipped = _not_data(grid, [column[header].as_py() for column in grid.columns])
+    skipped[:start] = True
+    notes: list[str] = []
+    rows = _without_foot(grid, np.flatnonzero(~skipped), sum(map(bool, names)), notes)
+    if not rows.size:
+        raise InputError(
+            f"{grid.source}: has no rows of data below its header, on line {grid.lines[header]}."
+        )
+    titles = [" ".join(filter(None, row)) for row in top[:header] if any(row)]
+    return Layout(titles, _aligned(grid, names, header, rows), int(grid.lines[header]), rows, notes)

@@ -1,0 +1,316 @@
+"""Any file or DataFrame as a table of named columns, whose errors name the file, the line and the column.
+
+    table = read_table(path, expected=["length", "size"])
+    length = table.require("length", "size")      # a column, by the first of these names that it has
+    count = table.find("count", "n")              # None if there is none
+    lengths = table.numbers(length)               # refuses text, empty cells and NA, unless told otherwise
+    table.refuse(lengths <= 0, length, "is not above zero. Correct it, or delete the row.")
+    print_notes(table.notes)                      # last, since reading a column can add a note
+
+A column is its position in `table.names`, so test `is None` and not truth.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Flags, Floats, Ints
+from fishmort.readers import cells
+from fishmort.readers.delimited import read_delimited
+from fishmort.readers.grid import MAX_BYTES, Grid
+from fishmort.readers.layout import SEARCHED, find_header, find_layout
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series"
+
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+SAMPLED = 20_000  # cells that are searched for the table's decimal mark
+AFTER_NAME = re.compile(r"\s*[(\[].*|[ _.]in[ _.].*", re.IGNORECASE)
+UNITS = re.compile(r" (mm|cm|m|g|kg|t|tonnes|y|yr|yrs|years|d|days|h|hours)$")
+
+
+def bare_name(name: str) -> str:
+    """A header's words without its unit: `Length (mm)`, `length_cm` and `Length in cm` are all `length`."""
+    return UNITS.sub("", cells.words(AFTER_NAME.sub("", name)))
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of data. `names` are the headers as written, and an unnamed column's is empty.
+
+    `lines[row]` is a row's line in the file, `titles` the text above the header, and `notes` what the user
+    should be told about how the file was read.
+    """
+
+    source: str
+    names: list[str]
+    columns: list[pa.Array]
+    lines: Ints
+    header_line: int = 0
+    delimiter: str = ""
+    titles: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _distinct: dict[int, tuple[list[str], Ints]] = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return self.lines.size
+
+    def find(self, *aliases: str) -> int | None:
+        """The column with the first of these names, whatever its case, spaces, punctuation and unit."""
+        for spelling in (cells.words, bare_name):
+            keys = [spelling(name).replace(" ", "") for name in self.names]
+            for alias in aliases:
+                wanted = cells.words(alias).replace(" ", "")
+                found = [
+                    k for k, key in enumerate(keys) if (key == wanted if wanted else self.names[k] == alias)
+                ]
+                if len(found) > 1:
+                    twins = " and ".join(repr(self.names[k]) for k in found[:2])
+                    raise self.error(f"the columns {twins} could both be {alias}. Rename or delete one.")
+                if found:
+                    return found[0]
+        return None
+
+    def require(self, *aliases: str) -> int:
+        """As `find`, but a table without the column is refused."""
+        if (column := self.find(*aliases)) is None:
+            raise self.error(f"no column is named {aliases[0]}. {self.listing()} Rename one, or add it.")
+        return column
+
+    def listing(self) -> str:
+        """A sentence for messages, of the columns that there are."""
+        shown = ", ".join(repr(name[:30]) for name in self.names[:12]) + ", ..." * (len(self.names) > 12)
+        where = f" on line {self.header_line}" if self.header_line else ""
+        return f"The header{where} has {shown}."
+
+    def error(self, message: str, row: int | None = None, column: int | None = None) -> InputError:
+        """An error to raise: `FILE, line 7, column 'age': message`. Rows count from 0."""
+        place = [self.source]
+        if row is not None:
+            place.append(f"{'line' if self.delimiter else 'row'} {self.lines[row]}")
+        if column is not None:
+            place.append(f"column {self.names[column][:40] or column + 1!r}")
+        return InputError(f"{', '.join(place)}: {message}")
+
+    def refuse(self, wrong: Flags, column: int, message: str) -> None:
+        """Raise at the first row that is `wrong`, if any. The message follows the cell's own text."""
+        if wrong.any():
+            row = int(wrong.argmax())
+            text = cells.clean(self.columns[column][row].as_py())
+            raise self.error(f"{repr(text[:40]) if text else 'an empty cell'} {message}", row, column)
+
+    def where(self, kept: Flags) -> Table:
+        """Only these rows. The two tables share their notes."""
+        if kept.all():
+            return self
+        columns = [column.filter(kept) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[kept], _distinct={})
+
+    def distinct(self, column: int) -> tuple[list[str], Ints]:
+        """A column's different cells, trimmed, in order of appearance, and each row's position in them."""
+        if column not in self._distinct:
+            encoded = self.columns[column].dictionary_encode()
+            texts = [cells.clean(text) for text in encoded.dictionary.to_pylist()]
+            codes = encoded.indices.to_numpy().astype(np.int64)
+            positions = {text: k for k, text in enumerate(dict.fromkeys(texts))}
+            if len(positions) < len(texts):
+                codes = np.array([positions[text] for text in texts])[codes]
+            self._distinct[column] = list(positions), codes
+        return self._distinct[column]
+
+    def text(self, column: int) -> NDArray[np.object_]:
+        """Each row's cell as a trimmed `str`."""
+        texts, codes = self.distinct(column)
+        return np.array(texts, dtype=object)[codes]
+
+    def empty(self, column: int) -> Flags:
+        texts, codes = self.distinct(column)
+        return np.array([not text for text in texts], dtype=bool)[codes]
+
+    def missing(self, column: int) -> Flags:
+        """The cells that say `NA`, `n/a`, `NaN`, `-` or the like. Empty cells are not among them."""
+        texts, codes = self.distinct(column)
+        return np.array([cells.is_missing(text) for text in texts], dtype=bool)[codes]
+
+    def numbers(self, column: int, empty: float | None = None, missing: float | None = None) -> Floats:
+        """Finite numbers, however they are written.
+
+        An empty cell takes the value `empty`, and `NA` the value `missing`; either may be NaN. Where no
+        value is given such a cell is refused, as any other text is.
+        """
+        texts, codes = self.distinct(column)
+        decimal = self._decimal_mark(column)
+        values = np.array([cells.number(text, decimal) for text in texts], dtype=float)
+        wrong = np.isnan(values)
+        for k in np.flatnonzero(wrong):
+            stand_in = empty if not texts[k] else missing if cells.is_missing(texts[k]) else None
+            if stand_in is not None:
+                values[k], wrong[k] = stand_in, False
+        if wrong.any():
+            self.refuse(wrong[codes], column, "is not a number. Put a number there, or delete the row.")
+        return values[codes]
+
+    def dates(self, column: int) -> NDArray[np.datetime64]:
+        """Calendar days, NaT where empty or `NA`. Refuses a column that is valid both day and month first."""
+        texts, codes = self.distinct(column)
+        given = np.array([bool(text) and not cells.is_missing(text) for text in texts], dtype=bool)
+        readings = [
+            np.array([cells.date(text, day_first) for text in texts], dtype="datetime64[D]")
+            for day_first in (True, False)
+        ]
+        best, other = sorted(readings, key=lambda days: int(np.isnat(days).sum()))
+        self.refuse((given & np.isnat(best))[codes], column, "is not a date. Write it as 2024-01-31.")
+        if not (given & np.isnat(other)).any():
+            message = "could have the day or the month first. Write the dates as 2024-01-31."
+            self.refuse((given & (best != other))[codes], column, message)
+        return best[codes]
+
+    def decimal_years(self, column: int) -> Floats:
+        """Numbers as they are, or dates as the year plus the share of it gone by. NaN where empty or `NA`."""
+        texts, _ = self.distinct(column)
+        if not any(cells.date(text, True) or cells.date(text, False) for text in texts[:100]):
+            return self.numbers(column, math.nan, math.nan)
+        days = self.dates(column)
+        years = days.astype("datetime64[Y]")
+        start, end = years.astype(days.dtype), (years + 1).astype(days.dtype)
+        return np.asarray(1970 + years.astype(float) + (days - start) / (end - start))
+
+    @cached_property
+    def _proven_marks(self) -> set[str]:
+        rows = SAMPLED // len(self.columns)
+        return cells.decimal_marks(
+            cells.clean(text) for column in self.columns for text in column[:rows].unique().to_pylist()
+        )
+
+    def _decimal_mark(self, column: int) -> str:
+        """How to read `1,234`: as the column's other cells show, or the table's, or else its delimiter."""
+        texts, codes = self.distinct(column)
+        doubtful = [text for text in texts if cells.reads_two_ways(text)]
+        if not doubtful:
+            return "."
+        marks = cells.decimal_marks(texts) or self._proven_marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        usual, example = "," if self.delimiter == ";" else ".", doubtful[0]
+        hundreds = any(text.isdigit() and len(text) == 3 for text in texts)
+        if usual in example and self.delimiter in (",", "") and not marks:
+            return usual
+        if marks or (usual in example and hundreds):
+            self.refuse(
+                codes == texts.index(example),
+                column,
+                f"could be {cells.number(example, example[-4]):g} or {re.sub('[.,]', '', example)}. "
+                "Save the file without thousands separators, and with one kind of decimal mark.",
+            )
+        if not any(note.startswith(f"{self.source}: read numbers") for note in self.notes):
+            self.notes.append(
+                f"{self.source}: read numbers such as {example} as {cells.number(example, usual):g}."
+            )
+        return usual
+
+
+def read_grid(path: Path, notes: list[str], expected: Collection[str] = ()) -> Grid:
+    """A file's cells. Its content says what kind it is, not its name. Of several sheets, the first table."""
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if max(size, len(raw)) > MAX_BYTES:
+        raise InputError(
+            f"{path}: is over {MAX_BYTES // 10**6} MB, the limit. Keep only the columns you need."
+        )
+    if not raw.startswith(WORKBOOKS):
+        return read_delimited(raw, str(path), notes)
+
+    from fishmort.readers.workbooks import read_sheets
+
+    chosen = None
+    for sheet in read_sheets(raw, str(path)):
+        if (
+            len(sheet.lines) > 1
+            and len(sheet.columns) > 1
+            and find_header(sheet.rows(0, SEARCHED), expected)[1]
+        ):
+            chosen = sheet
+            break
+        chosen = max(chosen or sheet, sheet, key=lambda grid: grid.lines.size)
+    if chosen is None:
+        raise InputError(f"{path}: is empty. It needs a header and rows of data.")
+    if chosen.source != str(path):
+        notes.append(f"read {chosen.source}. To read another sheet, move it to the front.")
+    return chosen
+
+
+def table_of(grid: Grid, notes: list[str], expected: Collection[str] = ()) -> Table:
+    layout = find_layout(grid, expected)
+    rows = layout.rows
+    unbroken = rows[-1] - rows[0] + 1 == rows.size
+    names, columns = [], []
+    for name, whole in zip(layout.names, grid.columns, strict=True):
+        column = whole[rows[0] : rows[-1] + 1] if unbroken else whole.take(rows)
+        if name or pc.any(pc.not_equal(pc.utf8_trim_whitespace(column), "")).as_py():
+            names.append(name)
+            columns.append(column)
+    notes += layout.notes
+    return Table(
+        grid.source,
+        names,
+        columns,
+        grid.lines[rows],
+        layout.header_line,
+        grid.delimiter,
+        layout.titles,
+        notes,
+    )
+
+
+def _frame_table(frame: pd.DataFrame | pd.Series, label: str) -> Table:
+    frame = frame.to_frame(frame.name or "") if frame.ndim == 1 else frame
+    if frame.empty:
+        raise InputError(f"{label}: has no rows of data.")
+    levels = [(name, frame.index.get_level_values(k)) for k, name in enumerate(frame.index.names)]
+    names, columns = [], []
+    for name, values in [*levels, *frame.items()]:
+        codes, distinct = values.factorize(use_na_sentinel=False)
+        texts = [cells.typed_text(value) for value in distinct.tolist()]
+        names.append("" if name is None else cells.typed_text(name[-1] if isinstance(name, tuple) else name))
+        columns.append(pa.array(texts, pa.string()).take(codes))
+    # pandas gives this name to a column that had none in its file.
+    names = [re.sub(r"^Unnamed: \d+$", "", cells.clean(name)) for name in names]
+    if not names[0] and "" in names[1:]:
+        names, columns = names[1:], columns[1:]
+    return Table(label, names, columns, np.arange(1, len(frame) + 1))
+
+
+def is_path(source: Source) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def read_table(source: Source, expected: Collection[str] = (), label: str = "the table") -> Table:
+    """Read a CSV, TSV or other delimited text file, an xlsx, xls or ods workbook, or a DataFrame.
+
+    Titles, comments, empty rows and columns, and a last row of totals are left out. R's row names and a
+    DataFrame's unnamed index stay, as a first column whose name is empty. `expected` column names help to
+    tell the header from titles. Messages call a DataFrame by `label`.
+    """
+    if not is_path(source):
+        return _frame_table(source, label)
+    notes: list[str] = []
+    return table_of(read_grid(Path(source), notes, expected), notes, expected)

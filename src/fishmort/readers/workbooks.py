@@ -1,0 +1,89 @@
+"""The sheets of an xlsx, xls or ods workbook, as grids."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fishmort.errors import InputError
+from fishmort.readers.cells import typed_text
+from fishmort.readers.delimited import BATCH
+from fishmort.readers.grid import MAX_BYTES, Grid, check_size, from_rows, stacked
+
+MAX_UNPACKED = 2 * MAX_BYTES
+SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+UNCALCULATED = re.compile(rb'(<c r="\w+")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+
+
+def _check_extent(source: str, sheet: bytes) -> None:
+    """One stray cell far from the table would make the parser allocate everything between them."""
+    letters = max(set(re.findall(rb'<c r="([A-Z]{2,3})\d', sheet)), key=lambda x: (len(x), x), default=b"Z")
+    columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
+    last = re.match(rb'<row r="(\d+)"', sheet[sheet.rfind(b'<row r="') :][:30])
+    check_size(source, int(last[1]) if last else 1, columns)
+
+
+def _with_errors_as_text(raw: bytes, source: str) -> bytes:
+    """Calamine reads #DIV/0! and a formula without a result as empty cells, which would count as no fish."""
+    with zipfile.ZipFile(io.BytesIO(raw)) as packed:
+        if sum(member.file_size for member in packed.infolist()) > MAX_UNPACKED:
+            raise InputError(
+                f"{source}: unpacks to over {MAX_UNPACKED // 10**6} MB, the limit. Save it as CSV."
+            )
+        mended = {}
+        for name in filter(SHEET.fullmatch, packed.namelist()):
+            sheet = packed.read(name)
+            _check_extent(source, re.sub(rb"<c [^>]*/>", b"", sheet))
+            text = sheet.replace(b' t="e"', b' t="str"')
+            if b"<f" in text:
+                text = UNCALCULATED.sub(
+                    lambda cell: (
+                        cell[0] if b't="str"' in cell[0] else cell[1] + b' t="str"><v>=formula</v></c>'
+                    ),
+                    text,
+                )
+            if text != sheet:
+                mended[name] = text
+        if not mended:
+            return raw
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as copy:
+            for name in packed.namelist():
+                copy.writestr(name, mended.get(name) or packed.read(name))
+        return buffer.getvalue()
+
+
+def _text(cell: object) -> str:
+    return cell.isoformat()[:10] if isinstance(cell, datetime.date) else typed_text(cell)
+
+
+def read_sheets(raw: bytes, source: str) -> Iterator[Grid]:
+    """The visible sheets that hold anything. Where there are several, a grid's source names its sheet."""
+    try:
+        raw = _with_errors_as_text(raw, source) if raw.startswith(b"PK") else raw
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        names = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        ]
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            if sheet.start is None:
+                continue
+            check_size(source, sheet.height, sheet.width)
+            place = f"{source}, sheet {name!r}" if len(names) > 1 else source
+            rows, parts, line = sheet.iter_rows(), [], 1
+            while batch := [[_text(cell) for cell in row] for row in islice(rows, BATCH)]:
+                parts.append(from_rows(place, batch, range(line, line + len(batch))))
+                line += len(batch)
+            yield stacked(parts)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(
+            f"{source}: cannot be opened as a workbook ({error}). Save it again, with no password."
+        ) from None

@@ -77,7 +77,7 @@ def test_a_wrong_or_ambiguous_file_is_refused(table, text, message):
 def test_the_order_of_day_and_month_is_never_guessed(table):
     assert table("date\n01/02/2024\n13/02/2024\n").dates(0)[0] == np.datetime64("2024-02-01")
     assert table("date\n01/02/2024\n02/13/2024\n").dates(0)[0] == np.datetime64("2024-01-02")
-    np.testing.assert_equal(table("date,n\n2 Jul 2024,1\nNA,1\n").decimal_years(0), [2024.5, np.nan])
+    np.testing.assert_equal(table("date,n\n2 Jul 2023,1\nNA,1\n").decimal_years(0), [2023.5, np.nan])
     with pytest.raises(InputError, match="day or the month first"):
         table("date\n01/02/2024\n").dates(0)
 
@@ -86,13 +86,13 @@ def test_a_workbook_is_read_from_its_first_table_with_errors_kept(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Data")
-    rows = [["date", "length", "n", "k"], [datetime.date(2024, 7, 2), 1.234, "#DIV/0!", "=1+1"]]
+    rows = [["date", "length", "n", "k"], [datetime.date(2023, 7, 2), 1.234, "#DIV/0!", "=1+1"]]
     for line, row in enumerate(rows, 3):
         for column, value in enumerate(row, 2):
             sheet.cell(line, column, value)
     book.save(tmp_path / "fish.xlsx")
     read = read_table(tmp_path / "fish.xlsx")
-    assert (read.decimal_years(0)[0], read.numbers(1)[0]) == (2024.5, 1.234)
+    assert (read.decimal_years(0)[0], read.numbers(1)[0]) == (2023.5, 1.234)
     with pytest.raises(InputError, match="sheet 'Data', row 4, column 'n': '#DIV/0!'"):
         read.numbers(2, empty=0)
     with pytest.raises(InputError, match="formula"):

@@ -49,6 +49,13 @@ def bare_name(name: str) -> str:
     return UNITS.sub("", cells.words(AFTER_NAME.sub("", name)))
 
 
+def at_noon(days: NDArray[np.datetime64]) -> Floats:
+    """The decimal year of the middle of each day, so that 1 January is after the turn of the year."""
+    years = days.astype("datetime64[Y]")
+    start, end = years.astype(days.dtype), (years + 1).astype(days.dtype)
+    return np.asarray(1970 + years.astype(float) + (days - start + np.timedelta64(12, "h")) / (end - start))
+
+
 @dataclass(frozen=True)
 class Table:
     """The rows of data. `names` are the headers as written, and an unnamed column's is empty.
@@ -165,30 +172,27 @@ class Table:
             self.refuse(wrong[codes], column, "is not a number. Put a number there, or delete the row.")
         return values[codes]
 
-    def dates(self, column: int) -> NDArray[np.datetime64]:
-        """Calendar days, NaT where empty or `NA`. Refuses a column that is valid both day and month first."""
+    def dates(self, column: int, day_first: bool | None = None) -> NDArray[np.datetime64]:
+        """Calendar days, NaT where empty or `NA`. A column that is valid both ways needs `day_first`."""
         texts, codes = self.distinct(column)
         given = np.array([bool(text) and not cells.is_missing(text) for text in texts], dtype=bool)
         readings = [
-            np.array([cells.date(text, day_first) for text in texts], dtype="datetime64[D]")
-            for day_first in (True, False)
+            np.array([cells.date(text, order) for text in texts], dtype="datetime64[D]")
+            for order in ((True, False) if day_first is None else (day_first, day_first))
         ]
         best, other = sorted(readings, key=lambda days: int(np.isnat(days).sum()))
         self.refuse((given & np.isnat(best))[codes], column, "is not a date. Write it as 2024-01-31.")
         if not (given & np.isnat(other)).any():
-            message = "could have the day or the month first. Write the dates as 2024-01-31."
+            message = "could have the day or the month first. Give --dates day-first or --dates month-first."
             self.refuse((given & (best != other))[codes], column, message)
         return best[codes]
 
-    def decimal_years(self, column: int) -> Floats:
-        """Numbers as they are, or dates as the year plus the share of it gone by. NaN where empty or `NA`."""
+    def decimal_years(self, column: int, day_first: bool | None = None) -> Floats:
+        """Numbers as they are, or dates as `at_noon`. NaN where empty or `NA`."""
         texts, _ = self.distinct(column)
         if not any(cells.date(text, True) or cells.date(text, False) for text in texts[:100]):
             return self.numbers(column, math.nan, math.nan)
-        days = self.dates(column)
-        years = days.astype("datetime64[Y]")
-        start, end = years.astype(days.dtype), (years + 1).astype(days.dtype)
-        return np.asarray(1970 + years.astype(float) + (days - start) / (end - start))
+        return at_noon(self.dates(column, day_first))
 
     @cached_property
     def _proven_marks(self) -> set[str]:

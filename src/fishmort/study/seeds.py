@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishmort.numerics.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Streams:
@@ -31,3 +33,11 @@ class Streams:
             state["state"]["counter"][3] = replicate
             bits.state = state
             yield generator
+
+    def uniform(self, source: str, size: int) -> Floats:
+        """`[replicate, size]` numbers from 0 to 1."""
+        return np.array([generator.random(size) for generator in self.each(source)])
+
+    def normal(self, source: str, size: int) -> Floats:
+        """`[replicate, size]` standard normal numbers."""
+        return np.array([generator.standard_normal(size) for generator in self.each(source)])

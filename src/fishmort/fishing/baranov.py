@@ -1,0 +1,23 @@
+"""The Baranov catch equation, for stacks of year-by-age tables."""
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+
+
+def numbers_at_age(recruitment: Floats, Z: Floats) -> Floats:
+    """Numbers alive at the start of each year, `[..., year, age]`.
+
+    `recruitment[..., year]` enters at the first age. Cohorts born before the first year are absent.
+    """
+    survival = np.exp(-Z)
+    numbers = np.zeros_like(Z)
+    numbers[..., 0] = recruitment
+    for age in range(1, Z.shape[-1]):
+        numbers[..., 1:, age] = numbers[..., :-1, age - 1] * survival[..., :-1, age - 1]
+    return numbers
+
+
+def catch_at_age(numbers: Floats, F: Floats, Z: Floats) -> Floats:
+    """`N * F/Z * (1 - exp(-Z))`."""
+    return np.asarray(numbers * F / np.maximum(Z, 1e-300) * -np.expm1(-Z))

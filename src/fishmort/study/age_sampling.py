@@ -1,0 +1,92 @@
+"""Sampling ages from the catch. It serves any population with `catch_at_age` and `effort`."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from fishmort.numerics.arrays import Floats
+from fishmort.study.contract import Batch, Settings
+from fishmort.study.seeds import Streams
+
+STRATEGIES = ("ss1", "ss2", "weighted")
+CV = Annotated[float, Field(ge=0, le=10)]
+
+
+class AgeSampling(Settings):
+    """At their defaults, all but `sample_size` leave the data exact."""
+
+    sample_size: int = Field(500, ge=1, le=10_000_000)
+    effort_cv: CV = 0.0
+    catch_cv: CV = 0.0
+    ageing_cv: float = Field(0.0, ge=0, le=1)
+    clustering: float = Field(0.0, ge=0, le=0.5)
+
+
+def lognormal_error(streams: Streams, source: str, cv: float, size: int) -> Floats:
+    """`[replicate, size]` factors with mean 1."""
+    if cv == 0:
+        return np.ones((len(streams), size))
+    sigma = np.sqrt(np.log1p(cv**2))
+    return np.asarray(np.exp(sigma * streams.normal(source, size) - sigma**2 / 2))
+
+
+def ageing_matrix(ages: int, cv: float) -> Floats:
+    """`[true, read]`: a normal error of `cv` times the age's position. The end groups take the tails."""
+    from scipy.special import ndtr
+
+    true = np.arange(1, ages + 1)[:, None]
+    below = ndtr((np.arange(1.5, ages) - true) / (cv * true))
+    return np.diff(below, prepend=0, append=1)
+
+
+def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
+    """The catch at age that the sampler draws from, each year with its true total."""
+    if settings.clustering:
+        # Dirichlet proportions: two fish of one year's sample then have the correlation `clustering`.
+        totals = catch.sum(axis=2, keepdims=True)
+        shapes = _shares(catch) * (1 / settings.clustering - 1)
+        generators = streams.each("clustering")
+        catch = totals * _shares(
+            np.array([g.gamma(shape) for g, shape in zip(generators, shapes, strict=True)])
+        )
+    if settings.ageing_cv:
+        catch = np.einsum("nyt,tr->nyr", catch, ageing_matrix(catch.shape[2], settings.ageing_cv))
+    return catch
+
+
+def _shares(amounts: Floats) -> Floats:
+    totals = amounts.sum(axis=-1, keepdims=True)
+    return np.asarray(amounts / np.where(totals > 0, totals, 1))
+
+
+def _draw(amounts: Floats, size: int, streams: Streams, source: str) -> Floats:
+    """`size` fish from each row of `amounts[replicate, ..., cell]`, and none where nothing was caught."""
+    generators = streams.each(source)
+    counts = np.array([g.multinomial(size, p) for g, p in zip(generators, _shares(amounts), strict=True)])
+    counts[amounts.sum(axis=-1) == 0] = 0
+    return counts.astype(np.min_scalar_type(size))
+
+
+def sample_ages(
+    population: Batch, settings: AgeSampling, streams: Streams, strategies: Sequence[str]
+) -> dict[str, Batch]:
+    """Each sample has raw `counts[year, age]`, the reported `effort` and `catch` by year, and `weighted`."""
+    replicates, years, _ = population["catch_at_age"].shape
+    seen = _as_seen(population["catch_at_age"], settings, streams)
+    reported = {
+        "effort": population["effort"] * lognormal_error(streams, "effort error", settings.effort_cv, years),
+        "catch": population["catch_at_age"].sum(axis=2)
+        * lognormal_error(streams, "catch error", settings.catch_cv, years),
+    }
+    counts = {}
+    if "ss1" in strategies:
+        pooled = _draw(seen.reshape(replicates, -1), settings.sample_size * years, streams, "ss1")
+        counts["ss1"] = pooled.reshape(seen.shape)
+    if {"ss2", "weighted"} & set(strategies):
+        counts["ss2"] = counts["weighted"] = _draw(seen, settings.sample_size, streams, "ss2")
+    return {
+        name: {"counts": counts[name], "weighted": np.full(replicates, name == "weighted"), **reported}
+        for name in strategies
+    }

@@ -1,7 +1,11 @@
 """The error that blames the input, and the wording that its messages share."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 
 class InputError(ValueError):
@@ -14,3 +18,12 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     nearest = get_close_matches(str(name), names, n=1)
     guess = f"Did you mean {nearest[0]}? " if nearest else ""
     return f"{guess}Valid names: {', '.join(names)}."
+
+
+def guarded(action: Callable[[], Result]) -> Result:
+    """Run a command, turning the errors that are not bugs into one message and an exit status."""
+    try:
+        return action()
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

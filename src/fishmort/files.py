@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 PARTIAL = ".partial"
 
 
+class Damaged(OSError):
+    """A file that fishmort wrote is cut short or corrupt."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} is damaged. Run the study again, and it will be recomputed.")
+        self.path = path
+
+
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a temporary name beside `path`, and rename it to `path` once the block ends without error."""

@@ -41,7 +41,7 @@ def starting_point(counts: Floats, attempt: int, x: Floats) -> None:
 
 @kernel
 def fishing_rate(x: Floats, rate: Floats, slopes: Floats) -> None:
-    """Fill `rate[gear, age]`, F at mean effort, and `slopes[k, gear, age]`, the derivative of its log by x[k]."""
+    """Fill `rate[0, age]`, F at mean effort, and `slopes[k, 0, age]`, its log's derivative by x[k]."""
     F = math.exp(x[1])
     odds_against, ratio = math.exp(x[2]), math.exp(-x[3])
     for age in range(rate.shape[1]):

@@ -54,7 +54,7 @@ def compiled(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, which spares it the reference counting of array views."""
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def inlined(function: Function) -> Function:

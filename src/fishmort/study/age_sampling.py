@@ -38,7 +38,7 @@ def ageing_matrix(ages: int, cv: float) -> Floats:
 
     true = np.arange(1, ages + 1)[:, None]
     below = ndtr((np.arange(1.5, ages) - true) / (cv * true))
-    return np.diff(below, prepend=0, append=1)
+    return np.asarray(np.diff(below, prepend=0, append=1))
 
 
 def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
@@ -66,7 +66,7 @@ def _draw(amounts: Floats, size: int, streams: Streams, source: str) -> Floats:
     generators = streams.each(source)
     counts = np.array([g.multinomial(size, p) for g, p in zip(generators, _shares(amounts), strict=True)])
     counts[amounts.sum(axis=-1) == 0] = 0
-    return counts.astype(np.min_scalar_type(size))
+    return counts.astype(np.int16 if size < 2**15 else np.int64)
 
 
 def sample_ages(

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from fishmort.study.seeds import Streams
 
@@ -23,6 +23,13 @@ class Settings(BaseModel):
     """One scenario. Every field has a default, and can be a grid axis or part of a named scenario."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _yes_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
+            raise ValueError(f"must be a number, but is {str(value).lower()}.")
+        return value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +45,7 @@ class OperatingModel:
     sample: Callable[[Batch, Any, Streams, Sequence[str]], dict[str, Batch]]  # -> a sample by strategy
     seconds: Callable[[Any], float]  # rough CPU time to simulate and sample one replicate
     values: Callable[[Any], int]  # rough count of the numbers in one replicate's population and samples
+    startup: float = 0.0  # CPU seconds that every job spends compiling; shards grow to outweigh them
     megabytes: int = 0  # memory that its libraries need beyond NumPy's and Numba's
 
 
@@ -56,4 +64,5 @@ class Estimator:
     compare: Callable[[Batch, Batch, Batch, Any], Batch] | None = None
     warm: Callable[[], object] | None = None  # fills Numba's cache, once, before parallel jobs start
     instead: dict[str, str] = field(default_factory=dict)  # a strategy that it cannot use -> the one it takes
+    startup: float = 0.0
     megabytes: int = 0

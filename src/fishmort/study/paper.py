@@ -50,7 +50,7 @@ class Paper(AgeTable):
 
 
 def simulate(settings: Paper, streams: Streams) -> Batch:
-    """Every cohort is followed from birth, so there is a year of fishing for each; the last `years` are seen."""
+    """Every cohort is fished from birth, so `cohorts` years are simulated. The last `years` are seen."""
     s, span = settings, settings.cohorts
     seen = slice(s.ages - 1, None)
     truth = {name: getattr(s, name).draw(streams, name) for name in ("M", "q", "alpha", "beta")}
@@ -95,6 +95,6 @@ PAPER = OperatingModel(
     },
     simulate=simulate,
     sample=sample_ages,
-    seconds=lambda s: 3e-5 + 3e-7 * s.years * s.ages,
+    seconds=lambda s: 5e-5 + 5e-7 * s.years * s.ages,
     values=lambda s: 4 * s.cohorts * s.ages,
 )

@@ -1,0 +1,24 @@
+"""Where the workflow's own files are: inside the package when it came from a wheel, else in the checkout."""
+
+from pathlib import Path
+
+from fishmort.errors import InputError, suggest
+from fishmort.numerics.fingerprint import PACKAGE
+
+ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+WORKFLOW = ROOT / "workflow"
+
+
+def bundled_studies() -> dict[str, Path]:
+    studies = sorted((WORKFLOW / "studies").glob("*.yaml"))
+    return {"paper": ROOT / "config.yaml"} | {path.stem: path for path in studies}
+
+
+def study_file(name: str) -> Path:
+    """`name` is a file, or else the name of a bundled study."""
+    path, studies = Path(name), bundled_studies()
+    if path.exists() and not path.is_dir():
+        return path
+    if name not in studies:
+        raise InputError(f"{name}: there is no such file, and no bundled study. {suggest(name, studies)}")
+    return studies[name]

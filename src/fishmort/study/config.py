@@ -1,0 +1,165 @@
+"""A study file, checked and completed with its operating model's defaults."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from fishmort.errors import InputError, suggest
+from fishmort.study import catalogue
+from fishmort.study.contract import Estimator, OperatingModel, Settings
+from fishmort.study.grid import Scenario, expand, overlay
+from fishmort.yaml_files import parse_yaml, read_yaml, validate
+
+MAX_FITS = 200_000_000
+
+# A number where text is wanted, or one name where a list is, is taken as meant. So is a block left empty.
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
+Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+Empty = BeforeValidator(lambda value: {} if value is None else value)
+Block = Annotated[dict[Text, Any], Empty]
+
+
+class Figures(Settings):
+    dpi: int = Field(200, ge=50, le=1200)
+    M_bin: float = Field(0.1, gt=0)
+    q_bin: float = Field(1e-4, gt=0)
+
+
+class Slurm(Settings):
+    account: Text = Field("", pattern=r"^[\w.@,-]*$")
+    partition: Text = Field("", pattern=r"^[\w.,-]*$")
+
+
+class StudyFile(Settings):
+    model: str = "paper"
+    seed: int = Field(2015, ge=0)
+    replicates: int = Field(100, ge=1)
+    outdir: Text = "results"
+    grid: Block = Field(default_factory=dict)
+    strategies: Names = Field(default_factory=list, min_length=1)
+    estimators: Names = Field(default_factory=list, min_length=1)
+    settings: Block = Field(default_factory=dict)
+    scenarios: Annotated[dict[Text, Block], Empty] = Field(default_factory=dict)
+    figures: Annotated[Figures, Empty] = Figures()
+    keep_stages: bool = False
+    shard_size: int | None = Field(None, ge=1)
+    slurm: Annotated[Slurm, Empty] = Slurm()
+
+    @field_validator("strategies", "estimators")
+    @classmethod
+    def _each_once(cls, names: list[str]) -> list[str]:
+        if len(set(names)) < len(names):
+            raise ValueError("a name is listed twice.")
+        return names
+
+    @field_validator("outdir")
+    @classmethod
+    def _usable_by_snakemake(cls, outdir: str) -> str:
+        if not outdir.strip() or not outdir.isprintable() or set("{}") & set(outdir):
+            raise ValueError("must name a folder, without { or }, which Snakemake reads as a wildcard.")
+        return str(Path(outdir).expanduser())
+
+
+@dataclass(frozen=True)
+class Method:
+    """An estimator on the samples of one strategy. Each population gives one row to each method."""
+
+    strategy: str
+    estimator: str
+    fitter: Estimator
+
+
+@dataclass(frozen=True)
+class Study:
+    config: StudyFile  # with every default filled in
+    model: OperatingModel
+    scenarios: list[Scenario]
+    methods: list[Method]
+
+    @property
+    def populations(self) -> int:
+        return len(self.scenarios) * self.config.replicates
+
+    @property
+    def fits(self) -> int:
+        return self.populations * len(self.methods)
+
+    @property
+    def axes(self) -> list[str]:
+        """The columns that tell scenarios apart."""
+        return list(self.scenarios[0].labels)
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The study as a file that needs no defaults."""
+        return self.config.model_dump(mode="json")
+
+
+def _methods(config: StudyFile, model: OperatingModel) -> list[Method]:
+    methods = {}
+    for wanted in config.strategies:
+        if wanted not in model.strategies:
+            raise InputError(f"strategies: {wanted} is unknown. {suggest(wanted, model.strategies)}")
+        for name in config.estimators:
+            fitter = catalogue.estimator(name, model.data)
+            strategy = fitter.instead.get(wanted, wanted)
+            methods[strategy, name] = Method(strategy, name, fitter)
+    return list(methods.values())
+
+
+def resolve(document: Mapping[str, Any]) -> Study:
+    model = catalogue.operating_model(str(document.get("model", "paper")))
+    fields, default_grid = model.settings.model_fields, model.defaults.get("grid", {})
+    for key in document:
+        if key in fields and key not in StudyFile.model_fields:
+            raise InputError(
+                f"{key}: unknown key here. Put it under {'grid' if key in default_grid else 'settings'}."
+            )
+    given = validate(StudyFile, document).model_dump(exclude_unset=True)
+    config = validate(StudyFile, overlay({"strategies": list(model.strategies), **model.defaults}, given))
+    for key in config.settings:
+        if key not in fields:
+            raise InputError(f"settings.{key}: unknown key. {suggest(key, fields)}")
+        if key in default_grid:
+            raise InputError(f"settings.{key}: this is an axis of the grid. Set grid.{key} instead.")
+
+    defaults = model.settings().model_dump(mode="json")
+    settings = {
+        key: value for key, value in overlay(defaults, config.settings).items() if key not in default_grid
+    }
+    scenarios = expand(model.settings, settings, config.grid, config.scenarios)
+    study = Study(config.model_copy(update={"settings": settings}), model, scenarios, _methods(config, model))
+    if study.fits > MAX_FITS:
+        raise InputError(
+            f"replicates: {len(scenarios):,} scenarios x {config.replicates:,} replicates x "
+            f"{len(study.methods)} methods make {study.fits:,} fits, and the limit is {MAX_FITS:,}. "
+            "Split the study by seed."
+        )
+    return study
+
+
+def dotted(assignment: str) -> dict[str, Any]:
+    """`grid.ages=[8]` as `{"grid": {"ages": [8]}}`."""
+    key, equals, text = assignment.partition("=")
+    if not (equals and key.strip()):
+        raise InputError(f"--set: {assignment!r} must have the form KEY=VALUE.")
+    change = parse_yaml(text, f"--set {key}")
+    for part in reversed(key.strip().split(".")):
+        change = {part: change}
+    return dict(change)
+
+
+def read_study(files: Iterable[Path], changes: Iterable[Mapping[str, Any]] = ()) -> Study:
+    """The files, and then the changes, each laid over those before."""
+    paths, changed = list(files), [change for change in changes if change]
+    document: dict[str, Any] = {}
+    for layer in [*map(read_yaml, paths), *changed]:
+        document = overlay(document, layer)
+    try:
+        return resolve(document)
+    except InputError as error:
+        source = ", ".join(path.name for path in paths) + (" with the command's changes" if changed else "")
+        raise InputError(f"{source}: {error}") from None

@@ -1,0 +1,47 @@
+"""Hashes of what a result depends on. A result is stored under its hash, so an old one is never reused."""
+
+import hashlib
+import json
+from importlib.metadata import version
+
+from fishmort.numerics.fingerprint import PACKAGE, fingerprint
+from fishmort.study import plugins
+from fishmort.study.config import Study
+
+# Everything else in the package can change a row of fits.parquet.
+NOT_MODEL = {"cli", "pipeline", "report", "readers", "examples", "bundled", "__init__.py", "__pycache__"}
+SUMMARIES = {
+    "performance.py",
+    "measures.py",
+    "fitted.py",
+    "results.py",
+    "replay.py",
+    "plan.py",
+    "__pycache__",
+}
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+
+
+def model_code() -> str:
+    whole = [path for path in sorted(PACKAGE.iterdir()) if path.name not in {*NOT_MODEL, "study"}]
+    return fingerprint(
+        [*whole, *(p for p in sorted((PACKAGE / "study").iterdir()) if p.name not in SUMMARIES)]
+    )
+
+
+def design_key(study: Study) -> str:
+    """Everything that decides a shard's rows: not the number of replicates, nor where or how they are run."""
+    config = study.config
+    own_code = [path for name in (config.model, *config.estimators) for path in plugins.sources(name)]
+    return digest(
+        config.model,
+        config.seed,
+        [(each.settings.model_dump(mode="json"), each.labels) for each in study.scenarios],
+        [(method.strategy, method.estimator) for method in study.methods],
+        model_code(),
+        fingerprint(own_code),
+        version("numpy"),  # its random distributions may change between releases
+    )

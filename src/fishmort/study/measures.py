@@ -1,0 +1,79 @@
+"""Performance measures with their Monte Carlo standard errors (Morris, White and Crowther 2019).
+
+Each replicate has its own true value, so the measures are of the errors, `estimate - truth`.
+"""
+
+import math
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import Z_95
+
+Measure = tuple[float, float]  # a value and its Monte Carlo standard error
+NONE = (math.nan, math.nan)
+
+
+def mean(values: Floats) -> Measure:
+    if not values.size:
+        return NONE
+    return float(values.mean()), float(
+        values.std(ddof=1) / math.sqrt(values.size)
+    ) if values.size > 1 else math.nan
+
+
+def median(values: Floats) -> Measure:
+    """Its error comes from the order statistics of its 95% interval, and assumes no distribution."""
+    if values.size < 2:
+        return mean(values)
+    reach = min(Z_95 / (2 * math.sqrt(values.size)), 0.5)
+    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    return float(middle), float(high - low) / (4 * reach * math.sqrt(values.size))
+
+
+def root_mean_square(values: Floats) -> Measure:
+    square, error = mean(values**2)
+    return math.sqrt(square), error / (2 * math.sqrt(square)) if square else error
+
+
+def deviation(values: Floats) -> Measure:
+    if values.size < 2:
+        return NONE
+    spread = float(values.std(ddof=1))
+    return spread, spread / math.sqrt(2 * (values.size - 1))
+
+
+def share(hits: int, count: int) -> Measure:
+    return (hits / count, math.sqrt(hits / count * (1 - hits / count) / count)) if count else NONE
+
+
+def with_errors(named: dict[str, Measure]) -> dict[str, float]:
+    return {
+        f"{name}{suffix}": pair[i] for name, pair in named.items() for i, suffix in enumerate(("", "_mcse"))
+    }
+
+
+def measures(truth: Floats, estimate: Floats, se: Floats) -> dict[str, float]:
+    """Every fit counts: one without an interval has not covered the truth."""
+    errors = estimate - truth
+    known = np.isfinite(errors)
+    interval = known & np.isfinite(se)
+    error, relative = errors[known], errors[known & (truth != 0)] / truth[known & (truth != 0)]
+    covered = int((np.abs(errors[interval]) <= Z_95 * se[interval]).sum())
+    with np.errstate(over="ignore", invalid="ignore"):
+        named = {
+            "bias": mean(error),
+            "median_error": median(error),
+            "median_abs_error": median(np.abs(error)),
+            "median_rel_error": median(relative),
+            "median_abs_rel_error": median(np.abs(relative)),
+            "empirical_se": deviation(error),
+            "model_se": root_mean_square(se[interval]),
+            "median_model_se": median(se[interval]),
+            "rmse": root_mean_square(error),
+            "coverage": share(covered, truth.size) if interval.any() else NONE,
+        }
+    return {
+        "without_estimate": int((~known).sum()),
+        "without_interval": int((~interval).sum()),
+    } | with_errors(named)

@@ -1,0 +1,115 @@
+"""Making one row of fits.parquet again, from its seed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.errors import InputError, suggest
+from fishmort.study import replicates, store
+from fishmort.study.config import Method, Study, resolve
+from fishmort.study.contract import Batch
+from fishmort.study.results import about_fits
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`population` and `sample` hold one replicate's arrays, without the replicate axis."""
+
+    row: int
+    stored: dict[str, Any]
+    refitted: dict[str, Any]
+    population: Batch
+    sample: Batch
+    method: Method
+
+    @property
+    def differences(self) -> list[str]:
+        """The columns in which the new fit departs from the stored one by more than rounding."""
+
+        def same(new: Any, old: Any) -> bool:
+            if isinstance(new, str) or old is None:
+                return bool(new == old)
+            return bool(np.isclose(new, old, rtol=1e-6, atol=0, equal_nan=True))
+
+        return [name for name, value in self.refitted.items() if not same(value, self.stored.get(name))]
+
+    def sample_table(self) -> pd.DataFrame:
+        """Years down and ages across, with catch and effort, as `fishmort fit` reads it."""
+        if self.method.fitter.data != "ages":
+            raise InputError(
+                "--export: this study's samples are not year-by-age tables. Use --out for its arrays."
+            )
+        table = pd.DataFrame(self.sample["counts"]).rename(columns=lambda position: f"age{position + 1}")
+        table.insert(0, "year", 2001 + np.arange(len(table)))
+        return table.assign(**{"catch in numbers": self.sample["catch"], "effort": self.sample["effort"]})
+
+
+def _matches(label: Any, text: str) -> bool:
+    try:
+        return float(label) == float(text)
+    except ValueError:
+        return str(label) == text
+
+
+def _row_where(study: Study, wanted: Mapping[str, str]) -> int:
+    choices = [
+        (scenario.labels | {"strategy": method.strategy, "estimator": method.estimator}, position)
+        for position, (scenario, method) in enumerate((s, m) for s in study.scenarios for m in study.methods)
+    ]
+    per_replicate, names = len(choices), [*choices[0][0], "replicate"]
+    for name, text in wanted.items():
+        if name not in names:
+            raise InputError(f"--where {name}: unknown column. {suggest(name, names)}")
+        if name != "replicate":
+            values = dict.fromkeys(str(labels[name]) for labels, _ in choices)
+            choices = [(labels, position) for labels, position in choices if _matches(labels[name], text)]
+            if not choices:
+                raise InputError(f"--where {name}={text}: no row has it. The values are {', '.join(values)}.")
+    replicate = wanted.get("replicate", "")
+    if not (replicate.isdecimal() and int(replicate) < study.config.replicates):
+        raise InputError(
+            f"Give --row N, or --where replicate=N with N from 0 to {study.config.replicates - 1}."
+        )
+    if len(choices) > 1:
+        unsettled = [name for name in names[:-1] if len({labels[name] for labels, _ in choices}) > 1]
+        raise InputError(f"--where matches {len(choices)} rows. Give {', '.join(unsettled)} too.")
+    return int(replicate) * per_replicate + choices[0][1]
+
+
+def _stored_row(path: Path, row: int) -> dict[str, Any]:
+    with store.opened(path) as file:
+        group = 0
+        while row >= (rows := file.metadata.row_group(group).num_rows):
+            row, group = row - rows, group + 1
+        return dict(file.read_row_group(group).slice(row, 1).to_pylist()[0])
+
+
+def replay(outdir: Path, row: int | Mapping[str, str]) -> Replay:
+    """`row` is a position in fits.parquet, from 0, or the values of the columns that pick one out."""
+    study = resolve(about_fits(outdir)["config"])
+    position = row if isinstance(row, int) else _row_where(study, row)
+    if not 0 <= position < study.fits:
+        raise InputError(
+            f"--row {position}: the rows of {outdir / 'fits.parquet'} run from 0 to {study.fits - 1}."
+        )
+    replicate, index, which = np.unravel_index(
+        position, (study.config.replicates, len(study.scenarios), len(study.methods))
+    )
+    scenario, method = study.scenarios[index], study.methods[which]
+    population = replicates.simulate(study, scenario, [int(replicate)])
+    seen = replicates.sample(study, scenario, [int(replicate)], population)[method.strategy]
+    columns = replicates.compare(
+        method, scenario, method.fitter.fit(seen, scenario.settings), seen, population
+    )
+    return Replay(
+        position,
+        _stored_row(outdir / "fits.parquet", position),
+        {name: values[0].item() for name, values in columns.items()},
+        {name: values[0] for name, values in population.items()},
+        {name: values[0] for name, values in seen.items()},
+        method,
+    )

@@ -1,0 +1,48 @@
+"""Simulate, sample, fit and compare a batch of replicates, in memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fishmort.study.config import Method, Study
+from fishmort.study.contract import Batch
+from fishmort.study.grid import Scenario
+from fishmort.study.seeds import Streams
+
+
+def _streams(study: Study, scenario: Scenario, replicates: Sequence[int]) -> Streams:
+    shape = {name: getattr(scenario.settings, name) for name in study.model.shape}
+    return Streams(study.config.seed, shape, replicates)
+
+
+def simulate(study: Study, scenario: Scenario, replicates: Sequence[int]) -> Batch:
+    return study.model.simulate(scenario.settings, _streams(study, scenario, replicates))
+
+
+def sample(
+    study: Study, scenario: Scenario, replicates: Sequence[int], population: Batch
+) -> dict[str, Batch]:
+    strategies = list(dict.fromkeys(method.strategy for method in study.methods))
+    return study.model.sample(
+        population, scenario.settings, _streams(study, scenario, replicates), strategies
+    )
+
+
+def compare(method: Method, scenario: Scenario, fit: Batch, seen: Batch, population: Batch) -> Batch:
+    """A method's columns of fits.parquet: its fit beside the truth."""
+    columns = {
+        name: values for name, values in population.items() if name.endswith("_true") and values.ndim == 1
+    }
+    columns |= {name: values for name, values in fit.items() if values.ndim == 1}
+    if method.fitter.compare:
+        columns |= method.fitter.compare(fit, seen, population, scenario.settings)
+    columns.setdefault("message", np.full(len(fit["status"]), ""))
+    if "failure" in population:
+        failed = population["failure"] != ""
+        columns = {
+            name: np.where(failed, np.nan, values) if values.dtype.kind == "f" else values
+            for name, values in columns.items()
+        }
+        columns["status"] = np.where(failed, "failed", columns["status"])
+        columns["message"] = np.where(failed, population["failure"], columns["message"])
+    return columns

@@ -1,0 +1,65 @@
+"""Reading a study's results."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishmort.errors import InputError
+from fishmort.study import store
+
+TABLES = ("fits", "performance", "paired", "cost")
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Mapping[str, pd.DataFrame]):
+    """A study's tables, as attributes or by name. `paired` is empty for a study of one estimator."""
+
+    fits: pd.DataFrame
+    performance: pd.DataFrame
+    paired: pd.DataFrame
+    cost: pd.DataFrame
+    config: dict[str, Any]
+    version: str  # of the fishmort that wrote them
+    format_version: int
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in TABLES:
+            raise KeyError(name)
+        return getattr(self, name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(TABLES)
+
+    def __len__(self) -> int:
+        return len(TABLES)
+
+
+def read_table(path: Path, columns: list[str] | None = None) -> pd.DataFrame:
+    with store.opened(path) as file:
+        return file.read(columns, use_threads=False).to_pandas()
+
+
+def about_fits(outdir: Path) -> dict[str, Any]:
+    if not (outdir / "fits.parquet").is_file():
+        raise InputError(f"{outdir} has no fits.parquet. Name the outdir of a study that has finished.")
+    return store.about(outdir / "fits.parquet")
+
+
+def load(outdir: str | PathLike[str]) -> Results:
+    """The tables that a study wrote into `outdir`, as DataFrames, with its resolved config."""
+    folder = Path(outdir)
+    about = about_fits(folder)
+    paths = {name: folder / f"{name}.parquet" for name in TABLES}
+    for path in paths.values():
+        if not path.is_file() or store.about(path)["config"] != about["config"]:
+            raise InputError(
+                f"{path} is missing, or is from an earlier run. Run the study again to finish it."
+            )
+    tables = {name: read_table(path) for name, path in paths.items()}
+    return Results(
+        **tables, config=about["config"], version=about["version"], format_version=about["format_version"]
+    )

@@ -1,0 +1,93 @@
+"""Cutting a study into jobs.
+
+Populations are numbered replicate by replicate: `replicate * scenarios + scenario`. A shard is a range of
+those numbers, so it spans scenarios, and more replicates only add to the end.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from statistics import fmean
+
+from fishmort.study.config import Study
+
+LAPTOP_SECONDS = 30
+CLUSTER_SECONDS = 240
+MAX_ROWS = 1_200_000  # keeps the compare job under 1 GB
+BATCH_VALUES = 1_000_000
+
+
+def shard_name(shard: range) -> str:
+    return f"{shard.start}-{shard.stop}"
+
+
+def shard_named(name: str) -> range:
+    return range(*map(int, name.split("-")))
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Rough needs of the average population."""
+
+    simulating: float  # seconds
+    fitting: float
+    values: float
+    startup: float  # seconds a job
+    megabytes: int  # a job, for libraries
+
+    @classmethod
+    def of(cls, study: Study) -> "Cost":
+        scenarios, fitters = (
+            [each.settings for each in study.scenarios],
+            [each.fitter for each in study.methods],
+        )
+        startups = {method.estimator: method.fitter.startup for method in study.methods}
+        return cls(
+            fmean(map(study.model.seconds, scenarios)),
+            fmean(sum(fitter.seconds(settings) for fitter in fitters) for settings in scenarios),
+            fmean(map(study.model.values, scenarios)),
+            study.model.startup + sum(startups.values()),
+            max(study.model.megabytes, *(fitter.megabytes for fitter in fitters)),
+        )
+
+
+def block_sizes(study: Study, seconds: float) -> tuple[int, int]:
+    """The populations in the first block, and in the largest: about `seconds` of work."""
+    scenarios, cost = len(study.scenarios), Cost.of(study)
+    if study.config.shard_size:
+        return (study.config.shard_size * scenarios,) * 2
+    most = max(seconds, 4 * cost.startup) / (cost.simulating + cost.fitting)
+    most = max(min(most, MAX_ROWS / len(study.methods)), 1)
+    unit = scenarios if most >= scenarios else 1
+    largest = unit * 2 ** int(math.log2(most / unit))
+    # On a laptop, small blocks come first, so that a small study also uses several cores.
+    return (largest if seconds > LAPTOP_SECONDS or cost.startup else max(largest // 16, 1)), largest
+
+
+def plan(populations: int, first: int, largest: int, finished: Iterable[range] = ()) -> list[range]:
+    """Shards that cover the study: finished ones where they fit, and blocks that double in size between.
+
+    No boundary but the last depends on the total, and the plan stays the same as its own shards finish.
+    """
+    done = dict(sorted((shard.start, shard.stop) for shard in finished if shard.stop <= populations))
+    ahead = sorted(done, reverse=True)
+    shards, start, boundary = [], 0, first
+    while start < populations:
+        while boundary <= start:
+            boundary += min(boundary, largest)
+        while ahead and ahead[-1] <= start:
+            ahead.pop()
+        stop = done.get(start) or min(boundary, populations, *ahead[-1:])
+        shards.append(range(start, stop))
+        start = stop
+    return shards
+
+
+def batches(study: Study, shard: range) -> Iterator[tuple[int, range]]:
+    """A shard as (scenario, replicates), in pieces small enough that memory does not grow with the shard."""
+    count = len(study.scenarios)
+    for index, scenario in enumerate(study.scenarios):
+        replicates = range(-((index - shard.start) // count), -((index - shard.stop) // count))
+        size = max(BATCH_VALUES // max(study.model.values(scenario.settings), 1), 1)
+        for start in range(0, len(replicates), size):
+            yield index, replicates[start : start + size]

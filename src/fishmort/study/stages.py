@@ -1,0 +1,66 @@
+"""The four stages of a shard, from file to file."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from fishmort.study import replicates
+from fishmort.study.archives import reading, writing
+from fishmort.study.config import Study
+from fishmort.study.grid import Scenario
+from fishmort.study.shards import batches, shard_name
+
+
+def _batches(study: Study, shard: range) -> Iterator[tuple[str, int, Scenario, range]]:
+    for index, numbers in batches(study, shard):
+        yield f"scenario {index}/replicates {shard_name(numbers)}", index, study.scenarios[index], numbers
+
+
+def warm(study: Study) -> None:
+    for action in dict.fromkeys(method.fitter.warm for method in study.methods):
+        if action:
+            action()
+
+
+def simulate(study: Study, shard: range, output: Path) -> None:
+    with writing(output) as populations:
+        for name, _, scenario, numbers in _batches(study, shard):
+            populations[name] = replicates.simulate(study, scenario, numbers)
+
+
+def sample(study: Study, shard: range, output: Path, simulated: Path) -> None:
+    with reading(simulated) as populations, writing(output) as samples:
+        for name, _, scenario, numbers in _batches(study, shard):
+            for strategy, seen in replicates.sample(study, scenario, numbers, populations[name]).items():
+                samples[f"{name}/{strategy}"] = seen
+
+
+def fit(study: Study, shard: range, output: Path, sampled: Path) -> None:
+    warm(study)  # so that loading compiled code is not timed as fitting
+    seconds = np.zeros(len(study.methods))
+    with reading(sampled) as samples, writing(output) as fits:
+        for name, _, scenario, _ in _batches(study, shard):
+            for position, method in enumerate(study.methods):
+                seen = samples[f"{name}/{method.strategy}"]
+                start = time.process_time()
+                fitted = method.fitter.fit(seen, scenario.settings)
+                seconds[position] += time.process_time() - start
+                fits[f"{name}/method {position}"] = fitted
+        fits["cost"] = {"seconds": seconds}
+
+
+def compare(study: Study, shard: range, output: Path, simulated: Path, sampled: Path, fitted: Path) -> None:
+    from fishmort.study import fits_table
+
+    rows = fits_table.Rows(study, shard)
+    with reading(simulated) as populations, reading(sampled) as samples, reading(fitted) as fits:
+        for name, index, scenario, numbers in _batches(study, shard):
+            population = populations[name]
+            for position, method in enumerate(study.methods):
+                fit, seen = fits[f"{name}/method {position}"], samples[f"{name}/{method.strategy}"]
+                rows.put(
+                    index, numbers, position, replicates.compare(method, scenario, fit, seen, population)
+                )
+        rows.write(output, fits["cost"]["seconds"].tolist())

@@ -1,0 +1,61 @@
+"""Parquet files that say what made them."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from fishmort import __version__
+from fishmort.errors import InputError
+from fishmort.files import Damaged, atomic
+
+FORMAT_VERSION = 1
+PREFIX = "fishmort."
+
+
+def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], about: Mapping[str, Any]) -> None:
+    """`about` holds the `config`, and whatever else is to be kept as JSON in the metadata."""
+    metadata = {f"{PREFIX}{key}": json.dumps(value) for key, value in about.items()}
+    metadata |= {f"{PREFIX}format_version": str(FORMAT_VERSION), f"{PREFIX}version": __version__}
+    repeating = [
+        field.name for field in schema if not field.name.endswith(("_hat", "_se")) and "nll" not in field.name
+    ]
+    options = {"use_dictionary": repeating, "write_page_checksum": True, "write_statistics": False}
+    with (
+        atomic(path) as temporary,
+        pq.ParquetWriter(temporary, schema.with_metadata(metadata), **options) as writer,
+    ):
+        for table in tables:
+            writer.write_table(table, row_group_size=250_000)
+
+
+@contextmanager
+def opened(path: Path, **options: Any) -> Iterator[pq.ParquetFile]:
+    """A Parquet file whose pages are checked as they are read."""
+    with path.open("rb") as source:
+        try:
+            yield pq.ParquetFile(source, page_checksum_verification=True, **options)
+        except (pa.ArrowException, OSError, UnicodeDecodeError):
+            raise Damaged(path) from None
+
+
+def about(path: Path) -> dict[str, Any]:
+    """What `write` stored, once the format is known to be one that this release reads."""
+    with opened(path) as file:
+        stored = {key.decode(): value for key, value in (file.schema_arrow.metadata or {}).items()}
+    own = {
+        key.removeprefix(PREFIX): value.decode() for key, value in stored.items() if key.startswith(PREFIX)
+    }
+    found, writer = own.get("format_version", ""), own.pop("version", "")
+    if not found.isdigit():
+        raise InputError(f"{path} has no format version, so it is not as fishmort wrote it.")
+    if int(found) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {found}, written by fishmort {writer}. That is newer than this "
+            f"fishmort ({__version__}), which reads up to version {FORMAT_VERSION}. Upgrade fishmort."
+        )
+    return {"version": writer} | {key: json.loads(value) for key, value in own.items()}

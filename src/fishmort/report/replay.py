@@ -1,0 +1,58 @@
+"""A diagnostic plot of one replayed fit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fishmort.fishing.selectivity import logistic
+from fishmort.numerics.status import Z_95
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, panels
+from fishmort.study.replay import Replay
+
+
+def _estimates(axes: Axes, row: Mapping[str, Any]) -> None:
+    names = [name[:-4] for name in row if name.endswith("_hat") and row.get(f"{name[:-4]}_true")]
+    truth, estimate, se = (
+        np.array([row.get(f"{name}_{part}", np.nan) for name in names]) for part in ("true", "hat", "se")
+    )
+    axes.errorbar(estimate / truth, range(len(names)), xerr=Z_95 * se / np.abs(truth), fmt="o")
+    axes.axvline(1, color=GREY, linestyle="--", linewidth=0.8)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(title="Estimates and 95% intervals", xlabel="Estimate / truth", ylim=(len(names) - 0.5, -0.6))
+
+
+def _age_sample(axes: list[Axes], replayed: Replay) -> None:
+    counts, caught, row = replayed.sample["counts"], replayed.population["catch_at_age"], replayed.refitted
+    year, age = np.meshgrid(*(np.arange(1.0, size + 1) for size in counts.shape), indexing="ij")
+    axes[0].scatter(year, age, s=60 * (counts / max(counts.max(), 1)), color=BLUE, linewidths=0)
+    axes[0].set(title="Fish aged (area of circle)", xlabel="Year", ylabel="Age group")
+    for name, colour in ("effort", BLUE), ("catch", ORANGE):
+        values = replayed.sample[name]
+        axes[1].plot(year[:, 0], values / (values.mean() or 1), color=colour, label=name)
+    axes[1].set(title="Reported effort and catch", xlabel="Year", ylabel="Relative to the mean")
+    axes[2].bar(age[0], counts.sum(axis=0) / max(counts.sum(), 1), color=BLUE, alpha=0.5, label="sample")
+    axes[2].plot(age[0], caught.sum(axis=0) / (caught.sum() or 1), "o", color=BLACK, label="true catch")
+    if "selectivity" in replayed.population:
+        axes[2].plot(age[0], replayed.population["selectivity"], color=BLACK, label="true selectivity")
+    if "alpha_hat" in row and "beta_hat" in row:
+        fitted = logistic(age[0], row["alpha_hat"], row["beta_hat"])
+        axes[2].plot(age[0], fitted, "--", color=ORANGE, label="fitted selectivity")
+    axes[2].set(title="Ages and selectivity", xlabel="Age group", ylabel="Proportion")
+    for panel in axes[1:]:
+        panel.legend(fontsize=7)
+
+
+def diagnostic(replayed: Replay) -> Figure:
+    ages = replayed.method.fitter.data == "ages"
+    figure, axes = panels(4 if ages else 1, columns=2)
+    _estimates(axes[0], replayed.refitted)
+    if ages:
+        _age_sample(axes[1:], replayed)
+    method = replayed.method
+    figure.suptitle(
+        f"Row {replayed.row}: {method.estimator} on {method.strategy}, {replayed.refitted['status']}"
+    )
+    return figure

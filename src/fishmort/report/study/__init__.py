@@ -1,0 +1,1 @@
+"""The figures, findings and page of a study."""

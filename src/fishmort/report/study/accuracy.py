@@ -1,0 +1,71 @@
+"""What a study of age samples found about M, in words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from fishmort.report.study.tables import Tables
+from fishmort.study.measures import measures, median
+
+CLEAR = 3.0  # Monte Carlo standard errors at which a difference is called real
+Rows = list[dict[str, float]]
+
+
+def sample_sizes(tables: Tables) -> dict[int, list[int]]:
+    """The scenarios of each sample size, from the smallest."""
+    members = defaultdict(list)
+    for index, scenario in enumerate(tables.study.scenarios):
+        members[scenario.settings.sample_size].append(index)
+    return dict(sorted(members.items()))
+
+
+def by_sample_size(tables: Tables, parameter: str) -> dict[int, Rows]:
+    """Each method's measures at each sample size, with all other settings pooled."""
+    methods, sizes = tables.methods_of(parameter), sample_sizes(tables)
+    if "sample_size" in tables.study.axes and len(tables.fits.groups(tables.fits.summary_axes)) == len(sizes):
+        rows = {n: tables.summary(parameter, tables.study.methods[n]) for n in methods}
+        return {n: table.sort_values("sample_size").to_dict("records") for n, table in rows.items()}
+    columns = [tables.fits[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
+    return {
+        n: [measures(*(column[:, members, n].ravel() for column in columns)) for members in sizes.values()]
+        for n in methods
+    }
+
+
+def extent(values: Sequence[float], form: str) -> str:
+    """`94% to 96%`, or one figure if the ends read the same."""
+    return " to ".join(dict.fromkeys(format(end(values), form) for end in (min, max)))
+
+
+def _intervals(rows: Rows) -> str:
+    known = [row for row in rows if not math.isnan(row["coverage"])]
+    if not known:
+        return "It gives no intervals."
+    short = any(
+        row["coverage"] < min(0.92, 0.95 - CLEAR * math.sqrt(0.95 * 0.05 / row["count"])) for row in known
+    )
+    covers = extent([row["coverage"] for row in known], ".0%")
+    return f"Its 95% intervals cover {covers}{', which is too few' if short else ''}."
+
+
+def findings(tables: Tables) -> list[str]:
+    sizes, sentences = sample_sizes(tables), []
+    errors = tables.fits["M_hat"] - tables.fits["M_true"]
+    for method, rows in by_sample_size(tables, "M").items():
+        label, own = tables.label(tables.study.methods[method]), errors[:, :, method].ravel()
+        error, uncertainty = median(own[own == own])
+        if math.isnan(error):
+            sentences.append(f"{label} gave no estimate of M.")
+            continue
+        side = "high" if error > 0 else "low"
+        verdict = f"M runs too {side}" if abs(error) > CLEAR * uncertainty else "no clear bias in M"
+        spread = f" \N{PLUS-MINUS SIGN} {uncertainty:.2g}" if math.isfinite(uncertainty) else ""
+        ends = {list(sizes)[end]: rows[end]["median_abs_error"] for end in (0, -1)}
+        misses = " and ".join(f"{miss:.3f} at {size:,}" for size, miss in ends.items())
+        counts = [len(members) * tables.study.config.replicates for members in sizes.values()]
+        covered = _intervals([row | {"count": count} for row, count in zip(rows, counts, strict=True)])
+        sentences.append(
+            f"{label}: {verdict} (median error {error:+.3f}{spread}). "
+            f"The median absolute error is {misses} fish a year. {covered}"
+        )
+    return sentences

@@ -1,0 +1,82 @@
+"""Marks that the figures of studies share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from fishmort.numerics.arrays import Floats
+from fishmort.report.study.tables import Tables
+from fishmort.report.style import BLACK, BLUE, GREEN, GREY, MARKERS, ORANGE, PINK, RED, SKY
+from fishmort.report.text import cell_text
+
+STRATEGY_COLOURS = {"ss1": GREEN, "ss2": ORANGE, "weighted": BLUE}
+OTHER_COLOURS = (RED, PINK, SKY, BLACK, GREY, "#882255", "#999933", "#332288")
+QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+NAMES = {"M": "natural mortality M", "q": "catchability q", "Z": "total mortality Z"}
+
+
+def look(tables: Tables, position: int) -> dict[str, Any]:
+    """A method's colour, marker and label. The first estimator keeps each strategy's own colour."""
+    methods = tables.study.methods
+    method = methods[position]
+    own = [
+        each
+        for each in methods
+        if each.estimator == methods[0].estimator and each.strategy in STRATEGY_COLOURS
+    ]
+    others = [each for each in methods if each not in own]
+    colour = (
+        STRATEGY_COLOURS[method.strategy]
+        if method in own
+        else OTHER_COLOURS[others.index(method) % len(OTHER_COLOURS)]
+    )
+    return {"color": colour, "marker": MARKERS[position % len(MARKERS)], "label": tables.label(method)}
+
+
+def boxes(
+    axes: Axes, x: Sequence[float], samples: Sequence[Floats], width: float, style: dict[str, Any]
+) -> None:
+    """A box plot at each x, drawn as three collections, since one artist a box is slow."""
+    finite = [(at, values[np.isfinite(values)]) for at, values in zip(x, samples, strict=True)]
+    rows = [(at, *np.quantile(values, QUANTILES)) for at, values in finite if values.size]
+    at, lowest, low, middle, high, highest = np.array(rows).reshape(-1, 6).T
+    left, right = at - width / 2, at + width / 2
+    corners = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
+    axes.vlines(at, lowest, highest, color=style["color"], linewidth=0.8)
+    axes.add_collection(
+        PolyCollection(list(corners), color=style["color"], label=style["label"], linewidth=0.3)
+    )
+    axes.hlines(middle, left, right, color=BLACK, linewidth=1.0, zorder=3)
+
+
+def measure(
+    axes: Axes, x: Any, rows: pd.DataFrame, name: str, style: dict[str, Any], scale: float = 1
+) -> None:
+    """A performance measure, with bars of two Monte Carlo standard errors."""
+    values, errors = scale * rows[name].to_numpy(float), 2 * scale * rows[f"{name}_mcse"].to_numpy(float)
+    axes.errorbar(x, values, errors, elinewidth=0.8, **style)
+
+
+def categories(axes: Axes, values: Sequence[Any]) -> None:
+    """Label the positions 0, 1, ... with at most seven of the values."""
+    shown = range(0, len(values), -(-len(values) // 7))
+    axes.set_xticks(list(shown), [cell_text(values[n]) for n in shown])
+    axes.set_xlim(-0.6, len(values) - 0.4)
+
+
+def reference(axes: Axes, value: float) -> None:
+    axes.axhline(value, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
+
+
+def footnote(figure: Figure, label: str, note: str) -> None:
+    figure.supxlabel("\n".join(filter(None, [label, note])), fontsize=8.5, linespacing=1.8)
+
+
+def nothing_to_show(axes: Axes, reason: str) -> None:
+    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set(xticks=[], yticks=[])

@@ -1,0 +1,70 @@
+"""What a topic draws from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+import pandas as pd
+
+from fishmort.numerics.status import STATUSES
+from fishmort.report.study.catalogue import Topic
+from fishmort.report.text import listed
+from fishmort.study.config import Method, Study
+from fishmort.study.fitted import Fitted
+from fishmort.study.results import read_table
+
+STATUS_WORDS = ("converged", "ended on a bound", "not identified", "failed")
+
+
+@dataclass(frozen=True)
+class Tables:
+    study: Study
+    outdir: Path
+
+    @cached_property
+    def fits(self) -> Fitted:
+        return Fitted(self.study, self.outdir / "fits.parquet")
+
+    @cached_property
+    def performance(self) -> pd.DataFrame:
+        return read_table(self.outdir / "performance.parquet")
+
+    @cached_property
+    def paired(self) -> pd.DataFrame:
+        return read_table(self.outdir / "paired.parquet")
+
+    @cached_property
+    def cost(self) -> pd.DataFrame:
+        return read_table(self.outdir / "cost.parquet")
+
+    def summary(self, parameter: str, method: Method | None = None) -> pd.DataFrame:
+        """The summary level's rows for a parameter, and for one method if it is given."""
+        rows = self.performance
+        rows = rows[(rows["level"] == "summary") & (rows["parameter"] == parameter)]
+        if method:
+            rows = rows[(rows["strategy"] == method.strategy) & (rows["estimator"] == method.estimator)]
+        return rows
+
+    def methods_of(self, parameter: str) -> list[int]:
+        return [n for n, method in enumerate(self.study.methods) if len(self.summary(parameter, method))]
+
+    def label(self, method: Method) -> str:
+        """Only as much of a method's name as tells it from the others."""
+        if len(self.study.config.estimators) == 1:
+            return method.strategy
+        once = sum(other.estimator == method.estimator for other in self.study.methods) == 1
+        return method.estimator if once else f"{method.estimator} ({method.strategy})"
+
+    def tally(self, methods: list[int] | None = None) -> str:
+        """`13,500 fits: 12,800 converged, ...`, so that no fit goes uncounted."""
+        status = self.fits.status if methods is None else self.fits.status[:, :, methods]
+        counts = [int(np.count_nonzero(status == code)) for code in range(len(STATUSES))]
+        parts = (f"{count:,} {words}" for count, words in zip(counts, STATUS_WORDS, strict=True))
+        return f"{status.size:,} fits: {listed(parts)}"
+
+
+def module_of(topic: Topic) -> ModuleType:
+    return import_module(f"fishmort.report.study.{topic.module}")

@@ -1,18 +1,20 @@
 """The command line. One file a command; each imports its heavy libraries only when it runs."""
 
 import os
-import sys
-from collections.abc import Callable
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from fishmort import __version__
-from fishmort.errors import InputError
+from fishmort.errors import guarded
 
 # In the order that --help lists them. Each is the function `command` of the module with that name.
-COMMANDS: list[str] = []
+COMMANDS = [
+    "run",
+    "init",
+    "replay",
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -27,18 +29,6 @@ def _overview(
     ] = False,
 ) -> None:
     """Estimate fish mortality from age samples, and test by simulation whether to trust the estimate."""
-
-
-def guarded(action: Callable[[], object]) -> None:
-    """Run a command, turning the errors that are not bugs into one message and an exit status."""
-    try:
-        action()
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except OSError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(1)
 
 
 def main() -> None:

@@ -1,0 +1,22 @@
+from fishmort.pipeline.run import Run
+
+study = Run.of(workflow)
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/shards.smk"
+include: "workflow/rules/summaries.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        study.outdir / "report.html",
+        study.outdir / "findings.txt",
+        rules.gather.output,
+        rules.performance.output,
+        rules.figures.output,
+        study.requests.values(),
+        study.kept_stages,

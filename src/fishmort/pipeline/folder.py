@@ -1,0 +1,71 @@
+"""Taking an output folder for one run, and keeping it tidy."""
+
+import errno
+import fcntl
+import os
+import shutil
+import socket
+import zipfile
+from pathlib import Path
+
+from fishmort.errors import InputError
+from fishmort.files import PARTIAL
+
+_held: set[Path] = set()
+
+
+def claim(outdir: Path) -> None:
+    """Lock the folder until this process ends. However it ends, the system frees the lock."""
+    if outdir.resolve() in _held:
+        return
+    try:
+        outdir.mkdir(parents=True, exist_ok=True)
+        lock = os.open(outdir / ".lock", os.O_RDWR | os.O_CREAT, 0o666)  # jobs do not inherit it
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"outdir: {outdir} cannot be used as a folder: {error.strerror}.") from None
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        holder = os.read(lock, 200).decode(errors="replace")
+        raise OSError(
+            f"{outdir} is in use by another run ({holder}). Wait for it, or choose another outdir."
+        ) from None
+    except OSError as error:
+        # Some cluster file systems are mounted without locks. Atomic writes still protect the results.
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+    os.ftruncate(lock, 0)
+    os.write(lock, f"process {os.getpid()} on {socket.gethostname()}".encode())
+    _held.add(outdir.resolve())
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a file ends as its format must. Damage inside is found by checksums when it is read."""
+    if path.suffix == ".npz":
+        return zipfile.is_zipfile(path)
+    endings = {
+        ".parquet": b"PAR1",
+        ".json": b"}",
+        ".html": b"</html>",
+        ".png": b"IEND\xaeB`\x82",
+        ".pdf": b"%%EOF\n",
+    }
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 16, 0))
+        return file.read().endswith(endings.get(path.suffix, b"\n"))
+
+
+def discard_leftovers(outdir: Path, files: list[Path]) -> None:
+    """Remove what a killed run half wrote, and any of `files` that was cut short."""
+    for folder in {outdir, *(path.parent for path in files), *outdir.glob("shards/*/*/")}:
+        for partial in folder.glob(f".*{PARTIAL}"):
+            partial.unlink(missing_ok=True)
+    for path in files:
+        if path.is_file() and not is_whole(path):
+            path.unlink()
+
+
+def discard_other_designs(current: Path) -> None:
+    for design in current.parent.glob("*/design.json"):
+        if design.parent != current:
+            shutil.rmtree(design.parent, ignore_errors=True)

@@ -1,0 +1,101 @@
+"""What a rule runs: `python -m fishmort.pipeline.jobs NAME STUDY OUTPUT [INPUT]...`.
+
+STUDY is a file that holds the resolved study as JSON. Each job imports only what it uses.
+"""
+
+from __future__ import annotations
+
+import errno
+import json
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fishmort.errors import guarded
+from fishmort.files import Damaged, write_text
+
+if TYPE_CHECKING:
+    from fishmort.study.config import Study
+
+STAGES = ("simulate", "sample", "fit", "compare")
+
+
+def _study(document: str) -> Study:
+    from fishmort.study.config import resolve
+
+    return resolve(json.loads(document))
+
+
+def _request(document: str, output: Path) -> None:
+    for earlier in output.parent.glob(f"{output.name.partition('-')[0]}-*.json"):
+        earlier.unlink()
+    write_text(output, document)
+
+
+def _prepare(document: str, output: Path) -> None:
+    from fishmort.study.stages import warm
+
+    warm(_study(document))
+    write_text(output, document)
+
+
+def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
+    from fishmort.study import stages
+    from fishmort.study.identity import design_key
+    from fishmort.study.shards import shard_named
+
+    study, shard = _study(design.read_text()), shard_named(output.stem)
+    if design_key(study) != design.parent.name:
+        raise OSError("the model's code changed while the study was running. Run the study again.")
+    getattr(stages, name)(study, shard, output, *inputs)
+    print(f"{name}: {len(shard):,} populations")
+
+
+def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None:
+    study, outdir = _study(request.read_text()), request.parents[1]
+    if name == "gather":
+        from fishmort.study.fits_table import gather
+
+        gather(study, inputs, output)
+    elif name == "performance":
+        from fishmort.study.fitted import Fitted
+        from fishmort.study.performance import write_summaries
+
+        write_summaries(Fitted(study, inputs[0]), outdir)
+    elif name == "figures":
+        from fishmort.report.study.figures import write_figures
+
+        write_figures(study, outdir)
+    else:
+        from fishmort.report.study.page import write_report
+
+        write_report(study, outdir)
+    if not request.exists():
+        # This job outlived its run, and a later run asks for something else.
+        output.unlink(missing_ok=True)
+        raise OSError("another study has taken over this folder.")
+    print(f"{name}: {study.fits:,} fits")
+
+
+def run(name: str, study: str, output: str, *inputs: str) -> None:
+    try:
+        if name in ("request", "prepare"):  # these are given the JSON itself, and write it down
+            (_request if name == "request" else _prepare)(study, Path(output))
+        else:
+            (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
+    except Damaged as error:
+        error.path.unlink(missing_ok=True)
+        raise
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise OSError(
+            f"cannot write {output}: {os.strerror(error.errno)}. Finished shards are safe: "
+            "free some disk space and run the same command again."
+        ) from None
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    guarded(lambda: run(*sys.argv[1:]))

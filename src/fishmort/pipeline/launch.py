@@ -1,0 +1,42 @@
+"""Starting Snakemake in this process, so that a signal to the command is a signal to the run."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from fishmort.errors import guarded
+from fishmort.study.bundled import ROOT
+from fishmort.yaml_files import read_yaml
+
+
+def snakemake(arguments: list[str]) -> None:
+    """Run the workflow and exit. Unless `arguments` say otherwise, use all cores and show only progress."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from snakemake import cli
+    from snakemake.settings.enums import Quietness
+
+    own = [
+        "--snakefile",
+        str(ROOT / "Snakefile"),
+        "--workflow-profile",
+        str(ROOT / "profiles/default/config.yaml"),
+    ]
+    parser, parsed = cli.parse_args([*arguments, *own])
+    for path in parsed.configfile or []:
+        read_yaml(Path(path))  # Snakemake's own message for broken YAML names neither line nor cause
+    if parsed.cores is None and parsed.jobs is None:
+        parsed.cores = cli.parse_cores("all")
+    if parsed.quiet is None and not parsed.dryrun:
+        parsed.quiet = {Quietness.RULES, Quietness.HOST}
+    try:
+        sys.exit(0 if cli.args_to_api(parsed, parser) else 1)
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    except Exception as error:
+        cli.print_exception(error)
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    guarded(lambda: snakemake(sys.argv[1:]))

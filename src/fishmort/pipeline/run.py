@@ -1,0 +1,145 @@
+"""What the Snakefile asks about a study: its files, its shards and their resources.
+
+Snakemake decides what to do from files alone. Shards live under a hash of all that decides their rows. The
+tables and the figures each depend on a request file named after a hash of all that decides them; writing one
+deletes the last, so going back to an earlier setting is a change too.
+"""
+
+import atexit
+import json
+import math
+import shlex
+import sys
+import zlib
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from fishmort import __version__
+from fishmort.errors import guarded
+from fishmort.numerics.fingerprint import PACKAGE, fingerprint
+from fishmort.pipeline import folder
+from fishmort.report.study.catalogue import all_figures, caption_file, figures_of
+from fishmort.study import shards
+from fishmort.study.bundled import ROOT
+from fishmort.study.config import Study, read_study
+from fishmort.study.identity import design_key, digest
+
+SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
+PACKED = "packed_study"
+SLACK = 10  # a job's time limit over its expected time
+
+
+def packed(study: Study) -> str:
+    """The whole study as one word for `--config`, which no shell or YAML parser on the way can alter."""
+    return f"{PACKED}=z{zlib.compress(json.dumps(study.document).encode()).hex()}"  # the z keeps it text
+
+
+def _read(files: list[Path], changes: dict[str, Any]) -> Study:
+    if word := changes.pop(PACKED, "")[1:]:
+        return read_study([], [json.loads(zlib.decompress(bytes.fromhex(word))), changes])
+    return read_study(files or [ROOT / "config.yaml"], [changes])
+
+
+class Run:
+    def __init__(self, study: Study, workflow: Any) -> None:
+        self._study, self._workflow, self._cost = study, workflow, shards.Cost.of(study)
+        config, key = study.config, design_key(study)
+        self.outdir = Path(config.outdir)
+        self.shard_folder = self.outdir / "shards" / key
+        self.logs = self.outdir / "logs"
+        self.keep_stages = config.keep_stages
+        self.figures = figures_of(study)
+        self.summaries = [str(self.outdir / name) for name in SUMMARIES]
+        self.environment = str(ROOT / "envs" / "environment.yaml")
+        self.document = json.dumps(study.document)
+        # -P keeps a user's own random.py, say, from hiding the standard library's.
+        self.job = f"{shlex.quote(sys.executable)} -P -m fishmort.pipeline.jobs"
+        self.slurm = {f"slurm_{name}": value for name, value in config.slurm if value}
+
+        tables = digest(key, config.replicates, __version__, fingerprint([PACKAGE / "study"]))
+        captions = [caption_file(name).read_text() for name in self.figures]
+        drawing = fingerprint([PACKAGE / "report"])
+        hashes = {"tables": tables, "figures": digest(tables, config.figures.model_dump(), drawing, captions)}
+        self.requests = {
+            kind: str(self.outdir / ".requests" / f"{kind}-{value}.json") for kind, value in hashes.items()
+        }
+
+    @classmethod
+    def of(cls, workflow: Any) -> "Run":
+        """Read the study as fishmort does, since Snakemake would merge it over config.yaml."""
+
+        def start() -> Run:
+            given = workflow.config_settings
+            run = cls(_read(given.configfiles, dict(given.config)), workflow)
+            if workflow.is_main_process and not workflow.output_settings.dryrun:
+                folder.claim(run.outdir)
+                folder.discard_leftovers(run.outdir, run._files())
+                # Snakemake's onsuccess is skipped when there is nothing to do.
+                atexit.register(run._finish, Path.cwd())
+            return run
+
+        return guarded(start)
+
+    def figure(self, name: str, kind: str) -> str:
+        return str(self.outdir / "figures" / f"{name}.{kind}")
+
+    def _files(self) -> list[Path]:
+        drawn = [self.figure(name, kind) for name in self.figures for kind in ("png", "pdf")]
+        named = [*self.summaries, *drawn, *self.requests.values()]
+        stages = [*self.shard_folder.glob("*/[0-9]*"), self.shard_folder / "design.json"]
+        return [self.outdir / "fits.parquet", self.outdir / "report.html", *map(Path, named), *stages]
+
+    def shards(self, stage: str) -> list[str]:
+        """The files of one stage that cover the study. The executor is not known until jobs are planned."""
+        asked = self._workflow.resource_settings.resources.get("shard_seconds")
+        usual = shards.CLUSTER_SECONDS if self._workflow.non_local_exec else shards.LAPTOP_SECONDS
+        sizes = shards.block_sizes(self._study, float(getattr(asked, "value", asked) or usual))
+        finished = [
+            shards.shard_named(path.stem) for path in self.shard_folder.glob("compared/[0-9]*.parquet")
+        ]
+        suffix = ".parquet" if stage == "compared" else ".npz"
+        planned = shards.plan(self._study.populations, *sizes, finished)
+        return [str(self.shard_folder / stage / f"{shards.shard_name(shard)}{suffix}") for shard in planned]
+
+    def kept_stages(self, _: Any) -> list[str]:
+        return [*self.shards("populations"), *self.shards("samples")] if self.keep_stages else []
+
+    def shard_resources(self, stage: str) -> dict[str, Any]:
+        cost, methods = self._cost, len(self._study.methods)
+        seconds = cost.fitting if stage == "fit" else cost.simulating
+        row_bytes = 250 if stage == "compare" else 0
+
+        def size(wildcards: Any) -> int:
+            return len(shards.shard_named(wildcards.shard))
+
+        return {
+            "runtime": lambda wildcards: (
+                5 + math.ceil(SLACK * (cost.startup + seconds * size(wildcards)) / 60)
+            ),
+            "mem_mb": lambda wildcards: (
+                700 + cost.megabytes + math.ceil(row_bytes * methods * size(wildcards) / 1e6)
+            ),
+            **self.slurm,
+        }
+
+    def summary_resources(self) -> dict[str, Any]:
+        millions = self._study.fits / 1e6
+        return {"runtime": 5 + math.ceil(millions), "mem_mb": 700 + math.ceil(80 * millions), **self.slurm}
+
+    def _finish(self, folder_of_run: Path) -> None:
+        """If the study is now whole, remove what only earlier studies made, and print the findings."""
+        executor = self._workflow.executor_plugin
+        findings, request = (
+            folder_of_run / self.outdir / "findings.txt",
+            folder_of_run / self.requests["figures"],
+        )
+        if not (executor and request.exists() and findings.exists()):
+            return
+        if findings.stat().st_mtime >= request.stat().st_mtime:
+            folder.discard_other_designs(folder_of_run / self.shard_folder)
+            for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
+                (folder_of_run / self.figure(name, kind)).unlink(missing_ok=True)
+            print(
+                f"\n{findings.read_text(encoding='utf-8')}\nReport: {self.outdir / 'report.html'}", flush=True
+            )

@@ -1,0 +1,115 @@
+# A shard's four stages are one submission on a cluster. Later stages go first, to free temporary files.
+stage = str if study.keep_stages else lambda path: temp(str(path))
+
+
+wildcard_constraints:
+    shard=r"\d+-\d+",
+
+
+rule prepare:
+    """Write the design down, and compile the estimators once, before parallel jobs start."""
+    output:
+        study.shard_folder / "design.json",
+    log:
+        study.logs / "prepare.log",
+    localrule: True
+    params:
+        job=study.job,
+        study=lambda _: study.document,
+    conda:
+        study.environment
+    shell:
+        "{params.job} prepare {params.study:q} {output:q} > {log:q} 2>&1"
+
+
+rule simulate:
+    """Draw the populations, and fish them."""
+    input:
+        design=ancient(rules.prepare.output[0]),
+    output:
+        stage(study.shard_folder / "populations" / "{shard}.npz"),
+    log:
+        study.logs / "simulate" / "{shard}.log",
+    group:
+        "shard"
+    priority: 1
+    threads: 1
+    resources:
+        **study.shard_resources("simulate"),
+    params:
+        job=study.job,
+    conda:
+        study.environment
+    shell:
+        "{params.job} simulate {input.design:q} {output:q} > {log:q} 2>&1"
+
+
+rule sample:
+    """Sample each population by each strategy."""
+    input:
+        design=ancient(rules.prepare.output[0]),
+        simulate=rules.simulate.output[0],
+    output:
+        stage(study.shard_folder / "samples" / "{shard}.npz"),
+    log:
+        study.logs / "sample" / "{shard}.log",
+    group:
+        "shard"
+    priority: 2
+    threads: 1
+    resources:
+        **study.shard_resources("sample"),
+    params:
+        job=study.job,
+    conda:
+        study.environment
+    shell:
+        "{params.job} sample {input.design:q} {output:q} {input.simulate:q} > {log:q} 2>&1"
+
+
+rule fit:
+    """Fit each estimator. It is not given the truth."""
+    input:
+        design=ancient(rules.prepare.output[0]),
+        sample=rules.sample.output[0],
+    output:
+        temp(study.shard_folder / "estimates" / "{shard}.npz"),
+    log:
+        study.logs / "fit" / "{shard}.log",
+    group:
+        "shard"
+    priority: 3
+    threads: 1
+    resources:
+        **study.shard_resources("fit"),
+    params:
+        job=study.job,
+    conda:
+        study.environment
+    shell:
+        "{params.job} fit {input.design:q} {output:q} {input.sample:q} > {log:q} 2>&1"
+
+
+rule compare:
+    """Set the fits beside the truth, and beside the multinomial."""
+    input:
+        design=ancient(rules.prepare.output[0]),
+        simulate=rules.simulate.output[0],
+        sample=rules.sample.output[0],
+        fit=rules.fit.output[0],
+    output:
+        study.shard_folder / "compared" / "{shard}.parquet",
+    log:
+        study.logs / "compare" / "{shard}.log",
+    group:
+        "shard"
+    priority: 4
+    threads: 1
+    resources:
+        **study.shard_resources("compare"),
+    params:
+        job=study.job,
+    conda:
+        study.environment
+    shell:
+        "{params.job} compare {input.design:q} {output:q} {input.simulate:q} {input.sample:q} {input.fit:q} > {log:q} 2>&1"

@@ -77,6 +77,10 @@ class Table:
     def __len__(self) -> int:
         return self.lines.size
 
+    @property
+    def line_word(self) -> str:
+        return "line" if self.delimiter else "row"
+
     def find(self, *aliases: str) -> int | None:
         """The column with the first of these names, whatever its case, spaces, punctuation and unit."""
         for spelling in (cells.words, bare_name):
@@ -109,7 +113,7 @@ class Table:
         """An error to raise: `FILE, line 7, column 'age': message`. Rows count from 0."""
         place = [self.source]
         if row is not None:
-            place.append(f"{'line' if self.delimiter else 'row'} {self.lines[row]}")
+            place.append(f"{self.line_word} {self.lines[row]}")
         if column is not None:
             place.append(f"column {self.names[column][:40] or column + 1!r}")
         return InputError(f"{', '.join(place)}: {message}")
@@ -127,6 +131,10 @@ class Table:
             return self
         columns = [column.filter(kept) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[kept], _distinct={})
+
+    def head(self, rows: int) -> Table:
+        columns = [column[:rows] for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[:rows], _distinct={})
 
     def distinct(self, column: int) -> tuple[list[str], Ints]:
         """A column's different cells, trimmed, in order of appearance, and each row's position in them."""
@@ -286,7 +294,7 @@ def table_of(grid: Grid, notes: list[str], expected: Collection[str] = ()) -> Ta
 
 
 def _frame_table(frame: pd.DataFrame | pd.Series, label: str) -> Table:
-    frame = frame.to_frame(frame.name or "") if frame.ndim == 1 else frame
+    frame = frame.to_frame(frame.name or "value") if frame.ndim == 1 else frame
     if frame.empty:
         raise InputError(f"{label}: has no rows of data.")
     levels = [(name, frame.index.get_level_values(k)) for k, name in enumerate(frame.index.names)]

@@ -1,0 +1,250 @@
+"""Ages, effort, catch and weights joined by year and fleet: what the survival model is fitted to."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fishmort.errors import InputError, suggest
+from fishmort.numerics.arrays import Flags, Floats, Ints
+from fishmort.readers import columns
+from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.lowestoft import read_any
+from fishmort.readers.table import Source, read_table
+from fishmort.readers.weights import WEIGHT_NAMES, read_weights
+from fishmort.readers.yearly import Series, holds, read_series
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """`counts[fleet, year, age]`, NaN where not observed, and `effort[fleet, year]`, which is complete.
+
+    `catch[fleet, year]` is in `catch_unit`, which is None if nobody stated it. It is the catch of the ages in
+    `ages` alone, above zero wherever there is a sample, and may be NaN elsewhere. `weights[year, age]` is in
+    kg, and above zero wherever there are fish.
+
+    A `single_cohort` is laid along the diagonal of a table whose years are numbered as its ages.
+    `catch_at_age` and `could_be_samples` are as in `AgeTable`.
+    """
+
+    counts: Floats
+    effort: Floats
+    fleets: list[str]
+    years: Ints
+    year_labels: list[str]
+    ages: Ints
+    plus_group: bool = False
+    catch: Floats | None = None
+    catch_unit: str | None = None
+    weights: Floats | None = None
+    single_cohort: bool = False
+    catch_at_age: bool = False
+    could_be_samples: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def catch_in_numbers(self) -> Floats | None:
+        """`[fleet, year]`, if the unit is known, and for kg or t the weights too. These need a sample."""
+        if self.catch is None or self.catch_unit is None:
+            return None
+        catch = self.catch * (1000 if self.catch_unit in ("thousands", "t") else 1)
+        if self.catch_unit in ("numbers", "thousands"):
+            return catch
+        if self.weights is None:
+            return None
+        return catch * _ratio(np.nansum(self.counts, axis=2), np.nansum(self.counts * self.weights, axis=2))
+
+
+def _ratio(top: Floats, bottom: Floats, otherwise: float = math.nan) -> Floats:
+    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0))
+
+
+def _series(table: AgeTable, sources: dict[str, "Source | None"], notes: list[str]) -> dict[str, Series]:
+    """Effort and catch, each from its own file, or else from beside the counts, or else from the other's."""
+    beside = {"effort": table.effort_by_age if table.years is None else table.effort, "catch": table.catch}
+    files = {
+        quantity: read_table(source, columns.YEAR_NAMES, f"the table of {quantity}")
+        for quantity, source in sources.items()
+        if source is not None
+    }
+    found = {}
+    for quantity, values in beside.items():
+        others = [file for file in files.values() if holds(file, quantity) and table.years is not None]
+        if quantity in files:
+            found[quantity] = read_series(files[quantity], quantity, table)
+            if values is not None and files[quantity].source != table.source:
+                notes.append(f"took {quantity} from {files[quantity].source}, not from {table.source}.")
+        elif values is not None:
+            found[quantity] = Series(table.source, values, table.catch_unit)
+        elif others:
+            found[quantity] = read_series(others[0], quantity, table)
+            notes.append(f"took {quantity} from {others[0].source} too.")
+    notes += [note for file in files.values() for note in file.notes]
+    if "effort" not in found:
+        raise InputError(
+            f"{table.source}: has no effort, which is what separates M from F. Add a column named effort, "
+            "or give --effort FILE. For total mortality alone, use fishmort catch-curve."
+        )
+    return found
+
+
+def _place(table: AgeTable, fleet: int, time: int) -> str:
+    when = f"age {table.ages[time]}" if table.years is None else table.year_labels[time]
+    return when + (f" in {table.groups[fleet]!r}" if len(table.groups) > 1 else "")
+
+
+def _longest_run(times: Ints, usable: Flags) -> str:
+    runs = np.split(np.arange(times.size), np.flatnonzero(~usable))
+    best = max((run[usable[run]] for run in runs), key=len)
+    return f"{times[best[0]]}:{times[best[-1]]}" if best.size > 1 else ""
+
+
+def _check(series: Series, quantity: str, table: AgeTable, kept: Flags, fished: Flags) -> None:
+    """Every year needs its effort, and a year with a sample needs its catch. Neither is then zero."""
+    absent = np.isnan(series.values) & kept & (fished | (quantity == "effort"))
+    if absent.any():
+        flag, times = ("--ages", table.ages) if table.years is None else ("--years", table.years)
+        run = _longest_run(times, kept & ~absent.any(axis=0))
+        fleet, time = np.argwhere(absent)[0]
+        which = f", which {table.source} spans" if series.source != table.source else ""
+        zero = "" if fished[fleet, time] else " (0 if there was no fishing)"
+        raise InputError(
+            f"{series.source}: no {quantity} for {_place(table, fleet, time)}{which}. "
+            f"Add it{zero}{f', or use {flag} {run}' if run else ''}."
+        )
+    if (none := (series.values == 0) & kept & fished).any():
+        raise InputError(
+            f"{series.source}: {quantity} is 0 for {_place(table, *np.argwhere(none)[0])}, yet fish "
+            f"were sampled. Correct the {quantity}, or write NA for those counts."
+        )
+
+
+def _single_cohort(table: AgeTable, cut: AgeTable, effort: Series, notes: list[str]) -> Fishery:
+    kept = np.isin(table.ages, cut.ages)
+    _check(effort, "effort", table, kept, table.counts[:, 0] > 0)
+    counts = np.where(np.eye(cut.ages.size, dtype=bool), cut.counts, np.nan)
+    notes.append(f"{table.source} has no years, so it was read as one cohort followed from age to age.")
+    labels = [f"age {age}" for age in cut.ages]
+    return Fishery(counts, effort.values[:, kept], cut.groups, cut.ages, labels, cut.ages, single_cohort=True)
+
+
+def _weights(source: Source, table: AgeTable, kept: Flags, notes: list[str]) -> Floats:
+    file, _ = read_any(source, WEIGHT_NAMES, "the table of weights")
+    weights = read_weights(file, table)
+    notes += file.notes
+    if (absent := (table.counts > 0).any(axis=0) & kept[:, None] & ~(weights > 0)).any():
+        year, age = np.argwhere(absent)[0]
+        raise InputError(
+            f"{file.source}: no weight for age {table.ages[age]} in {table.year_labels[year]}, "
+            f"where {table.source} has fish. Add it."
+        )
+    return weights
+
+
+def _weights_within(weights: Floats, table: AgeTable, cut: AgeTable, pooled: bool) -> Floats:
+    """A plus group made by pooling weighs the mean of its fish."""
+    within = weights[:, np.isin(table.ages, cut.ages)]
+    if pooled:
+        older = table.ages >= cut.ages[-1]
+        fish = np.nansum(table.counts[:, :, older], axis=0)
+        mean = _ratio(np.nansum(fish * weights[:, older], axis=1), fish.sum(axis=1))
+        within[:, -1] = np.where(np.isnan(mean), within[:, -1], mean)
+    return within
+
+
+def _catch_within(catch: Series, table: AgeTable, used: Flags, weights: Floats | None) -> Floats:
+    """The share of the catch that has the ages in use: by weight if that is known and is the catch's unit."""
+    amount = table.counts * weights if weights is not None and catch.unit in ("kg", "t") else table.counts
+    return catch.values * _ratio(np.nansum(amount[:, :, used], axis=2), np.nansum(amount, axis=2), 1.0)
+
+
+def _by_year(
+    table: AgeTable,
+    years: Ints,
+    cut: AgeTable,
+    series: dict[str, Series],
+    kept: Flags,
+    weights: Floats | None,
+    pooled: bool,
+) -> Fishery:
+    catch = series.get("catch")
+    used = (table.ages >= cut.ages[0]) & ((table.ages <= cut.ages[-1]) | pooled)
+    return Fishery(
+        np.where(cut.sampled[:, :, None], cut.counts, np.nan)[:, kept],
+        series["effort"].values[:, kept],
+        cut.groups,
+        years[kept],
+        [label for label, keep in zip(table.year_labels, kept, strict=True) if keep],
+        cut.ages,
+        catch=None if catch is None else _catch_within(catch, table, used, weights)[:, kept],
+        catch_unit=None if catch is None else catch.unit,
+        weights=None if weights is None else _weights_within(weights, table, cut, pooled)[kept],
+    )
+
+
+def _with_unit(catch: Series, unit: str | None, notes: list[str]) -> Series:
+    if unit and catch.unit and unit != catch.unit:
+        notes.append(f"{catch.source} gives the catch in {catch.unit}, but it was read in {unit}, as asked.")
+    return replace(catch, unit=unit or catch.unit)
+
+
+def read_fishery(
+    ages: "Source | AgeTable",
+    effort: "Source | None" = None,
+    catch: "Source | None" = None,
+    weights: "Source | None" = None,
+    catch_unit: str | None = None,
+    years: Span | None = None,
+    age_range: Span | None = None,
+    plus_group: bool = False,
+    by: str | None = None,
+) -> Fishery:
+    """Join files or DataFrames by year and fleet, and keep the `years` and ages asked for.
+
+    With `plus_group` the last age in `age_range` takes in all older fish. `by` names the column of fleets.
+    """
+    if catch_unit is not None and catch_unit not in columns.CATCH_UNITS:
+        raise InputError(
+            f"--catch-unit: {catch_unit!r} is not a unit. {suggest(catch_unit, columns.CATCH_UNITS)}"
+        )
+    table = ages if isinstance(ages, AgeTable) else read_ages(ages, by)
+    if table.years is None and any(given is not None for given in (catch, weights, years)):
+        raise InputError(
+            f"{table.source}: has no years, which --catch, --weights and --years need. Add a year column."
+        )
+    notes = list(table.notes)
+    cut = table.within(age_range, plus_group)
+    series = _series(table, {"effort": effort, "catch": catch}, notes)
+    if "catch" not in series and (weights is not None or catch_unit):
+        raise InputError(
+            "--weights and --catch-unit describe the catch, and there is none. Give --catch FILE."
+        )
+
+    if table.years is None:
+        fishery = _single_cohort(table, cut, series["effort"], notes)
+    else:
+        low, high = years or (-math.inf, math.inf)
+        kept = (table.years >= low) & (table.years <= high)
+        if not kept.any():
+            raise InputError(
+                f"--years: {table.source} has only {table.years[0]} to {table.years[-1]}. Widen the range."
+            )
+        for quantity, each in series.items():
+            _check(each, quantity, table, kept, table.sampled)
+        if "catch" in series:
+            series["catch"] = _with_unit(series["catch"], catch_unit, notes)
+        at_age = None if weights is None else _weights(weights, table, kept, notes)
+        fishery = _by_year(table, table.years, cut, series, kept, at_age, plus_group)
+    if not np.nansum(fishery.counts) > 0:
+        raise InputError(
+            f"{table.source}: has no fish in the years and ages asked for. Widen --years or --ages."
+        )
+    return replace(
+        fishery,
+        plus_group=cut.plus_group,
+        catch_at_age=table.catch_at_age,
+        could_be_samples=table.could_be_samples,
+        notes=list(dict.fromkeys(notes)),
+    )

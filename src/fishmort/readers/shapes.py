@@ -1,0 +1,239 @@
+"""Telling the shape of a table of ages: which columns hold the ages, years, groups and counts."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fishmort.readers import cells, columns, labels
+from fishmort.readers.table import Table, bare_name
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Columns by position. `across` says what the headers of the `counts` columns are: `age`, `year`,
+    `group`, or nothing for a single column. With no `counts`, each row is one fish. Rows that share an age,
+    year and group are a mistake unless `summed`.
+    """
+
+    across: str = ""
+    counts: list[int] = field(default_factory=list)
+    age: int | None = None
+    year: int | None = None
+    group: int | None = None
+    effort: int | None = None
+    catch: int | None = None
+    summed: bool = False
+
+    def others(self, table: Table) -> list[int]:
+        used = {*self.counts, self.age, self.year, self.group, self.effort, self.catch}
+        return [k for k in range(len(table.names)) if k not in used]
+
+
+def age_headers(table: Table) -> list[int]:
+    """The columns headed by an age, with those among or beside them that must have been meant as one."""
+    names = table.names
+    found = [k for k, name in enumerate(names) if labels.age_of(name) and not labels.is_calendar_year(name)]
+    dates = [k for k, name in enumerate(names) if labels.looks_like_date(name)]
+    if len(found) + len(dates) < 2:
+        return []
+    slips = [
+        k
+        for k, name in enumerate(names)
+        if any(map(str.isdigit, name)) and not name.lower().removeprefix("age")[:1].isalpha()
+    ]
+    return sorted({*found, *dates, *slips})
+
+
+def year_headers(table: Table) -> list[int]:
+    found = [k for k, name in enumerate(table.names) if labels.is_year_header(name)]
+    slips = [k for k, name in enumerate(table.names) if name[:1].isdigit()]
+    return sorted({*found, *slips}) if len(found) > len(slips) / 2 else []
+
+
+def age_column(table: Table) -> int | None:
+    """The column of ages. Its name may be odd, or absent, in the corner of a table with years across."""
+    column = table.find(*columns.AGE_NAMES)
+    if column is not None:
+        return None if age_headers(table) and columns.holds_years(table, column) else column
+    if years := year_headers(table):
+        before = [k for k in range(years[0]) if columns.holds_numbers(table, k)] or list(range(years[0]))
+        return before[-1] if before else None
+    aged = [
+        k
+        for k, name in enumerate(table.names)
+        if "age" in cells.words(name).split() and not labels.age_of(name)
+    ]
+    return aged[0] if len(aged) == 1 and not age_headers(table) else None
+
+
+def _repeats(table: Table, *keys: int | None) -> bool:
+    """Whether two rows agree in all these columns."""
+    combined, size = np.zeros(len(table), dtype=np.int64), 1
+    encoded = [table.distinct(key) for key in keys if key is not None]
+    if np.prod([float(len(texts)) for texts, _ in encoded]) < len(table):
+        return True
+    for texts, codes in encoded:
+        combined, size = combined * len(texts) + codes, size * len(texts)
+        if size > len(table):
+            distinct, combined = np.unique(combined, return_inverse=True)
+            size = distinct.size
+    return bool(np.bincount(combined).max() > 1)
+
+
+def _labelling(table: Table, shape: Shape) -> list[int]:
+    """The other columns that could name a group, those of text first."""
+    others = [k for k in shape.others(table) if table.names[k] or not columns.holds_numbers(table, k)]
+    text = [k for k in others if not columns.holds_numbers(table, k)]
+    codes = [
+        k
+        for k in others
+        if bare_name(table.names[k]) in ("sex", "cohort", "year class", "yearclass")
+        or not (columns.is_measurement(table.names[k]) or columns.is_total(table.names[k]))
+    ]
+    few = [k for k in codes if k not in text and 2 * len(table.distinct(k)[0]) <= len(table)]
+    return [k for k in text + few if len(table.distinct(k)[0]) > 1]
+
+
+def _grouped(table: Table, shape: Shape, by: str | None) -> Shape:
+    """Where rows repeat an age and year, the column that tells them apart is the group."""
+    if not _repeats(table, shape.age, shape.year, shape.group):
+        return shape
+    labelling = _labelling(table, shape)
+    if shape.group is None and by is None:
+        keys = (shape.age, shape.year)
+        # A column that differs in every row, such as remarks, tells rows apart without grouping them.
+        alone = [k for k in labelling if keys == (None, None) or _repeats(table, k)]
+        parting = [k for k in alone if not _repeats(table, *keys, k)]
+        if len(parting) > 1 and len({table.distinct(k)[1].tobytes() for k in parting}) > 1:
+            alone = parting
+        elif parting:
+            return replace(shape, group=parting[0])
+        if len(alone) > 1:
+            names = ", ".join(repr(table.names[k]) for k in alone[:6])
+            raise table.error(
+                f"the rows could be grouped by any of {names}. Choose with --by, or pool with --by none."
+            )
+        if alone:
+            shape = replace(shape, group=alone[0])
+        labelling = [k for k in alone if k != shape.group]
+    sizes = [
+        k for k in shape.others(table) if shape.age is not None and columns.is_measurement(table.names[k])
+    ]
+    return replace(shape, summed=bool(labelling or sizes))
+
+
+def _beside(table: Table, shape: Shape) -> Shape:
+    others = shape.others(table)
+    # Only a year has a catch. Without years, `catch north` and `catch south` are counts at age.
+    catch = columns.named(table, "catch", others) if shape.year is not None else None
+    return replace(shape, effort=columns.named(table, "effort", others), catch=catch)
+
+
+def _wide(table: Table, by: str | None) -> Shape:
+    shape = Shape("age", age_headers(table), group=columns.grouping_column(table, by))
+    if not shape.counts:
+        raise table.error(
+            f"no ages found. {table.listing()} Name a column age, or head a column for each age: 0, 1, 2, ..."
+        )
+    among = [k for k in shape.others(table) if bare_name(table.names[k]) != "cohort"]
+    shape = replace(shape, year=columns.year_column(table, among))
+    if shape.year is None and len(table) > 1 and 0 in shape.others(table):
+        counted = all(text.isdigit() for text in table.distinct(0)[0])
+        if bare_name(table.names[0]) == "cohort":
+            shape = replace(shape, group=shape.group or 0)
+        elif counted and not table.names[0] and shape.group is None and not _labelling(table, shape):
+            table.notes.append(
+                f"{table.source}: no column is named year, so the first was read as the years."
+            )
+            shape = replace(shape, year=0)
+    shape = _beside(table, shape)
+    for k in shape.others(table):
+        name = table.names[k]
+        if (
+            shape.counts[0] < k < shape.counts[-1]
+            and not columns.is_total(name)
+            and columns.holds_numbers(table, k)
+        ):
+            raise labels.in_header(table, [k])(
+                0, f"{name!r} stands among the ages, but is not one. Correct it."
+            )
+    return _grouped(table, shape, by)
+
+
+def _numbers_the_fish(table: Table, shape: Shape, column: int) -> bool:
+    """Whether a column with a count's name is a serial number, or the year's catch on each fish's row."""
+    if not _repeats(table, shape.age, shape.year, shape.group):
+        return False
+    texts, codes = table.distinct(column)
+    if columns.is_catch(table.names[column]) and shape.year is not None:
+        strata = [table.distinct(k) for k in (shape.year, shape.group) if k is not None]
+        stratum = np.ravel_multi_index([each for _, each in strata], [len(names) for names, _ in strata])
+        return np.unique(stratum * len(texts) + codes).size == np.unique(stratum).size
+    if len(texts) < len(table) or len(table) < 5:
+        return False
+    values = np.sort([cells.number(text) for text in texts[:1000]])
+    return len(table) > 1000 or bool(np.median(np.diff(values)) == 1)
+
+
+def _count_column(table: Table, shape: Shape) -> int | None:
+    for alias in columns.COUNT_NAMES:
+        column = table.find(alias)
+        if column is None or column not in shape.others(table) or _numbers_the_fish(table, shape, column):
+            continue
+        if alias == "catch" and columns.catch_unit(table.names[column]) in ("kg", "t"):
+            raise table.error(
+                "is a weight, but ages need numbers of fish. Add a column named count.", column=column
+            )
+        return column
+    return None
+
+
+def _unnamed_counts(table: Table, shape: Shape) -> Shape:
+    """With no column named as the count, rows are single fish unless each age has one row in its group."""
+    numeric = [
+        k
+        for k in shape.others(table)
+        if table.names[k] and not columns.is_measurement(table.names[k]) and columns.holds_numbers(table, k)
+    ]
+    numeric = [k for k in numeric if not columns.is_total(table.names[k])] or numeric
+    if not numeric:
+        return shape
+    if _repeats(table, shape.age, shape.year, shape.group):
+        text = [k for k in shape.others(table) if not columns.holds_numbers(table, k)]
+        text = [
+            k
+            for k in text
+            if not columns.is_measurement(table.names[k]) or bare_name(table.names[k]) == "sex"
+        ]
+        groups = [k for k in text if 3 * len(table.distinct(k)[0]) <= len(table)]
+        if _repeats(table, shape.age, shape.year, shape.group, *groups):
+            return shape
+    elif len(numeric) > 1 and shape.group is None:
+        return replace(shape, across="group", counts=numeric)
+    if len(numeric) > 1:
+        names = " or ".join(repr(table.names[k]) for k in numeric[:4])
+        raise table.error(f"the number of fish could be {names}. Rename the right column to count.")
+    return replace(shape, counts=numeric)
+
+
+def _down(table: Table, age: int, by: str | None) -> Shape:
+    shape = Shape(age=age, group=columns.grouping_column(table, by))
+    if shape.group == age:
+        raise table.error("--by names the ages themselves. Name another column, or leave it out.")
+    if years := [k for k in year_headers(table) if k != age]:
+        return _grouped(table, replace(shape, across="year", counts=years), by)
+    # Fish of 1.9 to 2.1 kg are not years, and nor is a year of birth.
+    among = [k for k in shape.others(table) if not columns.is_measurement(table.names[k])]
+    shape = replace(shape, year=columns.year_column(table, among))
+    count = _count_column(table, shape)
+    shape = _beside(table, replace(shape, counts=[] if count is None else [count]))
+    if count is None:
+        shape = _unnamed_counts(table, shape)
+    return _grouped(table, shape, by) if shape.counts else replace(shape, summed=True)
+
+
+def find_shape(table: Table, age: int | None, by: str | None) -> Shape:
+    """`age` is the table's `age_column`, and `by` the user's name for the column of groups."""
+    if by is not None and cells.words(by) in columns.YEAR_NAMES:
+        by = None  # years are always kept apart
+    return _wide(table, by) if age is None else _down(table, age, by)

@@ -1,0 +1,103 @@
+"""From the rows of a table to an array by group, year and age."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishmort.numerics.arrays import Flags, Floats, Ints
+from fishmort.readers import columns
+from fishmort.readers.shapes import Shape
+from fishmort.readers.table import Table
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The group, year and age of every value, as positions that broadcast to `[row, column of counts]`."""
+
+    group: Ints
+    year: Ints
+    age: Ints
+    size: tuple[int, int, int]
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def _refuse_repeats(table: Table, shape: Shape, cell: Ints) -> None:
+    _, first, which = np.unique(cell[:, 0], return_index=True, return_inverse=True)
+    again = np.flatnonzero(first[which] != np.arange(len(table)))
+    if not again.size:
+        return
+    row = int(again[0])
+    keys = [k for k in (shape.group, shape.year, shape.age) if k is not None]
+    if not keys:
+        raise table.error("has several rows of counts, but no years. Add a column named year.")
+    what = ", ".join(f"{table.names[k]} {table.text(k)[row]}".strip() for k in keys)
+    raise table.error(
+        f"{what} appears twice, here and on {table.line_word} {table.lines[first[which[row]]]}. "
+        "Merge the rows, or add a column (such as fleet) that tells them apart.",
+        row,
+    )
+
+
+def first_to_last(seen: Flags) -> Flags:
+    """Along the last axis, everything from the first that is `seen` to the last."""
+    return np.asarray((seen.cumsum(axis=-1) > 0) & (seen[..., ::-1].cumsum(axis=-1)[..., ::-1] > 0))
+
+
+def follows_one_cohort(seen: Flags) -> bool:
+    """Whether the cells of `seen[group, year, age]` lie along one diagonal."""
+    _, year, age = np.nonzero(seen)
+    return bool(np.ptp(year) > 0 and np.ptp(year - age) == 0)
+
+
+def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
+    """`counts[group, year, age]`, NaN where not observed."""
+    _, years, ages = axes.size
+    cell = np.broadcast_to(
+        (axes.group * years + axes.year) * ages + axes.age, (len(table), max(len(shape.counts), 1))
+    )
+
+    def total(weights: Floats | Flags | None = None) -> Floats:
+        flat = None if weights is None else weights.ravel()
+        return np.bincount(cell.ravel(), flat, math.prod(axes.size)).astype(float).reshape(axes.size)
+
+    listed = counts = total()
+    values, empty = np.ones((1, 1)), np.zeros(axes.size)
+    if shape.counts:
+        values = np.column_stack([columns.amounts(table, k, empty=0) for k in shape.counts])
+        if not shape.summed:
+            _refuse_repeats(table, shape, cell)
+        counts, empty = total(values), total(np.column_stack([table.empty(k) for k in shape.counts]))
+    sampled = np.nansum(counts, axis=2) > 0
+    if not sampled.any():
+        raise table.error("has no fish: every count is zero, empty or NA. Check that this is the right file.")
+
+    # A tally leaves out the ages with no fish. Any other list shows its own range of ages.
+    spanned = first_to_last(listed.sum(axis=1, keepdims=True) > 0)
+    if shape.year is not None and ((values > 0) & (values % 1 == 0)).all():
+        spanned[:] = True
+    observed = sampled[:, :, None] & spanned
+    if shape.counts and follows_one_cohort(listed > 0):
+        observed = listed > 0
+    met = {
+        "empty cell": ((empty * observed).sum(), "as zero"),
+        "NA cell": (np.isnan(values).sum(), "as not observed"),
+        "unlisted age": (((listed == 0) & observed).sum() if shape.counts else 0, "as zero"),
+    }
+    if readings := [f"{plural(count, what)} {how}" for what, (count, how) in met.items() if count]:
+        table.notes.append(f"{table.source}: read {'; '.join(readings)}.")
+    return np.where(observed, counts, np.nan)
+
+
+def spread(table: Table, column: int, cell: Ints, size: tuple[int, int], what: str) -> Floats:
+    """Effort or catch, which may be repeated on each row of its year, or given on only one."""
+    values, cell = columns.amounts(table, column), np.broadcast_to(cell.ravel(), len(table))
+    given = ~np.isnan(values)
+    placed = np.full(math.prod(size), np.nan)
+    placed[cell[given][::-1]] = values[given][::-1]
+    message = f"differs from an earlier row of the same {what}. Give one value for each {what}."
+    table.refuse(given & (values != placed[cell]), column, message)
+    return placed.reshape(size)

@@ -1,0 +1,157 @@
+"""Files of effort or catch: a value for each year, and for each fleet if there are several."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats, Ints
+from fishmort.readers import cells, columns, labels
+from fishmort.readers.ages import AgeTable
+from fishmort.readers.shapes import year_headers
+from fishmort.readers.table import Table
+
+IS = {"effort": columns.is_effort, "catch": columns.is_catch}
+OTHER = {"effort": "catch", "catch": "effort"}
+
+
+@dataclass(frozen=True)
+class Series:
+    """`values[fleet, year]` for the fleets and years of an age table, NaN where `source` has none."""
+
+    source: str
+    values: Floats
+    unit: str | None = None
+
+
+def holds(table: Table, quantity: str) -> bool:
+    return any(map(IS[quantity], table.names))
+
+
+def _time_column(table: Table, ages: AgeTable) -> int:
+    if ages.years is None:
+        return table.require(*columns.AGE_NAMES) if table.names[0] else table.find(*columns.AGE_NAMES) or 0
+    column = columns.year_column(table, list(range(len(table.names))))
+    if column is None and not table.names[0]:
+        return 0
+    return table.require("year") if column is None else column
+
+
+def _fleet_column(table: Table, ages: AgeTable, among: list[int]) -> int | None:
+    column = table.find(ages.group_column or "fleet", *columns.FLEET_NAMES)
+    keys = set(map(labels.group_key, ages.groups)) if ages.group_column else set()
+    text = [k for k in among if not columns.holds_numbers(table, k)]
+    by_content = [k for k in text if keys & set(map(labels.group_key, table.distinct(k)[0]))]
+    return column if column is not None else next(iter(by_content), None)
+
+
+def _rows_of_fleets(table: Table, column: int | None, ages: AgeTable, quantity: str) -> list[Ints]:
+    """For each fleet of the age table, its rows."""
+    if column is None:
+        return [np.arange(len(table))] * len(ages.groups)
+    names, codes = labels.groups_down(table, column)
+    if ages.group_column is None:
+        if len(names) > 1:
+            raise table.error(
+                f"has {quantity} for {len(names)} fleets, but {ages.source} has no fleets. "
+                f"Add a fleet column there, or give one {quantity} a year.",
+                column=column,
+            )
+        return [np.arange(len(table))]
+    keys, wanted = (
+        [labels.group_key(name) for name in names],
+        [labels.group_key(name) for name in ages.groups],
+    )
+    for fleet, key in zip(ages.groups, wanted, strict=True):
+        if key not in keys:
+            raise table.error(
+                f"no {quantity} for {fleet!r}, which {ages.source} has. "
+                f"The fleets here are {', '.join(names[:10])}. Add it, or spell the names alike."
+            )
+    if spare := [name for name, key in zip(names, keys, strict=True) if key not in wanted]:
+        table.notes.append(
+            f"{table.source}: left out {', '.join(spare[:10])}, which {ages.source} does not have."
+        )
+    return [np.flatnonzero(codes == keys.index(key)) for key in wanted]
+
+
+def _column_of_fleet(table: Table, fleet: str, ages: AgeTable, quantity: str, among: list[int]) -> int:
+    def names(k: int, name: str) -> bool:
+        return f" {cells.words(name)} " in f" {cells.words(table.names[k])} "
+
+    # The column `ocean beach` is not the fleet `ocean` where another fleet has the longer name.
+    longer = [name for name in ages.groups if len(name) > len(fleet)]
+    found = [k for k in among if names(k, fleet) and not any(names(k, name) for name in longer)]
+    found = [k for k in found if IS[quantity](table.names[k])] or found
+    if len(found) != 1:
+        raise table.error(
+            f"needs one column of {quantity} for {fleet!r}, which {ages.source} has. {table.listing()} "
+            "Head a column with each fleet's name, or add a column named fleet."
+        )
+    return found[0]
+
+
+def _value_column(table: Table, quantity: str, among: list[int]) -> int:
+    column = columns.named(table, quantity, among)
+    numeric = [k for k in among if columns.holds_numbers(table, k)]
+    numeric = [k for k in numeric if table.names[k]] or [k for k in numeric if k]
+    if column is None and len(numeric) != 1:
+        raise table.error(f"no column is named {quantity}. {table.listing()} Rename the right one.")
+    return numeric[0] if column is None else column
+
+
+def _unit(table: Table, headers: list[str]) -> str | None:
+    units = {columns.catch_unit(header) for header in headers}
+    if len(units) > 1:
+        raise table.error("the headers give the fleets' catches in different units. Use one unit for all.")
+    return units.pop()
+
+
+def _placed(times: Ints, values: Floats, wanted: Ints) -> Floats:
+    known = dict(zip(times.tolist(), values.tolist(), strict=True))
+    return np.array([known.get(time, np.nan) for time in wanted.tolist()])
+
+
+def _years_across(table: Table, quantity: str, ages: AgeTable, wanted: Ints) -> Series:
+    across = year_headers(table)
+    years, _ = labels.years_across(table, across)
+    others = [k for k in range(len(table.names)) if k not in across]
+    headers = [""]
+    for k in others:
+        if (rows := np.array([IS[quantity](text) for text in table.text(k)])).any():
+            table = table.where(rows)
+            headers = table.distinct(k)[0]
+    fleet_rows = _rows_of_fleets(table, _fleet_column(table, ages, others), ages, quantity)
+    if len(np.unique(np.concatenate(fleet_rows))) != len(ages.groups) or max(map(len, fleet_rows)) > 1:
+        raise table.error(
+            f"needs one row of {quantity} for each fleet of {ages.source}. Add a column named fleet."
+        )
+    values = np.column_stack([columns.amounts(table, k) for k in across])
+    placed = [_placed(years, values[rows[0]], wanted) for rows in fleet_rows]
+    return Series(table.source, np.array(placed), _unit(table, headers) if quantity == "catch" else None)
+
+
+def read_series(table: Table, quantity: str, ages: AgeTable) -> Series:
+    """`effort` or `catch`, joined to `ages` by year and fleet; by age, for a single cohort."""
+    wanted = ages.ages if ages.years is None else ages.years
+    if ages.years is not None and year_headers(table):
+        return _years_across(table, quantity, ages, wanted)
+    time = _time_column(table, ages)
+    among = [k for k, name in enumerate(table.names) if k != time and not IS[OTHER[quantity]](name)]
+    fleet = _fleet_column(table, ages, among)
+    table = columns.without_totals(table, time, fleet)
+    times, _ = labels.ages_down(table, time) if ages.years is None else labels.years_down(table, time)
+    among = [k for k in among if k != fleet]
+    if fleet is None and len(ages.groups) > 1:
+        chosen = [_column_of_fleet(table, name, ages, quantity, among) for name in ages.groups]
+    else:
+        chosen = [_value_column(table, quantity, among)] * len(ages.groups)
+
+    placed = []
+    for column, rows in zip(chosen, _rows_of_fleets(table, fleet, ages, quantity), strict=True):
+        again = np.zeros(len(table), dtype=bool)
+        again[rows] = True
+        again[rows[np.unique(times[rows], return_index=True)[1]]] = False
+        table.refuse(again, time, f"appears twice. Give one {quantity} for it, or add a column named fleet.")
+        placed.append(_placed(times[rows], columns.amounts(table, column)[rows], wanted))
+    unit = _unit(table, [table.names[k] for k in chosen]) if quantity == "catch" else None
+    return Series(table.source, np.array(placed), unit)

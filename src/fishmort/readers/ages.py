@@ -82,6 +82,21 @@ class AgeTable:
         plus_group = plus_group or (self.plus_group and bool(kept[-1]))
         return replace(self, counts=counts, ages=self.ages[kept], plus_group=plus_group, effort_by_age=by_age)
 
+    def summary(self) -> str:
+        """What the table holds, in a sentence."""
+        parts = [f"{plural(len(self.groups), 'group')} by {self.group_column!r}"] if self.group_column else []
+        if self.years is not None:
+            parts.append(
+                f"{plural(self.years.size, 'year')} ({self.year_labels[0]} to {self.year_labels[-1]})"
+            )
+        parts.append(f"ages {self.ages[0]} to {self.ages[-1]}{'+ (a plus group)' if self.plus_group else ''}")
+        parts.append(f"{np.nansum(self.counts):,.10g} {'fish' if self.could_be_samples else 'in all'}")
+        if self.effort is not None or self.effort_by_age is not None:
+            parts.append("effort")
+        if self.catch is not None:
+            parts.append(f"catch in {self.catch_unit or 'no stated unit'}")
+        return f"{self.source}: {'; '.join(parts)}."
+
     def tidy(self) -> pd.DataFrame:
         """A row a cell, for the years with fish and the ages from a group's first observed to its last."""
         import pandas as pd
@@ -194,6 +209,10 @@ def _with_fishing_below(frame: AgeTable, rest: Table, shape: Shape, axes: Axes, 
     return replace(frame, effort=found.get("effort"), catch=found.get("catch"), catch_unit=unit)
 
 
+def first_few(names: list[str]) -> str:
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+
+
 def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape) -> list[str]:
     """What was done that the counts themselves do not show."""
     notes = []
@@ -206,16 +225,14 @@ def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape) -> list[s
         notes.append(f"read the column {table.names[shape.counts[0]]!r} as the number of fish.")
     if unused := [repr(table.names[k][:30]) for k in shape.others(table) if table.names[k]]:
         pooled = "pooled the rows over" if shape.summed and shape.counts else "made no use of"
-        notes.append(f"{pooled} {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}.")
+        notes.append(f"{pooled} {first_few(unused)}.")
     gaps = [
         " ".join([frame.groups[group]] * (len(frame.groups) > 1) + frame.year_labels[year : year + 1])
         for group, year in np.argwhere(~frame.sampled)
     ]
     if gaps:
         what = plural(len(gaps), "group" if frame.years is None else "year")
-        notes.append(
-            f"read {what} with no counts as not observed: {', '.join(gaps[:8])}{' and more' * (len(gaps) > 8)}."
-        )
+        notes.append(f"read {what} with no counts as not observed: {first_few(gaps)}.")
     return [f"{table.source}: {note}" for note in notes]
 
 

@@ -105,8 +105,8 @@ def holds_years(table: Table, column: int) -> bool:
 
 def year_column(table: Table, among: list[int]) -> int | None:
     """The column named as years, or else the first that holds them and is not named as something else."""
-    if (column := table.find(*YEAR_NAMES)) in among:
-        return column
+    if (column := table.find(*YEAR_NAMES)) is not None and column in among:
+        return column if any(table.distinct(column)[0]) else None
     for k in among:
         name = table.names[k]
         if not (is_effort(name) or is_catch(name) or bare_name(name) in COUNT_NAMES) and holds_years(

@@ -37,28 +37,46 @@ class Layout:
     notes: list[str]
 
 
+def _places(row: list[str]) -> list[int]:
+    return [k for k, cell in enumerate(row) if cell.strip(RULE)]
+
+
+def _score(cells: list[str], known: Collection[str]) -> int:
+    names = [words(cell) for cell in cells if not cell.endswith(":")]
+    return sum((name in known) + (name.partition(" ")[0] in known) for name in names)
+
+
+def _spans(upper: list[int], lower: list[int]) -> bool:
+    """Whether a row such as `Year, Age, , ` heads one such as ` , 0, 1, 2`, by their filled places."""
+    return len(lower) > 1 and upper[0] < lower[0] and lower[0] in upper and lower[1] not in upper
+
+
 def find_header(rows: list[list[str]], expected: Collection[str] = ()) -> tuple[int, int]:
-    """The header's position among the first rows of a grid, and how many known names speak for it."""
+    """The header's position among the first rows of a grid, and how many known names speak for it.
+
+    It is the row with the most known names, and then the most cells, down to the first row of numbers.
+    """
     known = HEADER_WORDS | {words(name) for name in expected}
-    filled = [[cell for cell in row if cell.strip(RULE)] for row in rows]
-    usual = median_low([len(cells) for cells in filled if cells] or [0])
+    places = [*map(_places, rows), []]
+    usual = median_low([len(filled) for filled in places if filled] or [0])
     best, position = (-1, 0), 0
-    for k, cells in enumerate(filled):
+    for k, row in enumerate(rows):
+        cells = [row[place] for place in places[k]]
         if not cells or len(cells) < usual / 2:
             continue
-        names = [words(cell) for cell in cells if not cell.endswith(":")]
-        score = sum((name in known) + (name.partition(" ")[0] in known) for name in names)
+        if best[0] > 0 and k == position + 1 and _spans(places[position], places[k]):
+            return k, best[0]
+        width = len(cells) + (places[k][0] - 1 in places[k + 1])  # the corner may be empty
         numbers = sum(is_number(clean(cell)) for cell in cells)
-        numeric = numbers >= 2 and numbers > len(cells) / 2
-        # Ages or years may be a header's only cells, under a title or a heading that spans them.
-        if numeric and len(cells) >= 2 * best[1] and _counts_up(cells):
-            return k, max(score, 1)
-        if (score, len(cells)) > best and not (
-            numeric and not score and best[1] >= usual - 1 and best[1] > 1
-        ):
-            best, position = (score, len(cells)), k
-        if numeric:
+        if numbers >= 2 and numbers > len(cells) / 2:
+            # These are the first data, unless nothing above is wide enough to head them: then ages or years.
+            score = _score(cells, ("year", "age"))
+            narrow = best[1] <= max(len(cells) / 2, 1) or (best[0] == 0 and best[1] < len(cells) - 1)
+            if narrow or (score and (score, width) > best):
+                return k, max(score, _counts_up(cells))
             break
+        if (rank := (_score(cells, known), width)) > best:
+            best, position = rank, k
     return position, max(best[0], 0)
 
 
@@ -103,7 +121,7 @@ def _not_data(grid: Grid, header: list[str]) -> Flags:
             pc.invert(pc.match_substring_regex(cells, r"^\s*[\d.]+\s*$")) if k else pc.starts_with(cells, "#")
         ),
     )
-    return empty | repeated | comments
+    return empty | (repeated & (not all(map(is_number, header)))) | comments
 
 
 def _without_foot(grid: Grid, rows: Ints, width: int, notes: list[str]) -> Ints:

@@ -7,6 +7,8 @@ import numpy as np
 from fishmort.readers import cells, columns, labels
 from fishmort.readers.table import Table, bare_name
 
+GROUPING = ("sex", "cohort", "year class", "yearclass", "month")
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -80,46 +82,47 @@ def _repeats(table: Table, *keys: int | None) -> bool:
     return bool(np.bincount(combined).max() > 1)
 
 
+def _text_labels(table: Table, shape: Shape) -> list[int]:
+    """The other columns of text whose cells recur, as the names of groups do and remarks or tags do not."""
+    text = [k for k in shape.others(table) if not columns.holds_numbers(table, k)]
+    return [k for k in text if _repeats(table, k) or (shape.age, shape.year) == (None, None)]
+
+
 def _labelling(table: Table, shape: Shape) -> list[int]:
-    """The other columns that could name a group, those of text first."""
-    others = [k for k in shape.others(table) if table.names[k] or not columns.holds_numbers(table, k)]
-    text = [k for k in others if not columns.holds_numbers(table, k)]
+    """The other columns that could name a group on every row: text, or a few numbers used as codes."""
     codes = [
         k
-        for k in others
-        if bare_name(table.names[k]) in ("sex", "cohort", "year class", "yearclass")
-        or not (columns.is_measurement(table.names[k]) or columns.is_total(table.names[k]))
+        for k in shape.others(table)
+        if (name := table.names[k])
+        and columns.holds_numbers(table, k)
+        and (bare_name(name) in GROUPING or not (columns.is_measurement(name) or columns.is_total(name)))
+        and 2 * len(table.distinct(k)[0]) <= len(table)
     ]
-    few = [k for k in codes if k not in text and 2 * len(table.distinct(k)[0]) <= len(table)]
-    return [k for k in text + few if len(table.distinct(k)[0]) > 1]
+    found = _text_labels(table, shape) + codes
+    return [k for k in found if len(table.distinct(k)[0]) > 1 and all(table.distinct(k)[0])]
 
 
 def _grouped(table: Table, shape: Shape, by: str | None) -> Shape:
     """Where rows repeat an age and year, the column that tells them apart is the group."""
-    if not _repeats(table, shape.age, shape.year, shape.group):
+    keys = (shape.age, shape.year, shape.group)
+    if not _repeats(table, *keys):
         return shape
     labelling = _labelling(table, shape)
-    if shape.group is None and by is None:
-        keys = (shape.age, shape.year)
-        # A column that differs in every row, such as remarks, tells rows apart without grouping them.
-        alone = [k for k in labelling if keys == (None, None) or _repeats(table, k)]
-        parting = [k for k in alone if not _repeats(table, *keys, k)]
-        if len(parting) > 1 and len({table.distinct(k)[1].tobytes() for k in parting}) > 1:
-            alone = parting
-        elif parting:
-            return replace(shape, group=parting[0])
-        if len(alone) > 1:
-            names = ", ".join(repr(table.names[k]) for k in alone[:6])
-            raise table.error(
-                f"the rows could be grouped by any of {names}. Choose with --by, or pool with --by none."
-            )
-        if alone:
-            shape = replace(shape, group=alone[0])
-        labelling = [k for k in alone if k != shape.group]
     sizes = [
         k for k in shape.others(table) if shape.age is not None and columns.is_measurement(table.names[k])
     ]
-    return replace(shape, summed=bool(labelling or sizes))
+    if _repeats(table, *keys, *labelling, *sizes):
+        return replace(shape, summed=by is not None and by.lower() == "none")
+    if shape.group is not None or by is not None or not labelling:
+        return replace(shape, summed=True)
+    # A name and its code are one grouping.
+    choices = [k for k in labelling if not _repeats(table, *keys, k)] or labelling
+    if len({table.distinct(k)[1].tobytes() for k in choices}) > 1:
+        names = ", ".join(repr(table.names[k]) for k in choices[:6])
+        raise table.error(
+            f"the rows could be grouped by any of {names}. Choose with --by, or pool with --by none."
+        )
+    return replace(shape, group=choices[0], summed=_repeats(table, *keys, choices[0]))
 
 
 def _beside(table: Table, shape: Shape) -> Shape:
@@ -169,10 +172,10 @@ def _numbers_the_fish(table: Table, shape: Shape, column: int) -> bool:
         strata = [table.distinct(k) for k in (shape.year, shape.group) if k is not None]
         stratum = np.ravel_multi_index([each for _, each in strata], [len(names) for names, _ in strata])
         return np.unique(stratum * len(texts) + codes).size == np.unique(stratum).size
-    if len(texts) < len(table) or len(table) < 5:
+    if len(texts) < len(table) or len(table) < 5 or not all(map(str.isdigit, texts)):
         return False
-    values = np.sort([cells.number(text) for text in texts[:1000]])
-    return len(table) > 1000 or bool(np.median(np.diff(values)) == 1)
+    keys = (shape.age, shape.year, shape.group, *_text_labels(table, shape))
+    return _repeats(table, *keys) and bool(np.ptp(table.numbers(column)) < 2 * len(table))
 
 
 def _count_column(table: Table, shape: Shape) -> int | None:
@@ -199,13 +202,7 @@ def _unnamed_counts(table: Table, shape: Shape) -> Shape:
     if not numeric:
         return shape
     if _repeats(table, shape.age, shape.year, shape.group):
-        text = [k for k in shape.others(table) if not columns.holds_numbers(table, k)]
-        text = [
-            k
-            for k in text
-            if not columns.is_measurement(table.names[k]) or bare_name(table.names[k]) == "sex"
-        ]
-        groups = [k for k in text if 3 * len(table.distinct(k)[0]) <= len(table)]
+        groups = [k for k in _text_labels(table, shape) if 2 * len(table.distinct(k)[0]) <= len(table)]
         if _repeats(table, shape.age, shape.year, shape.group, *groups):
             return shape
     elif len(numeric) > 1 and shape.group is None:

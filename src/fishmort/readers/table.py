@@ -72,6 +72,7 @@ class Table:
     delimiter: str = ""
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    _all_rows: list[pa.Array] = field(default_factory=list, repr=False)  # from before `where`
     _distinct: dict[int, tuple[list[str], Ints]] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
@@ -130,7 +131,8 @@ class Table:
         if kept.all():
             return self
         columns = [column.filter(kept) for column in self.columns]
-        return replace(self, columns=columns, lines=self.lines[kept], _distinct={})
+        whole = self._all_rows or self.columns
+        return replace(self, columns=columns, lines=self.lines[kept], _all_rows=whole, _distinct={})
 
     def head(self, rows: int) -> Table:
         columns = [column[:rows] for column in self.columns]
@@ -206,7 +208,9 @@ class Table:
     def _proven_marks(self) -> set[str]:
         rows = SAMPLED // len(self.columns)
         return cells.decimal_marks(
-            cells.clean(text) for column in self.columns for text in column[:rows].unique().to_pylist()
+            cells.clean(text)
+            for column in self._all_rows or self.columns
+            for text in column[:rows].unique().to_pylist()
         )
 
     def _decimal_mark(self, column: int) -> str:

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fishmort.errors import InputError
+from fishmort.readers.ages import read_ages
+from tests.readers import writing
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved") / "ages"
+
+
+@pytest.mark.parametrize("shape", ["wide", "years across", "long", "fish"])
+@settings(max_examples=80)
+@given(data=st.data())
+def test_a_table_reads_back_the_same_however_it_is_written(path, shape, data):
+    truth = data.draw(writing.truths(whole=shape == "fish"))
+    table = data.draw(writing.dressed(data.draw(writing.shaped(truth, shape)), shape))
+    path.write_bytes(data.draw(writing.saved(table)))
+    read = read_ages(path)
+    np.testing.assert_allclose(read.counts, truth.counts, rtol=1e-9)
+    np.testing.assert_allclose(read.effort, truth.effort, rtol=1e-9)
+    assert (read.years.tolist(), read.ages.tolist()) == (list(truth.years), list(truth.ages))
+    assert read.groups == (writing.FLEETS if len(truth.counts) > 1 else ["all"])
+    assert read.plus_group == truth.plus_group
+
+
+CELLS = ["", "NA", "age", "year", "n", "fleet", "effort", "Total", "0", "1", "2", "7+", "-1", "2001", "2002"]
+CELLS += ["2001/02", "1,234", "1e999", "1-Feb", "a b", '"', "#", "\u00b2", "catch (kg)", "year01", "0-1"]
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 10**9))
+def test_any_jumble_of_cells_is_read_or_refused(path, seed):
+    rng = np.random.default_rng(seed)
+    table = rng.choice(["0", "1", "2", "3", "12"], rng.integers(1, 6, 2)).astype(object)
+    odd = rng.random(table.shape) < 0.15
+    odd[0] = True
+    table[odd] = rng.choice(CELLS, odd.sum())
+    path.write_text("\n".join(map(rng.choice([",", ";", "\t", " "]).join, table)), encoding="utf-8")
+    try:
+        counts = read_ages(path).counts
+    except InputError as error:
+        assert str(error).startswith(str(path))  # noqa: PT017
+    else:
+        assert np.nanmin(counts) >= 0
+        assert 0 < np.nansum(counts) < np.inf

@@ -14,6 +14,8 @@ COMMANDS = [
     "run",
     "init",
     "replay",
+    "read",
+    "catch-curve",
 ]
 
 

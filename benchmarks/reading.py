@@ -1,0 +1,64 @@
+"""Reading a million fish, one a row, and starting up."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.ratios import Ratio, Usage, usage
+
+FISH = 1_000_000
+FISHMORT = [sys.executable, "-m", "fishmort"]
+FILES = {"2 columns": ["year", "age"], "6 columns": ["id", "year", "site", "length", "weight", "age"]}
+
+# Run apart, since a child's peak memory starts from its parent's.
+WRITE = """
+import sys, time
+import numpy as np, pandas as pd
+path, size, *columns = sys.argv[1:]
+rng, size = np.random.default_rng(1), int(size)
+age = pd.Series(rng.poisson(4, size), dtype="Int64").mask(rng.random(size) < 0.1)
+length = rng.normal(350, 40, size).round()
+fish = {"id": range(size), "year": rng.integers(1995, 2025, size), "age": age, "length": length}
+fish |= {"site": rng.choice(["Estuary", "Ocean beach"], size), "weight": (1e-5 * length**3).round(1)}
+pd.DataFrame(fish)[columns].to_csv(path, index=False, na_rep="NA")
+times = []
+for _ in range(5):
+    start = time.process_time()
+    pd.read_csv(path)
+    times.append(time.process_time() - start)
+print(min(times))
+"""
+
+
+def _least(command: list[str], repeats: int = 5) -> Usage:
+    return min((usage(command) for _ in range(repeats)), key=lambda used: used.cpu)
+
+
+def _heavy_imports_of_help() -> list[str]:
+    command = [sys.executable, "-X", "importtime", *FISHMORT[1:], "--help"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return sorted({line.rpartition("|")[2].strip() for line in log.splitlines()} & {"numba", "pandas"})
+
+
+def measure() -> Iterator[Ratio]:
+    heavy = _heavy_imports_of_help()
+    yield Ratio("imports of numba or pandas by --help", len(heavy), at_most=0, detail=", ".join(heavy))
+    ours, theirs = _least([*FISHMORT, "--help"], 3), _least([sys.executable, "-c", "import numba, pandas"], 3)
+    yield Ratio("--help / importing numba and pandas", ours.cpu / theirs.cpu, detail=f"{ours.cpu:.2f} s")
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "fish.csv"
+        path.write_text("year,age\n2001,1\n2001,1\n2002,2\n")
+        start_up = _least([*FISHMORT, "read", str(path)]).cpu
+        for name, columns in FILES.items():
+            command = [sys.executable, "-c", WRITE, str(path), str(FISH), *columns]
+            pandas = float(subprocess.run(command, capture_output=True, check=True).stdout)
+            ours = _least([*FISHMORT, "read", str(path)])
+            detail = f"{ours.cpu:.2f} s, of which {start_up:.2f} s to start; pandas {pandas:.2f} s"
+            label = f"a million fish in {name}"
+            yield Ratio(
+                f"{label}, less start-up / read_csv", (ours.cpu - start_up) / pandas, at_most=3, detail=detail
+            )
+            yield Ratio(f"{label}, peak MB", ours.megabytes, at_most=1000)

@@ -1,0 +1,214 @@
+"""Every catch-curve method on every sample of an age table, side by side."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fishmort.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Flags, Floats
+from fishmort.numerics.rate import Rate
+from fishmort.readers.ages import AgeTable, first_few
+from fishmort.readers.tally import first_to_last, follows_one_cohort
+from fishmort.survival.constant import expected_counts, fit_constant
+
+METHODS = ("survival", "regression", "weighted_regression", "chapman_robson")
+MAX_CURVES = 5_000
+OVERDISPERSED = 2.0
+FEWEST_FISH = 10  # values that sum to less, and cannot be a sample, are rates or shares
+NEEDS_FISH = "needs numbers of fish, and these are rates or shares; give --sample-size"
+
+
+@dataclass(frozen=True)
+class CatchCurves:
+    """`estimates` has a row a sample and method. `curves` has a row a sample and age: its `count`, whether it
+    was `used`, and what each method expects. A sample is named by its `group`: the group, year, or both.
+    """
+
+    estimates: pd.DataFrame
+    curves: pd.DataFrame
+    notes: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Sample:
+    name: str
+    year: int | None
+    counts: Floats
+
+
+def _samples(table: AgeTable) -> Iterator[_Sample]:
+    for group, year in np.argwhere(table.sampled):
+        parts = [table.groups[group]] if table.group_column or table.years is None else []
+        when = None if table.years is None else int(table.years[year])
+        yield _Sample(" ".join(parts + table.year_labels[year : year + 1]), when, table.counts[group, year])
+
+
+def _without_years_if_one_cohort(table: AgeTable) -> AgeTable:
+    seen = ~np.isnan(table.counts)
+    if not follows_one_cohort(seen):
+        return table
+    counts = np.where(seen.any(axis=1), np.nansum(table.counts, axis=1), np.nan)[:, None, :]
+    return replace(table, counts=counts, years=None, year_labels=[])
+
+
+def _widths(given: Sequence[float], table: AgeTable, cut: AgeTable) -> Floats:
+    """They run from the first age asked for, unless there is one for every age of the table."""
+    if len(given) == table.ages.size:
+        given = given[cut.ages[0] - table.ages[0] :][: cut.ages.size]
+    if len(given) > cut.ages.size:
+        raise InputError(f"--widths: has {len(given)} values for {cut.ages.size} ages. Give one an age.")
+    if not all(0.001 <= width <= 200 for width in given):
+        raise InputError("--widths: each is an age group's width in years, from 0.001 to 200.")
+    return np.concatenate([given, np.ones(cut.ages.size - len(given))])
+
+
+def _from_peak(counts: Floats, widths: Floats, plus_group: bool) -> Flags:
+    """A wide group or a plus group can hold the most fish without being the peak."""
+    density = np.nan_to_num(counts / widths, nan=-1.0)
+    peak = density[: max(counts.size - plus_group, 1)].argmax()
+    return np.arange(counts.size) >= peak
+
+
+def _expected(method: str, rate: Rate, counts: Floats, widths: Floats, plus_group: bool) -> Floats:
+    if rate.problem:
+        return np.full(counts.size, np.nan)
+    if method in ("survival", "chapman_robson"):
+        return expected_counts(rate.Z, counts, widths, plus_group)
+    x, y = log_curve(counts, widths, plus_group)
+    weights = np.ones(x.size)
+    if method == "weighted_regression":
+        weights = np.maximum(np.polyval(np.polyfit(x, y, 1), x), 0)
+    level = np.average(y + rate.Z * x, weights=weights)
+    with np.errstate(over="ignore"):
+        line = widths * np.exp(level - rate.Z * (widths.cumsum() - widths / 2))
+    return np.append(line[:-1], np.nan if plus_group else line[-1])
+
+
+def _rate(
+    method: str, counts: Floats, widths: Floats, plus_group: bool, sample_ages: int, are_fish: bool
+) -> Rate:
+    if not counts.size:
+        return Rate(problem="has no counts at these ages")
+    if method == "survival":
+        rate = fit_constant(counts, widths, plus_group)
+        return rate if are_fish else Rate(rate.Z, problem=rate.problem)
+    if method == "chapman_robson":
+        if not are_fish and np.nansum(counts) < FEWEST_FISH:
+            return Rate(problem=NEEDS_FISH)
+        return chapman_robson(counts, widths, plus_group, sample_ages)
+    return (regression if method == "regression" else weighted_regression)(counts, widths, plus_group)
+
+
+def _some(names: list[str], everyone: int) -> str:
+    """Which samples a message is about, as its last words."""
+    if len(names) == everyone:
+        return "" if everyone == 1 else " (all samples)"
+    return f" ({first_few(names)})"
+
+
+def _warnings(estimates: pd.DataFrame) -> list[str]:
+    about = defaultdict(list)
+    for row in estimates.itertuples():
+        if row.problem:
+            about[f"{row.method} gives no estimate: it {row.problem}"].append(row.group)
+        elif row.Z <= 0:
+            about[f"{row.method} finds no decline with age, so its Z is not a mortality"].append(row.group)
+        elif row.method == "chapman_robson" and row.overdispersion < 0.5:
+            about[
+                "chapman_robson's se may be too small: it shrinks when counts lie close to the curve"
+            ].append(row.group)
+    survival = estimates[estimates.method == "survival"]
+    warnings = [f"{message}{_some(names, len(survival))}." for message, names in about.items()]
+    if len(scattered := survival[survival.overdispersion > OVERDISPERSED]):
+        worst = scattered.loc[scattered.overdispersion.idxmax()]
+        factor = math.sqrt(worst.overdispersion)
+        low, high = (worst.Z + (end - worst.Z) * factor for end in (worst.lower, worst.upper))
+        where = f"In {worst.group}, the worst," if len(scattered) > 1 else "Here"
+        warnings.append(
+            "the counts scatter more than sampling explains, so the survival interval is too narrow"
+            f"{_some(list(scattered.group), len(survival))}. {where} overdispersion is "
+            f"{worst.overdispersion:.1f}, which widens it to {max(low, 0):.3f} to {high:.3f}."
+        )
+    return warnings
+
+
+def _peak_note(estimates: pd.DataFrame) -> str:
+    peaks = estimates.first_age.dropna()
+    ages = f"age {peaks.min()}" if peaks.nunique() == 1 else f"ages {peaks.min()} to {peaks.max()}"
+    return f"no --ages given, so each curve starts from its peak ({ages})."
+
+
+def fit_catch_curves(
+    table: AgeTable,
+    age_range: tuple[float, float] | None = None,
+    plus_group: bool = False,
+    widths: Sequence[float] = (),
+    sample_size: float | None = None,
+) -> CatchCurves:
+    """Fit each group and year from its peak, or over `age_range`.
+
+    `sample_size` rescales each sample, over all its ages, to that many fish.
+    """
+    table = _without_years_if_one_cohort(table)
+    if table.sampled.sum() > MAX_CURVES:
+        raise InputError(f"{table.source}: has over {MAX_CURVES:,} catch curves, the limit. Split the file.")
+    if sample_size is not None:
+        if not 1 <= sample_size <= 1e9:
+            raise InputError("--sample-size: is the number of fish aged in a sample, from 1 to 1e9.")
+        totals = np.where(table.sampled, np.nansum(table.counts, axis=2), 1.0)
+        table = replace(table, counts=table.counts * sample_size / totals[:, :, None])
+    are_fish = sample_size is not None or table.could_be_samples
+    cut = table.within(age_range, plus_group)
+    spans, start = _widths(widths, table, cut), int(cut.ages[0] - table.ages[0])
+    pooled = cut.counts[table.sampled]
+
+    rows, curves = [], []
+    for sample, counts in zip(_samples(table), pooled, strict=True):
+        used = first_to_last(~np.isnan(counts))
+        # A sample whose own oldest age is below the table's has no plus group, unless one is asked for.
+        is_plus = plus_group or (cut.plus_group and bool(used[-1]))
+        if age_range is None:
+            end = np.flatnonzero(used)[-1] + 1
+            used[:end] &= _from_peak(counts[:end], spans[:end], is_plus)
+        at, ages = start + np.flatnonzero(used), cut.ages[used].tolist() or [None]
+        curve = {"age": table.ages, "count": sample.counts.copy(), "used": np.isin(table.ages, ages)}
+        curve["count"][at] = counts[used]
+        if plus_group and at.size:
+            curve["count"][at[-1] + 1 :] = np.nan
+        sample_ages = int(np.isfinite(curve["count"]).sum())
+        for method in METHODS:
+            rate = _rate(method, counts[used], spans[used], is_plus, sample_ages, are_fish)
+            curve[method] = np.full(table.ages.size, np.nan)
+            curve[method][at] = _expected(method, rate, counts[used], spans[used], is_plus)
+            half = stdtrit(rate.degrees, 0.975) * rate.se
+            rows.append(
+                {"group": sample.name, "year": sample.year, "method": method, "Z": rate.Z, "se": rate.se}
+                | {"lower": rate.Z - half, "upper": rate.Z + half, "first_age": ages[0], "last_age": ages[-1]}
+                | {"plus_group": is_plus, "n": np.nansum(counts[used]), "overdispersion": rate.overdispersion}
+                | {"problem": rate.problem}
+            )
+        curves.append(pd.DataFrame({"group": sample.name} | curve).dropna(subset="count"))
+
+    estimates = pd.DataFrame(rows).astype(dict.fromkeys(("year", "first_age", "last_age"), "Int64"))
+    tidy = pd.concat(curves, ignore_index=True)
+    notes = [_peak_note(estimates)] if age_range is None else []
+    if zeros := int((tidy.used & (tidy["count"] == 0)).sum()):
+        notes.append(
+            f"the regressions leave out ages with zero fish ({zeros} here); the other methods use them."
+        )
+    warnings = _warnings(estimates)
+    if not are_fish:
+        warnings.insert(
+            0,
+            f"the values in {table.source} cannot be counts of aged fish, so survival has no standard "
+            "error, and weighted_regression and chapman_robson depend on their unit. "
+            "Give --sample-size, the number of fish aged.",
+        )
+    return CatchCurves(estimates, tidy, notes, warnings)

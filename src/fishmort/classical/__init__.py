@@ -1,0 +1,1 @@
+"""The older methods that the survival estimator is compared with."""

@@ -8,6 +8,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/shards.smk"
 include: "workflow/rules/summaries.smk"
+include: "workflow/rules/mullet.smk"
 
 
 rule all:
@@ -19,4 +20,5 @@ rule all:
         rules.performance.output,
         rules.figures.output,
         study.requests.values(),
+        study.mullet,
         study.kept_stages,

@@ -18,6 +18,8 @@ strategies: [ss1, ss2, weighted]
 
 estimators: [survival]
 
+mullet: true # also fit the paper's sea mullet data
+
 # What is true. Each is a number, {min, max} for a uniform draw, or {median, sigma} for a lognormal one.
 settings:
   M: {min: 0.1, max: 0.8} # natural mortality, per year; drawn once a population

@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that `fishmort --help` and each workflow job load only what they need.
 _HOMES = {
     "InputError": "fishmort.errors",
+    "fit": "fishmort.analysis.fit",
     "fit_many": "fishmort.survival.many",
     "load": "fishmort.study.results",
 }

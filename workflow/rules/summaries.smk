@@ -67,6 +67,7 @@ rule figures:
     input:
         request=study.requests["figures"],
         tables=rules.performance.output,
+        mullet=study.mullet,
     output:
         png=[
             report(study.figure(name, "png"), caption=str(caption_file(name)), category="Figures")

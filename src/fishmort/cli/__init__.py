@@ -14,8 +14,11 @@ COMMANDS = [
     "run",
     "init",
     "replay",
-    "read",
+    "fit",
     "catch-curve",
+    "plan",
+    "read",
+    "example",
 ]
 
 

@@ -6,7 +6,7 @@ import typer
 from fishmort.cli.options import Json, assignments
 from fishmort.cli.output import print_json, print_notes, print_table
 from fishmort.errors import InputError
-from fishmort.files import atomic, write_csv
+from fishmort.files import atomic, write_bytes, write_csv
 
 
 def command(
@@ -50,8 +50,7 @@ def command(
     for name, arrays in ("population", replayed.population), ("sample", replayed.sample):
         with atomic(folder / f"{name}.npz") as temporary, temporary.open("wb") as file:
             np.savez(file, allow_pickle=False, **arrays)
-    with atomic(folder / "diagnostic.png") as temporary:
-        temporary.write_bytes(render(diagnostic(replayed)))
+    write_bytes(folder / "diagnostic.png", render(diagnostic(replayed)))
     print_notes([f"wrote population.npz, sample.npz and diagnostic.png in {folder}."])
 
     if as_json:

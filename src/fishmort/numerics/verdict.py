@@ -15,13 +15,16 @@ from fishmort.numerics.status import AT_BOUND, CONVERGED, FAILED, NOT_IDENTIFIED
 def verdict(search: Search, inverse: Floats) -> int:
     """Return the status, and fill `inverse` with the first rows of the inverse information, or with NaN.
 
-    Only the parameters that have a row are judged to be on a bound; any others are nuisances.
+    Parameters without a row are nuisances. One that is fixed, or has fallen away to nothing, is held.
     """
     rows, size = inverse.shape
     inverse[:] = math.nan
     for k in range(size):
+        search.held[k] = k >= rows and (search.best[k] <= search.lower[k] or search.information[k, k] < 1e-6)
         for m in range(k + 1):
-            search.factor[k, m] = search.information[k, m]
+            search.factor[k, m] = (
+                float(k == m) if search.held[k] or search.held[m] else search.information[k, m]
+            )
     if not math.isfinite(search.state[optimiser.NLL]):
         return FAILED
     if not factorise(search.factor, SINGULAR):
@@ -36,3 +39,11 @@ def verdict(search: Search, inverse: Floats) -> int:
         if search.best[k] <= search.lower[k] or search.best[k] >= search.upper[k]:
             status = AT_BOUND
     return status
+
+
+@kernel
+def improves(nll: float, status: int, earlier_nll: float, earlier_status: float) -> bool:
+    """Whether a later attempt should replace an earlier: it is lower, or it settled where that one
+    did not."""
+    margin = 1e-6 if earlier_status == FAILED and status != FAILED else -1e-6
+    return nll < (math.inf if math.isnan(earlier_nll) else earlier_nll + margin)

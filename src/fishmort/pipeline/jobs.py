@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fishmort.errors import guarded
-from fishmort.files import Damaged, write_text
+from fishmort.files import Damaged, write_csv, write_text
 
 if TYPE_CHECKING:
     from fishmort.study.config import Study
@@ -63,6 +63,11 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
         from fishmort.study.performance import write_summaries
 
         write_summaries(Fitted(study, inputs[0]), outdir)
+    elif name == "mullet":
+        from fishmort.analysis.mullet import case_study
+
+        for table_name, table in case_study().items():
+            write_csv(output.with_stem(table_name), table)
     elif name == "figures":
         from fishmort.report.study.figures import write_figures
 
@@ -75,7 +80,7 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
         # This job outlived its run, and a later run asks for something else.
         output.unlink(missing_ok=True)
         raise OSError("another study has taken over this folder.")
-    print(f"{name}: {study.fits:,} fits")
+    print(f"{name}: wrote {output}")
 
 
 def run(name: str, study: str, output: str, *inputs: str) -> None:

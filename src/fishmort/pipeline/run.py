@@ -23,10 +23,11 @@ from fishmort.report.study.catalogue import all_figures, caption_file, figures_o
 from fishmort.study import shards
 from fishmort.study.bundled import ROOT
 from fishmort.study.config import Study, read_study
-from fishmort.study.identity import design_key, digest
+from fishmort.study.identity import design_key, digest, model_code
 
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
 PACKED = "packed_study"
+MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "profile")
 SLACK = 10  # a job's time limit over its expected time
 
 
@@ -51,6 +52,7 @@ class Run:
         self.keep_stages = config.keep_stages
         self.figures = figures_of(study)
         self.summaries = [str(self.outdir / name) for name in SUMMARIES]
+        self.mullet = [str(self.outdir / "mullet" / f"{name}.csv") for name in MULLET_TABLES if config.mullet]
         self.environment = str(ROOT / "envs" / "environment.yaml")
         self.document = json.dumps(study.document)
         # -P keeps a user's own random.py, say, from hiding the standard library's.
@@ -60,7 +62,13 @@ class Run:
         tables = digest(key, config.replicates, __version__, fingerprint([PACKAGE / "study"]))
         captions = [caption_file(name).read_text() for name in self.figures]
         drawing = fingerprint([PACKAGE / "report"])
-        hashes = {"tables": tables, "figures": digest(tables, config.figures.model_dump(), drawing, captions)}
+        analysis = [PACKAGE / part for part in ("analysis", "readers", "examples/mullet")]
+        case = digest(model_code(), fingerprint(analysis)) if config.mullet else ""
+        hashes = {
+            "tables": tables,
+            "figures": digest(tables, config.figures.model_dump(), drawing, captions, case),
+        }
+        hashes |= {"mullet": case} if case else {}
         self.requests = {
             kind: str(self.outdir / ".requests" / f"{kind}-{value}.json") for kind, value in hashes.items()
         }
@@ -86,7 +94,7 @@ class Run:
 
     def _files(self) -> list[Path]:
         drawn = [self.figure(name, kind) for name in self.figures for kind in ("png", "pdf")]
-        named = [*self.summaries, *drawn, *self.requests.values()]
+        named = [*self.summaries, *drawn, *self.mullet, *self.requests.values()]
         stages = [*self.shard_folder.glob("*/[0-9]*"), self.shard_folder / "design.json"]
         return [self.outdir / "fits.parquet", self.outdir / "report.html", *map(Path, named), *stages]
 
@@ -140,6 +148,8 @@ class Run:
             folder.discard_other_designs(folder_of_run / self.shard_folder)
             for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
                 (folder_of_run / self.figure(name, kind)).unlink(missing_ok=True)
+            for name in () if self.mullet else MULLET_TABLES:
+                (folder_of_run / self.outdir / "mullet" / f"{name}.csv").unlink(missing_ok=True)
             print(
                 f"\n{findings.read_text(encoding='utf-8')}\nReport: {self.outdir / 'report.html'}", flush=True
             )

@@ -1,13 +1,18 @@
 """The estimators that take a year-by-age table of aged fish."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from fishmort.classical.catch_curve import chapman_robson, regression
 from fishmort.numerics.arrays import Floats
+from fishmort.numerics.rate import Rate
 from fishmort.study.contract import Batch, Estimator
 
 LOGISTIC = ("M_true", "q_true", "alpha_true", "beta_true")
+RAW = {"weighted": "ss2"}  # these estimators take the sample as it was drawn
+LEAST_CATCH_CV = 0.01  # what multinomial_catch assumes of a catch that is better known
 
 
 def _catch_to_weight_by(sample: Batch) -> Floats | None:
@@ -55,3 +60,59 @@ SURVIVAL = Estimator(
     warm=_warm_survival,
     seconds=lambda settings: 2e-5 + 2.5e-7 * _cells(settings),
 )
+
+
+def _multinomial(with_catch: bool) -> Estimator:
+    def fit(sample: Batch, settings: Any) -> Batch:
+        from fishmort.classical.multinomial_stack import fit_stack
+
+        cv = max(settings.catch_cv, LEAST_CATCH_CV) if with_catch else None
+        return fit_stack(sample["counts"], sample["effort"], sample["catch"], cv)
+
+    return Estimator(
+        data="ages",
+        fit=fit,
+        warm=_warm_multinomial,
+        instead=RAW,
+        seconds=lambda settings: (8e-6 if with_catch else 2e-5) * _cells(settings),
+    )
+
+
+def _warm_multinomial() -> None:
+    from fishmort.classical.multinomial_stack import fit_stack
+
+    fit_stack(np.ones((2, 3, 3)), np.ones((2, 3)), np.ones((2, 3)), None)
+
+
+def true_Z(fit: Batch, _: Batch, population: Batch, __: Any) -> Batch:
+    """The mean of Z over all years, and over the age groups from `first_age` to `last_age`,
+    counted from 1."""
+    if "Z_at_age" not in population or not {"first_age", "last_age"} <= set(fit):
+        return {}
+    position = np.arange(1, population["Z_at_age"].shape[1] + 1)
+    used = (position >= fit["first_age"][:, None]) & (position <= fit["last_age"][:, None])
+    with np.errstate(invalid="ignore"):
+        return {"Z_true": (population["Z_at_age"] * used).sum(axis=1) / used.sum(axis=1)}
+
+
+def _catch_curve(method: Callable[[Floats], Rate]) -> Estimator:
+    """A method for one sample, applied to the sum of all years' samples from its peak to its oldest fish."""
+
+    def fit_one(counts: Floats) -> tuple[Any, ...]:
+        first, last = int(counts.argmax()), int(np.flatnonzero(counts).max(initial=0))
+        rate = method(counts[first : last + 1])
+        status = "not_identified" if rate.problem else "converged"
+        return status, rate.Z, rate.se, first + 1.0, last + 1.0, rate.problem or ""
+
+    def fit(sample: Batch, _: Any) -> Batch:
+        rows = map(fit_one, sample["counts"].sum(axis=1, dtype=float))
+        names = ("status", "Z_hat", "Z_se", "first_age", "last_age", "message")
+        return {name: np.array(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+
+    return Estimator(data="ages", fit=fit, compare=true_Z, instead=RAW, seconds=lambda _: 1e-4)
+
+
+MULTINOMIAL = _multinomial(with_catch=False)
+MULTINOMIAL_CATCH = _multinomial(with_catch=True)
+CHAPMAN_ROBSON = _catch_curve(chapman_robson)
+REGRESSION = _catch_curve(regression)

@@ -13,6 +13,10 @@ MODELS = {
 
 ESTIMATORS = {
     "survival": "fishmort.study.age_estimators:SURVIVAL",
+    "multinomial": "fishmort.study.age_estimators:MULTINOMIAL",
+    "multinomial_catch": "fishmort.study.age_estimators:MULTINOMIAL_CATCH",
+    "chapman_robson": "fishmort.study.age_estimators:CHAPMAN_ROBSON",
+    "regression": "fishmort.study.age_estimators:REGRESSION",
 }
 
 _OWN = "Your own is named package.module:function."

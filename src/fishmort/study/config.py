@@ -44,6 +44,7 @@ class StudyFile(Settings):
     settings: Block = Field(default_factory=dict)
     scenarios: Annotated[dict[Text, Block], Empty] = Field(default_factory=dict)
     figures: Annotated[Figures, Empty] = Figures()
+    mullet: bool = False
     keep_stages: bool = False
     shard_size: int | None = Field(None, ge=1)
     slurm: Annotated[Slurm, Empty] = Slurm()

@@ -9,7 +9,18 @@ from fishmort.study import plugins
 from fishmort.study.config import Study
 
 # Everything else in the package can change a row of fits.parquet.
-NOT_MODEL = {"cli", "pipeline", "report", "readers", "examples", "bundled", "__init__.py", "__pycache__"}
+NOT_MODEL = {
+    "cli",
+    "pipeline",
+    "report",
+    "analysis",
+    "readers",
+    "catch_curves.py",
+    "examples",
+    "bundled",
+    "__init__.py",
+    "__pycache__",
+}
 SUMMARIES = {
     "performance.py",
     "measures.py",

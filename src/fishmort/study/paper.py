@@ -75,6 +75,7 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
         **{f"{name}_true": value[:, 0] for name, value in truth.items()},
         "effort": effort[:, seen],
         "M_at_age": M,
+        "Z_at_age": Z[:, seen].mean(axis=1),
         "F_by_year": fishing[:, seen],
         "selectivity": selectivity,
         "first_numbers": numbers[:, 0],

@@ -15,6 +15,7 @@ from pydantic import create_model
 
 from fishmort.errors import InputError
 from fishmort.numerics.status import STATUSES
+from fishmort.study.age_estimators import true_Z
 from fishmort.study.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.contract import Batch, Estimator, OperatingModel
 from fishmort.study.paper import PAPER, AgeTable
@@ -99,7 +100,9 @@ def estimator(name: str, data: str) -> Estimator:
     def fit(sample: Batch, _: Any) -> Batch:
         return _stack([fit_one(sample, n) for n in range(len(next(iter(sample.values()))))])
 
-    return Estimator(data=data, fit=fit, seconds=lambda _: getattr(function, "seconds", SECONDS))
+    return Estimator(
+        data=data, fit=fit, compare=true_Z, seconds=lambda _: getattr(function, "seconds", SECONDS)
+    )
 
 
 def _population(

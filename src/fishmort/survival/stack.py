@@ -11,7 +11,7 @@ from fishmort.numerics.arrays import Floats
 from fishmort.numerics.compiled import compiled
 from fishmort.numerics.optimiser import MAX_EVALUATIONS, NLL, advance, begin, new_search
 from fishmort.numerics.status import CONVERGED, FAILED
-from fishmort.numerics.verdict import verdict
+from fishmort.numerics.verdict import improves, verdict
 from fishmort.survival.cohorts import fill, new_cohorts
 from fishmort.survival.likelihood import evaluate, score_variance, value
 
@@ -40,8 +40,7 @@ def _fit(
                 trial = evaluate(cohorts, search.trial[0], rate, slopes, gradient, information)
                 wanted = advance(search, trial, gradient, information)
             outcome = verdict(search, inverse)
-            margin = 1e-6 if status[n] == FAILED and outcome != FAILED else -1e-6
-            if search.state[NLL] < (math.inf if math.isnan(nll[n]) else nll[n] + margin):
+            if improves(search.state[NLL], outcome, nll[n], status[n]):
                 nll[n], status[n] = search.state[NLL], outcome
                 if sandwich:
                     if trial != nll[n]:

@@ -1,8 +1,8 @@
 """Which figures and findings a study gets.
 
 A topic is a module here. It has `findings(tables)`, which returns sentences, and a function of `tables` for
-each of its figures. A figure's caption is `workflow/report/NAME.rst`, in plain text. The workflow reads this
-list to plan its jobs, so this module imports no topic.
+each of its figures, and may add `sections(tables)` to the page. A figure's caption is
+`workflow/report/NAME.rst`, in plain text. The workflow plans its jobs from this list, so it imports no topic.
 """
 
 from collections.abc import Callable
@@ -30,10 +30,27 @@ def _uses_survival(study: Study) -> bool:
     return "survival" in study.config.estimators
 
 
+def _of_ages(study: Study) -> bool:
+    return study.model.data == "ages"
+
+
+def _is_one_world(study: Study) -> bool:
+    """Pooled over many named scenarios, the paper's figures would describe none of them."""
+    return len(study.config.scenarios) <= 3
+
+
 TOPICS = [
     Topic(
+        "robustness", lambda study: _of_ages(study) and bool(study.config.scenarios), {"robustness": always}
+    ),
+    Topic(
+        "estimators",
+        lambda study: _of_ages(study) and len(study.config.estimators) > 1 and _is_one_world(study),
+        {"estimators": always},
+    ),
+    Topic(
         "paper",
-        lambda study: study.model.data == "ages",
+        lambda study: _of_ages(study) and _is_one_world(study),
         {
             "natural_mortality": always,
             "catchability": _uses_survival,
@@ -41,6 +58,7 @@ TOPICS = [
             "coverage": always,
         },
     ),
+    Topic("mullet", lambda study: study.config.mullet, {"mullet_profile": always}),
 ]
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishmort.files import atomic
+from fishmort.files import write_bytes
 from fishmort.report.study.catalogue import figures_of
 from fishmort.report.study.tables import Tables, module_of
 from fishmort.report.style import render
@@ -14,6 +14,5 @@ def write_figures(study: Study, outdir: Path) -> None:
     for name, topic in figures_of(study).items():
         figure = getattr(module_of(topic), name)(tables)
         for kind in "png", "pdf":
-            with atomic(outdir / "figures" / f"{name}.{kind}") as temporary:
-                temporary.write_bytes(render(figure, kind, study.config.figures.dpi))
+            write_bytes(outdir / "figures" / f"{name}.{kind}", render(figure, kind, study.config.figures.dpi))
             figure.set_layout_engine("none")  # laid out once, for both files

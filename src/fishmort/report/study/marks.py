@@ -40,8 +40,8 @@ def look(tables: Tables, position: int) -> dict[str, Any]:
 
 def boxes(
     axes: Axes, x: Sequence[float], samples: Sequence[Floats], width: float, style: dict[str, Any]
-) -> None:
-    """A box plot at each x, drawn as three collections, since one artist a box is slow."""
+) -> float:
+    """A box plot at each x, as three collections for speed. Returns the top of the highest box."""
     finite = [(at, values[np.isfinite(values)]) for at, values in zip(x, samples, strict=True)]
     rows = [(at, *np.quantile(values, QUANTILES)) for at, values in finite if values.size]
     at, lowest, low, middle, high, highest = np.array(rows).reshape(-1, 6).T
@@ -52,6 +52,7 @@ def boxes(
         PolyCollection(list(corners), color=style["color"], label=style["label"], linewidth=0.3)
     )
     axes.hlines(middle, left, right, color=BLACK, linewidth=1.0, zorder=3)
+    return float(high.max(initial=-np.inf))
 
 
 def measure(
@@ -74,7 +75,7 @@ def reference(axes: Axes, value: float) -> None:
 
 
 def footnote(figure: Figure, label: str, note: str) -> None:
-    figure.supxlabel("\n".join(filter(None, [label, note])), fontsize=8.5, linespacing=1.8)
+    figure.supxlabel("\n".join(filter(None, [label, note])), fontsize=8.5, linespacing=1.6)
 
 
 def nothing_to_show(axes: Axes, reason: str) -> None:

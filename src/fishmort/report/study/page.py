@@ -101,9 +101,16 @@ def write_report(study: Study, outdir: Path) -> None:
     ]
     versions = {"fishmort": about["version"], "model code": about["model_code"], **about["libraries"]}
     settings = {key: value for key, value in study.document.items() if key not in ("outdir", "slurm")}
+    modules = [module_of(topic) for topic in topics_of(study)]
     sections = [
         Section("Figures", pictures),
         Section("Performance", list(_performance(tables))),
+        *(
+            section
+            for module in modules
+            if hasattr(module, "sections")
+            for section in module.sections(tables)
+        ),
         Section(
             "Config",
             [

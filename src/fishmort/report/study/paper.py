@@ -64,27 +64,29 @@ def _against_truth(tables: Tables, parameter: str, width: float, unit: str) -> F
         unit = f"1e{power} {unit}"
     centres, width = _bins(truth, width)
     figure, axes = panels(len(groups), 2 if len(groups) == 4 else 3, 2.5, sharex=True, sharey=True)
-    step = 0.84 * width / len(methods)
+    step, top = 0.84 * width / len(methods), centres[-1] + width / 2
     for panel, (title, scenarios) in zip(axes, groups.items(), strict=True):
         for order, method in enumerate(methods):
             bins = np.digitize(truth[:, scenarios, method], centres[1:] - width / 2)
             values = estimate[:, scenarios, method]
             x = centres + (order - (len(methods) - 1) / 2) * step
-            marks.boxes(
-                panel,
-                list(x),
-                [values[bins == n] for n in range(x.size)],
-                0.85 * step,
-                marks.look(tables, method),
-            )
+            samples = [values[bins == n] for n in range(x.size)]
+            top = max(top, marks.boxes(panel, list(x), samples, 0.85 * step, marks.look(tables, method)))
         ends = [centres[0] - width / 2, centres[-1] + width / 2]
         panel.plot(ends, ends if centres.size > 1 else [centres[0]] * 2, color=GREY, linewidth=0.8, zorder=0)
         panel.set_title(title)
     if centres.size == 1:
         axes[0].set_xticks(centres)
-    missing = int(np.isnan(estimate[:, :, methods]).sum())
-    shown = f"{missing:,} have no estimate to show" if missing else "All are included"
-    marks.footnote(figure, f"True {marks.NAMES[parameter]} ({unit})", f"{tables.tally(methods)}. {shown}.")
+    # A few wild estimates would flatten every box, so the axis stops short of them, and counts them.
+    low, high = axes[0].get_ylim()
+    high = min(high, 1.35 * top)
+    axes[0].set_ylim(max(low, np.nanmin(estimate[:, :, methods], initial=0) - 0.03 * high), high)
+    above, missing = (int(flags[:, :, methods].sum()) for flags in (estimate > high, np.isnan(estimate)))
+    shown = (
+        f"{missing:,} have no estimate. The boxes count the rest" if missing else "The boxes count them all"
+    )
+    note = f"{tables.tally(methods)}.\n{shown}{f', including {above:,} above the axis' if above else ''}."
+    marks.footnote(figure, f"True {marks.NAMES[parameter]} ({unit})", note)
     figure.supylabel(f"Estimated {parameter} ({unit})", fontsize=8.5)
     legend_above(figure)
     return figure

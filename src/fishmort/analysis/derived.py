@@ -1,0 +1,129 @@
+"""The tables that follow from a fit, with intervals by the delta method."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.analysis.estimate import Estimate
+from fishmort.analysis.likelihoods import Survival, cohort_numbers
+from fishmort.analysis.residuals import Residuals
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import Z_95
+from fishmort.readers.fishery import Fishery
+
+BRIEF = 3  # a cohort seen in fewer years than this is marked
+
+
+def _spread(slopes: Floats, covariance: Floats) -> Floats:
+    """The standard errors of quantities whose derivatives are `slopes[k, ...]`."""
+    size = len(slopes)
+    variance = np.einsum("k...,km,m...->...", slopes, covariance[:size, :size], slopes)
+    return np.asarray(np.sqrt(np.maximum(variance, 0)))
+
+
+def _from_log(value: Floats, log_se: Floats) -> dict[str, Floats]:
+    reach = np.exp(np.minimum(Z_95 * log_se, 300))
+    return {"estimate": value, "se": value * log_se, "lower": value / reach, "upper": value * reach}
+
+
+def parameters(fitted: Estimate) -> pd.DataFrame:
+    """What is fixed or on a bound has no standard error. `se_hessian` ignores any weighting."""
+    rates, rows = fitted.likelihood.rates, {}
+    values, plain = (
+        rates.values(fitted.x),
+        np.full_like(fitted.covariance, np.nan) if fitted.inverse is None else fitted.inverse,
+    )
+
+    def row(value: float, slopes: Floats, logged: bool) -> dict[str, float]:
+        se, hessian_se = (float(_spread(slopes, matrix)) or np.nan for matrix in (fitted.covariance, plain))
+        if logged:
+            columns = {key: float(each) for key, each in _from_log(np.array(value), np.array(se)).items()}
+            return columns | {"se_hessian": value * hessian_se}
+        ends = {"lower": value - Z_95 * se, "upper": value + Z_95 * se}
+        return {"estimate": value, "se": se, **ends, "se_hessian": hessian_se}
+
+    unit, least, most = np.eye(rates.size), rates.values(fitted.lower), rates.values(fitted.upper)
+    for k, (name, parameter) in enumerate(zip(rates.names, rates.parameters, strict=True)):
+        rows[name] = row(values[k], unit[k], parameter.logged)
+        for end in "lower", "upper":
+            rows[name][end] = np.clip(rows[name][end], least[k], most[k])
+        if parameter.name == "beta" and values[k] > 0:
+            for label, logit in ("a50", 0.0), ("a95", np.log(19)):
+                position = (values[k - 1] + logit) / values[k]
+                age = position + rates.samples.fishery.ages[0] - 1
+                rows[name.replace("beta", label, 1)] = row(
+                    age, (unit[k - 1] - position * unit[k]) / values[k], False
+                )
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _cells(fishery: Fishery, columns: dict[str, Any]) -> pd.DataFrame:
+    fleet, year, age = np.indices(fishery.counts.shape).reshape(3, -1)
+    place = {"fleet": np.array(fishery.fleets)[fleet], "year": fishery.years[year], "age": fishery.ages[age]}
+    return pd.DataFrame(place | {name: values.ravel() for name, values in columns.items()})
+
+
+def fit_to_data(fitted: Estimate, residuals: Residuals) -> pd.DataFrame:
+    samples = fitted.likelihood.rates.samples
+    named = {"count": samples.counts, "observed": residuals.observed, "expected": residuals.expected}
+    named |= {"P": residuals.P, "residual": residuals.pearson}
+    return _cells(samples.fishery, {name: samples.by_fleet(values) for name, values in named.items()})
+
+
+def fishing_mortality(fitted: Estimate) -> pd.DataFrame:
+    """F per year, by fleet, year and age."""
+    rates = fitted.likelihood.rates
+    rate, slopes = rates.at(fitted.x)
+    F = rate[:, None, :] * rates.samples.effort[:, :, None]
+    columns = _from_log(F, _spread(slopes, fitted.covariance)[:, None, :])
+    return _cells(
+        rates.samples.fishery, {name: rates.samples.by_fleet(values) for name, values in columns.items()}
+    )
+
+
+def selectivity(fitted: Estimate) -> pd.DataFrame:
+    rates, parts = fitted.likelihood.rates, []
+    fishery = rates.samples.fishery
+    for gear, form, own in zip(rates.samples.gears, rates.forms, rates.curves, strict=True):
+        s, slopes = form.curve(fitted.x[own])
+        columns = _from_log(s, _spread(slopes, fitted.covariance[own, own]))
+        columns["upper"] = np.minimum(columns["upper"], max(s.max(), 1))
+        place = {
+            "fleet": fishery.fleets[gear.fleet],
+            "from_year": fishery.years[gear.years][0],
+            "age": fishery.ages,
+        }
+        parts.append(pd.DataFrame(place | columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def recruitment(fitted: Estimate, catch: Floats) -> pd.DataFrame:
+    """Numbers at the first age, for the cohorts that have that age within the table, from
+    `catch[fleet, year]`."""
+    rates, likelihood = fitted.likelihood.rates, fitted.likelihood
+    samples, fishery = rates.samples, rates.samples.fishery
+    counts, cohort = np.nan_to_num(samples.counts), cohort_numbers(samples.counts.shape)
+    fish = counts.sum(axis=2, keepdims=True)
+    share = counts / np.where(fish > 0, fish, 1)
+    caught = np.nan_to_num(samples.by_gear(catch, 0.0))[:, :, None] * share
+
+    def by_cohort(values: Any) -> Floats:
+        return np.bincount(cohort.ravel(), values.ravel()).astype(float)
+
+    total, step = by_cohort(caught), 1e-5 * np.eye(fitted.x.size)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        size = likelihood.log_sizes(fitted.x, total)
+        slopes = np.array([(likelihood.log_sizes(fitted.x + shift, total) - size) / 1e-5 for shift in step])
+        variance = _spread(slopes, fitted.covariance) ** 2
+        if isinstance(likelihood, Survival):  # it takes each cohort's catch as given, but that is sampled too
+            variance += by_cohort(np.where(counts > 0, caught**2 * (1 - share) / counts, 0)) / total**2
+
+    rate, seen = rates.at(fitted.x)[0], samples.counts >= 0
+    well_selected = seen & (rate >= 0.5 * rate.max(axis=1, keepdims=True))[:, None, :]
+    years_seen = np.bincount(cohort[0].ravel(), seen.any(axis=0).ravel()).astype(int)
+    brief = (years_seen < min(BRIEF, fishery.ages.size)) | (by_cohort(well_selected) == 0)
+    born = slice(fishery.ages.size - 1, None)
+    columns = _from_log(np.where(years_seen > 0, np.exp(size), np.nan)[born], np.sqrt(variance)[born])
+    place = {"cohort": fishery.years, "year": fishery.year_labels}
+    return pd.DataFrame(place | columns | {"years_seen": years_seen[born], "brief": brief[born]})

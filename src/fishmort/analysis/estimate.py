@@ -1,0 +1,122 @@
+"""One model's optimum, and the curvature there."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fishmort.analysis.likelihoods import Likelihood
+from fishmort.numerics.arrays import Flags, Floats
+from fishmort.numerics.covariance import hessian, invert
+from fishmort.numerics.optimiser import Optimum, minimise
+
+NO_INFORMATION = 1e-6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    likelihood: Likelihood
+    optimum: Optimum
+    lower: Floats
+    upper: Floats
+    max_step: Floats
+
+    @property
+    def x(self) -> Floats:
+        return self.optimum.x
+
+    @property
+    def nll(self) -> float:
+        return self.optimum.nll
+
+    @property
+    def name(self) -> str:
+        return self.likelihood.rates.forms[0].name
+
+    @property
+    def estimated(self) -> Flags:
+        return np.asarray(self.lower < self.upper)
+
+    @cached_property
+    def on_bound(self) -> Flags:
+        """A value that falls toward 0 on a log scale loses its information long before it meets its bound."""
+        vanished = np.diag(self.optimum.information) < NO_INFORMATION
+        vanished[0] = False
+        return np.asarray(self.estimated & ((self.x <= self.lower) | (self.x >= self.upper) | vanished))
+
+    @cached_property
+    def free(self) -> Flags:
+        """What the covariance covers. M is always among them if it is estimated, since its profile
+        needs that."""
+        free = self.estimated & ~self.on_bound
+        free[0] = self.estimated[0]
+        return free
+
+    @cached_property
+    def expected_inverse(self) -> Floats | None:
+        """None if the information is singular."""
+        return invert(self.optimum.information, self.free)
+
+    @cached_property
+    def inverse(self) -> Floats | None:
+        """Of the observed information. On a bound, or at a kink, that may not be positive: then of
+        the expected."""
+        if self.expected_inverse is None or self.on_bound[0]:
+            return self.expected_inverse
+        observed = invert(hessian(lambda x: self.likelihood(x)[1], self.x, self.free), self.free)
+        return self.expected_inverse if observed is None else observed
+
+    @cached_property
+    def V(self) -> Floats | None:
+        return self.likelihood.score_variance(self.x)
+
+    def sandwich(self, inverse: Floats | None) -> Floats:
+        """The covariance of x: zero for what is held, and NaN if the information is singular."""
+        if inverse is None:
+            return np.full((self.x.size, self.x.size), np.nan)
+        return inverse if self.V is None else inverse @ self.V @ inverse
+
+    @cached_property
+    def covariance(self) -> Floats:
+        return self.sandwich(self.inverse)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.nll + 2 * int(self.estimated.sum())
+
+    @cached_property
+    def tic(self) -> float:
+        """AIC with `trace(H^-1 V)` for the number of parameters. One on a bound counts as the others do."""
+        if self.V is None or self.inverse is None or not self.free.any():
+            return self.aic
+        each = float(np.trace(self.inverse @ self.V)) / int(self.free.sum())
+        return 2 * self.nll + 2 * each * int(self.estimated.sum())
+
+    def holding(self, held: dict[int, float], start: Floats) -> Optimum:
+        """The optimum with some of x held."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for k, value in held.items():
+            lower[k] = upper[k] = value
+        return minimise(self.likelihood, start, lower, upper, self.max_step)
+
+
+def estimate(
+    likelihood: Likelihood, starts: Iterable[Floats], enough: Callable[[Estimate], bool] | None = None
+) -> Estimate:
+    """The best optimum from the `starts`, or the first that is good `enough`."""
+    rates = likelihood.rates
+    lower, upper = rates.bounds()
+    steps = [parameter.max_step for parameter in rates.parameters]
+    found = []
+    for start in starts:
+        inside = np.clip(start[: rates.size], lower, upper)
+        x, *limits = np.hstack([np.array([inside, lower, upper, steps]), likelihood.own_parameters(inside)])
+        found.append(Estimate(likelihood, minimise(likelihood, x, limits[0], limits[1], limits[2]), *limits))
+        if enough and enough(found[-1]):
+            return found[-1]
+    return min(
+        found,
+        key=lambda each: each.nll + 1e-6 * (not each.optimum.converged) if each.nll == each.nll else math.inf,
+    )

@@ -1,0 +1,116 @@
+"""Files, DataFrames or arrays to a `Fishery`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Floats
+from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.fishery import Fishery
+from fishmort.readers.table import is_path
+
+
+def _is_labelled(source: Any) -> bool:
+    """A file, or a pandas object that can be joined by year. A bare Series goes by position."""
+    by_position = isinstance(source, pd.Series) and source.index.equals(pd.RangeIndex(len(source)))
+    return is_path(source) or (isinstance(source, pd.DataFrame | pd.Series) and not by_position)
+
+
+def _amounts(values: Any, name: str) -> Floats:
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a rectangular array of numbers, a DataFrame or a file.") from None
+    if (array < 0).any() or np.isinf(array).any():
+        raise InputError(f"{name} must be finite and not negative.")
+    return array
+
+
+def _from_array(counts: Any, first_year: int, first_age: int) -> AgeTable:
+    array = _amounts(counts, "counts")
+    if not 1 <= array.ndim <= 3 or not np.nansum(array) > 0:
+        raise InputError("counts must be [age], [year, age] or [fleet, year, age], and hold some fish.")
+    cube = array.reshape((1,) * (3 - array.ndim) + array.shape)
+    table = AgeTable("counts", cube, first_age + np.arange(cube.shape[2]))
+    if array.ndim > 1:
+        years = first_year + np.arange(cube.shape[1])
+        table = replace(table, years=years, year_labels=list(map(str, years)))
+    if len(cube) > 1:
+        table = replace(table, groups=[str(fleet + 1) for fleet in range(len(cube))], group_column="fleet")
+    return table
+
+
+def _is_bare(frame: Any) -> bool:
+    """A DataFrame made from an array, with no years."""
+    numbered = isinstance(frame, pd.DataFrame) and frame.index.equals(pd.RangeIndex(len(frame)))
+    return bool(numbered and frame.columns.equals(pd.RangeIndex(frame.shape[1])))
+
+
+def age_table(
+    counts: Any, series: dict[str, Any], by: str | None, first_year: int, first_age: int
+) -> AgeTable:
+    """The counts, with any of `series` (effort and catch) that is an array.
+
+    Those are removed from `series`.
+    """
+    bare = not _is_labelled(counts) or _is_bare(counts)
+    table = _from_array(counts, first_year, first_age) if bare else read_ages(counts, by)
+    for name, values in series.items():
+        if values is None or (_is_labelled(values) and not (bare and isinstance(values, pd.Series))):
+            continue
+        array, cohort = np.atleast_2d(_amounts(values, name)), table.years is None
+        shape = (len(table.groups), table.counts.shape[2 if cohort else 1])
+        if array.shape != shape or (cohort and name == "catch"):
+            raise InputError(
+                f"{name} has {np.shape(values)} values, but the counts have {shape[0]} fleet(s) and "
+                f"{shape[1]} year(s). Give one value for each, in order of year."
+            )
+        changes: dict[str, Any] = {"effort_by_age" if cohort else name: array}
+        table, series[name] = replace(table, **changes), None
+    return table
+
+
+def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fishery:
+    """Scale each year's counts to `size` fish.
+
+    A table that cannot be samples gives its totals as the catch.
+    """
+    if size is None:
+        if not (fishery.could_be_samples or trusted):
+            raise InputError(
+                "These totals look like catch at age, rates or percentages, "
+                "not numbers of aged fish, so standard "
+                "errors would depend on their unit. Give the effective number aged a year with "
+                "--sample-size N."
+            )
+        return fishery
+    if not 2 <= size <= 1e9:
+        raise InputError(f"--sample-size: must be from 2 to a billion fish, but is {size:g}.")
+    if fishery.single_cohort:
+        return replace(fishery, counts=fishery.counts * size * fishery.years.size / np.nansum(fishery.counts))
+    totals = np.nansum(fishery.counts, axis=2)
+    scaled = replace(fishery, counts=fishery.counts * size / np.where(totals > 0, totals, np.nan)[:, :, None])
+    if (
+        fishery.catch is None
+        and not fishery.could_be_samples
+        and np.ptp(totals[totals > 0]) > 0.02 * totals.max()
+    ):
+        note = "took each year's total as its catch, to weight by."
+        return replace(scaled, catch=totals, notes=[*fishery.notes, note])
+    return scaled
+
+
+def until(fishery: Fishery, years: int) -> Fishery:
+    """Only the first `years` years."""
+    return replace(
+        fishery,
+        counts=fishery.counts[:, :years],
+        effort=fishery.effort[:, :years],
+        years=fishery.years[:years],
+        year_labels=fishery.year_labels[:years],
+        catch=None if fishery.catch is None else fishery.catch[:, :years],
+        weights=None if fishery.weights is None else fishery.weights[:years],
+    )

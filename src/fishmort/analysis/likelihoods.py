@@ -1,0 +1,116 @@
+"""The two likelihoods that can be fitted to a user's table, behind one interface."""
+
+from typing import Protocol
+
+import numpy as np
+
+from fishmort.analysis.rates import Rates
+from fishmort.analysis.samples import raising_catch
+from fishmort.numerics.arrays import Floats, Ints
+from fishmort.survival import cohorts, likelihood
+
+
+class Likelihood(Protocol):
+    """x is the parameters of `rates`, and then any of the likelihood's own."""
+
+    rates: Rates
+
+    def __call__(self, x: Floats) -> tuple[float, Floats, Floats]: ...
+
+    def own_parameters(self, x: Floats) -> Floats:
+        """Rows of start, lower bound, upper bound and largest step."""
+
+    def score_variance(self, x: Floats) -> Floats | None:
+        """V of the sandwich, or None where the sample is as the likelihood assumes."""
+
+    def proportions(self, x: Floats) -> tuple[Floats, Ints]:
+        """`P[gear, year, age]`, and the number of the group of cells over which each sums to 1."""
+
+    def log_sizes(self, x: Floats, caught: Floats) -> Floats:
+        """Each cohort's numbers in its first cell, given its observed catch in numbers."""
+
+
+def cohort_numbers(shape: tuple[int, ...]) -> Ints:
+    """Each cell's cohort, from 0 for the oldest age of the first year."""
+    _, year, age = np.indices(shape)
+    return np.asarray(year - age + shape[2] - 1)
+
+
+class Survival:
+    def __init__(self, rates: Rates) -> None:
+        self.rates, samples = rates, rates.samples
+        gears, years, ages = samples.counts.shape
+        self._cohorts = cohorts.new_cohorts(gears, years, ages, rates.size, bool(samples.fishery.plus_group))
+        cohorts.fill(self._cohorts, samples.counts, samples.weights, samples.effort, samples.widths)
+
+    def __call__(self, x: Floats) -> tuple[float, Floats, Floats]:
+        gradient, information = np.empty(x.size), np.empty((x.size, x.size))
+        nll = likelihood.evaluate(self._cohorts, float(x[0]), *self.rates.at(x), gradient, information)
+        return nll, gradient, information
+
+    def own_parameters(self, x: Floats) -> Floats:
+        return np.empty((4, 0))
+
+    def score_variance(self, x: Floats) -> Floats | None:
+        samples = self.rates.samples
+        if not samples.weighted:
+            return None
+        self(x)
+        V = np.empty((x.size, x.size))
+        likelihood.score_variance(self._cohorts, samples.counts, samples.weights, np.empty(x.size), V)
+        return V
+
+    def proportions(self, x: Floats) -> tuple[Floats, Ints]:
+        self(x)
+        shape = self.rates.samples.counts.shape
+        return cohorts.as_table(self._cohorts.P, shape[1]), cohort_numbers(shape)
+
+    def log_sizes(self, x: Floats, caught: Floats) -> Floats:
+        self(x)
+        return np.asarray(np.log(caught / self._cohorts.caught.ravel()[: caught.size]))
+
+
+class Multinomial:
+    """With a `catch_cv`, the yearly catches are data too."""
+
+    def __init__(self, rates: Rates, catch_cv: float | None) -> None:
+        from fishmort.classical import multinomial
+
+        self.rates, self._kernel, samples = rates, multinomial, rates.samples
+        catch = raising_catch(samples.fishery)
+        self._table = multinomial.new_table(
+            samples.counts,
+            samples.effort,
+            np.full(samples.effort.shape, np.nan) if catch is None else samples.by_gear(catch, np.nan),
+            multinomial.catch_precision(catch_cv),
+            samples.widths,
+            bool(samples.fishery.plus_group),
+            rates.size,
+        )
+
+    def __call__(self, x: Floats) -> tuple[float, Floats, Floats]:
+        gradient, information = np.empty(x.size), np.empty((x.size, x.size))
+        return (
+            self._kernel.evaluate(self._table, x, *self.rates.at(x), gradient, information),
+            gradient,
+            information,
+        )
+
+    def own_parameters(self, x: Floats) -> Floats:
+        sizes, lower, upper = self._kernel.start_sizes(self._table, float(x[0]), *self.rates.at(x))
+        return np.array([sizes, lower, upper, np.full(sizes.size, self._kernel.SIZE_STEP)])
+
+    def score_variance(self, x: Floats) -> Floats | None:
+        return None
+
+    def proportions(self, x: Floats) -> tuple[Floats, Ints]:
+        self(x)
+        counts = self.rates.samples.counts
+        caught = (
+            self._table.chance * np.exp(x[self.rates.size :])[cohort_numbers(counts.shape)] * (counts >= 0)
+        )
+        gear, year, _ = np.indices(counts.shape)
+        return caught / np.maximum(caught.sum(axis=2, keepdims=True), 1e-300), gear * counts.shape[1] + year
+
+    def log_sizes(self, x: Floats, caught: Floats) -> Floats:
+        return np.where(caught > 0, x[self.rates.size :], -np.inf)

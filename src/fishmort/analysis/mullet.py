@@ -1,0 +1,70 @@
+"""The paper's case study: Queensland's sea mullet. q is in units of 1e-5 a boat-day."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fishmort.analysis import published
+from fishmort.analysis.model import Fit, Model, fit_fishery, retrospective
+from fishmort.analysis.rates import Limits
+from fishmort.numerics.fingerprint import PACKAGE
+from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.fishery import Fishery, read_fishery
+
+DATA = PACKAGE / "examples" / "mullet" / "mullet.csv"
+Q_UNIT = 1e-5
+ESTIMATED = "flat-from:4"  # the paper's own curve is level from there
+
+
+def _beside(name: str, estimate: float, se: float, theirs: tuple[float, float]) -> dict[str, float]:
+    unit = Q_UNIT if name == "q" else 1
+    ours = {name: estimate / unit, f"{name}_se": se / unit}
+    return ours | {f"{name}_published": theirs[0], f"{name}_se_published": theirs[1]}
+
+
+def _truncation(table: AgeTable) -> pd.DataFrame:
+    rows = []
+    for column, groups in enumerate(published.OLDEST_GROUPS):
+        model = Model(published.SELECTIVITY["weighted"][:groups])
+        fits = retrospective(
+            read_fishery(table, age_range=(0, groups - 1)), model, len(published.TRUNCATED_M) - 1
+        )
+        rows += [
+            {"last_year": fit.last_year, "age_groups": groups, "status": fit.status}
+            | _beside("q", fit.q, fit.q_se, published.TRUNCATED_Q[fit.last_year][column])
+            | _beside("M", fit.M, fit.M_se, published.TRUNCATED_M[fit.last_year][column])
+            for fit in fits.itertuples()
+        ]
+    return pd.DataFrame(rows).sort_values(["last_year", "age_groups"])
+
+
+def _weighting_row(fishery: Fishery, sample: str, fit: Fit) -> dict[str, Any]:
+    theirs = published.ESTIMATES[sample]
+    row: dict[str, Any] = {"sample": sample, "selectivity": fit.selectivity, "status": fit.status}
+    for name in "q", "M":
+        row |= _beside(name, fit.parameters.at[name, "estimate"], fit.parameters.at[name, "se"], theirs[name])
+    fixed = Limits({"q": theirs["q"][0] * Q_UNIT, "M": theirs["M"][0]})
+    at_theirs = replace(fit.model, selectivity=published.SELECTIVITY[sample], limits=fixed).ranked(fishery)[0]
+    return row | {"nll": fit.nll, "nll_published": at_theirs.fitted.nll, "overdispersion": fit.overdispersion}
+
+
+def case_study() -> dict[str, pd.DataFrame]:
+    table = read_ages(DATA)
+    fishery = read_fishery(table)
+    fits = [
+        (sample, fit_fishery(fishery, Model(selectivity, weighted=sample == "weighted")))
+        for sample, held in published.SELECTIVITY.items()
+        for selectivity in (held, ESTIMATED)
+    ]
+    weighted = {fit.selectivity: fit for sample, fit in fits if sample == "weighted"}
+    P = weighted["given"].tables["fit"].pivot(index="year", columns="age", values="P")
+    return {
+        "data": pd.read_csv(DATA),
+        "probabilities": P.reset_index(),
+        "truncation": _truncation(table),
+        "weighting": pd.DataFrame(_weighting_row(fishery, sample, fit) for sample, fit in fits),
+        "profile": pd.concat(
+            fit.tables["profile"].assign(selectivity=name) for name, fit in weighted.items()
+        ),
+    }

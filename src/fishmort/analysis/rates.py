@@ -1,0 +1,128 @@
+"""The parameters of mortality, and the rates that they give: M, a q for each fleet, a curve for each gear."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fishmort.analysis.samples import Samples, fleet_suffix
+from fishmort.errors import InputError, suggest
+from fishmort.fishing.forms import Form, Guess, Parameter
+from fishmort.fishing.logistic_fishery import LOWER, MAX_STEP, STARTS, UPPER, starting_point
+from fishmort.numerics.arrays import Floats
+
+LEAST_F = 1e-6  # at mean effort: no fishing to speak of
+MAX_PARAMETERS = 300
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the user holds or bounds. A name without a fleet or block, such as `q`, covers them all."""
+
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.fixed, *self.bounds]
+
+    def without(self, suffixes: tuple[str, ...]) -> "Limits":
+        fixed = {name: value for name, value in self.fixed.items() if not name.endswith(suffixes)}
+        return Limits(
+            fixed, {name: ends for name, ends in self.bounds.items() if not name.endswith(suffixes)}
+        )
+
+
+class Rates:
+    def __init__(self, samples: Samples, forms: Sequence[Form], limits: Limits) -> None:
+        self.samples, self.forms, self.limits = samples, list(forms), limits
+        fishery = samples.fishery
+        self.parameters = [Parameter("M", LOWER[0], UPPER[0], MAX_STEP[0])]
+        self.names = ["M"]
+        for fleet, effort in enumerate(fishery.effort):
+            self.parameters.append(
+                Parameter("q", math.log(LEAST_F), UPPER[1], MAX_STEP[1], True, effort.mean())
+            )
+            self.names.append(f"q{fleet_suffix(fishery, fleet)}")
+        self.catchabilities = slice(1, len(self.names))
+        self.curves = []
+        for gear, form in zip(samples.gears, forms, strict=True):
+            own = form.parameters()
+            self.curves.append(slice(len(self.names), len(self.names) + len(own)))
+            self.parameters += own
+            self.names += [parameter.name + gear.suffix for parameter in own]
+        self.size = len(self.names)
+
+    def has(self, name: str) -> bool:
+        return name in self.names or any(parameter.name == name for parameter in self.parameters)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Of x. A fixed parameter's are equal."""
+        if self.size > MAX_PARAMETERS:
+            raise InputError(
+                f"This model has {self.size} parameters, and the limit is {MAX_PARAMETERS}. "
+                "Use fewer blocks or fleets, or a simpler selectivity."
+            )
+        for name in self.limits.names:
+            if not self.has(name):
+                flag = "--fix" if name in self.limits.fixed else "--bound"
+                raise InputError(
+                    f"{flag} {name}: this model has no such parameter. {suggest(name, self.names)}"
+                )
+        lower, upper = np.array(
+            [self._bounds(*pair) for pair in zip(self.names, self.parameters, strict=True)]
+        ).T
+        return lower, upper
+
+    def _bounds(self, name: str, parameter: Parameter) -> tuple[float, float]:
+        for key in name, parameter.name:
+            if key in self.limits.fixed:
+                value = self.limits.fixed[key]
+                if not math.isfinite(value) or (value < 0 and parameter.name != "alpha"):
+                    raise InputError(f"--fix {key}: must be finite and not negative, but is {value:g}.")
+                x = max(parameter.to_x(value), -60) if parameter.logged else value
+                return x, x
+            if key in self.limits.bounds:
+                low, high = self.limits.bounds[key]
+                low = (
+                    parameter.lower
+                    if low == -math.inf or (parameter.logged and low <= 0)
+                    else parameter.to_x(low)
+                )
+                high = parameter.upper if high == math.inf else parameter.to_x(high)
+                if not low <= high or (low < 0 and parameter.name == "M"):
+                    raise InputError(
+                        f"--bound {key}: leaves no possible value. Give LO:HI, with 0 <= LO <= HI."
+                    )
+                return low, high
+        return parameter.lower, parameter.upper
+
+    def starts(self) -> list[Floats]:
+        """The study's starting points, with each gear's curve guessed from its own fleet's ages."""
+        fishery, starts = self.samples.fishery, []
+        for attempt in range(len(STARTS)):
+            guesses = np.empty((len(fishery.fleets), 4))
+            for counts, guess in zip(fishery.counts, guesses, strict=True):
+                starting_point(np.array(counts, dtype=np.float64, order="C"), attempt, guess)
+            x = [guesses[0, 0], *(guesses[:, 1] - math.log(len(guesses)))]
+            for gear, form in zip(self.samples.gears, self.forms, strict=True):
+                x += form.start(Guess(*guesses[gear.fleet, 2:]))
+            starts.append(np.array(x))
+        return starts
+
+    def at(self, x: Floats) -> tuple[Floats, Floats]:
+        """`rate[gear, age]`, which is F at the fleet's mean effort, and the derivatives `[k, gear,
+        age]` of its log."""
+        shape = (len(self.forms), self.samples.widths.size)
+        rate, slopes = np.empty(shape), np.zeros((self.size, *shape))
+        for n, (gear, form, own) in enumerate(zip(self.samples.gears, self.forms, self.curves, strict=True)):
+            selectivity, slopes[own, n] = form.curve(x[own])
+            rate[n] = math.exp(x[1 + gear.fleet]) * selectivity
+            slopes[1 + gear.fleet, n] = 1.0
+        return rate, slopes
+
+    def values(self, x: Floats) -> Floats:
+        return np.array(
+            [parameter.to_value(value) for parameter, value in zip(self.parameters, x, strict=False)]
+        )

@@ -1,0 +1,100 @@
+"""A fishery as the likelihoods take it: by gear, with weights and widths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fishmort.errors import InputError
+from fishmort.fishing.weighting import catch_weights
+from fishmort.numerics.arrays import Flags, Floats
+from fishmort.readers.fishery import Fishery
+
+
+@dataclass(frozen=True)
+class Gear:
+    """One fleet in one block of years."""
+
+    fleet: int
+    years: Flags
+    suffix: str  # of its parameters' names
+
+
+@dataclass(frozen=True)
+class Samples:
+    fishery: Fishery
+    gears: list[Gear]
+    counts: Floats  # [gear, year, age], NaN where not observed
+    effort: Floats  # [gear, year], relative to its fleet's mean
+    weights: Floats  # [gear, year]
+    widths: Floats  # [age]
+    weighted: bool
+
+    def by_gear(self, values: Floats, outside: float) -> Floats:
+        """`[fleet, year]` as `[gear, year]`."""
+        return np.array([np.where(gear.years, values[gear.fleet], outside) for gear in self.gears])
+
+    def by_fleet(self, values: Floats) -> Floats:
+        """`[gear, year, age]` as `[fleet, year, age]`."""
+        joined = np.zeros(self.fishery.counts.shape)
+        for gear, own in zip(self.gears, values, strict=True):
+            joined[gear.fleet, gear.years] = own[gear.years]
+        return joined
+
+
+def fleet_suffix(fishery: Fishery, fleet: int) -> str:
+    return f"_{fishery.fleets[fleet]}" if len(fishery.fleets) > 1 else ""
+
+
+def _gears(fishery: Fishery, blocks: Sequence[int]) -> list[Gear]:
+    first, last = int(fishery.years[0]), int(fishery.years[-1])
+    if outside := [year for year in blocks if not first <= year <= last]:
+        raise InputError(
+            f"--blocks: {outside[0]} is outside the years {first} to {last}. Give each block's first year."
+        )
+    edges = [*sorted({first, *blocks}), last + 1]
+    return [
+        Gear(
+            fleet,
+            (fishery.years >= start) & (fishery.years < stop),
+            fleet_suffix(fishery, fleet) + (f"_from_{start}" if start > first else ""),
+        )
+        for fleet in range(len(fishery.fleets))
+        for start, stop in pairwise(edges)
+    ]
+
+
+def _widths(given: Sequence[float], ages: int) -> Floats:
+    if len(given) > ages or not all(0 < width <= 100 for width in given):
+        raise InputError(f"--widths: give up to {ages} widths in years, each above 0. Those left out are 1.")
+    return np.array([*given, *[1.0] * (ages - len(given))], dtype=float)
+
+
+def raising_catch(fishery: Fishery) -> Floats | None:
+    """The catch in numbers where that is known, and otherwise as it was given."""
+    numbers = fishery.catch_in_numbers
+    return fishery.catch if numbers is None else numbers
+
+
+def arrange(fishery: Fishery, blocks: Sequence[int], widths: Sequence[float], weighted: bool) -> Samples:
+    catch, counts = raising_catch(fishery), fishery.counts
+    weights = np.ones(counts.shape[:2])
+    if weighted and catch is not None:
+        weights = catch_weights(counts.reshape(-1, counts.shape[2]), catch.ravel()).reshape(weights.shape)
+    for name, fish in zip(fishery.fleets, np.nansum(counts, axis=(1, 2)), strict=True):
+        if not fish:
+            raise InputError(
+                f"{name!r} has no aged fish in these years and ages. Remove that fleet, or widen them."
+            )
+    relative = fishery.effort / fishery.effort.mean(axis=1, keepdims=True)
+    gears = _gears(fishery, blocks)
+    return Samples(
+        fishery,
+        gears,
+        np.ascontiguousarray([np.where(gear.years[:, None], counts[gear.fleet], np.nan) for gear in gears]),
+        np.array([relative[gear.fleet] * gear.years for gear in gears]),
+        np.array([weights[gear.fleet] for gear in gears]),
+        _widths(widths, counts.shape[2]),
+        weighted and catch is not None,
+    )

@@ -1,0 +1,98 @@
+"""A fishery to simulate from: one that was fitted, or one that is stated."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishmort.analysis.choice import candidates
+from fishmort.analysis.model import Fit, Model
+from fishmort.analysis.rates import Limits
+from fishmort.analysis.residuals import residuals
+from fishmort.analysis.samples import raising_catch
+from fishmort.errors import InputError
+from fishmort.fishing.baranov import catch_at_age, numbers_at_age
+from fishmort.fishing.forms import Form
+from fishmort.numerics.arrays import Floats
+from fishmort.readers import columns, labels
+from fishmort.readers.ages import AgeTable
+from fishmort.readers.fishery import Fishery, Span, read_fishery
+from fishmort.readers.table import Source, read_table
+
+MAX_AGES = 200
+
+
+@dataclass(frozen=True)
+class Truth:
+    """`catch_at_age[fleet, year, age]`, on any scale.
+
+    `model` and `forms` say how its samples will be fitted.
+    """
+
+    fishery: Fishery
+    catch_at_age: Floats
+    M: float
+    model: Model
+    forms: list[Form]
+
+
+def _refitting(model: Model) -> Model:
+    """If M is fixed, the fixed values state what is true, and all are estimated from the simulated
+    samples."""
+    return replace(model, limits=Limits({}, model.limits.bounds)) if "M" in model.limits.fixed else model
+
+
+def fitted_truth(fit: Fit) -> Truth | str:
+    """The fitted fishery, or the reason why it cannot be simulated."""
+    if fit.status in ("failed", "not_identified"):
+        return (
+            f"the fit is {fit.status.replace('_', ' ')}, so there is no fishery to simulate. To plan for "
+            "values that you believe, state them with --fix M=... --fix q=..."
+        )
+    rates = fit.estimate.likelihood.rates
+    expected = rates.samples.by_fleet(np.nan_to_num(residuals(fit.estimate).expected))
+    if fit.method != "survival" and (catch := raising_catch(rates.samples.fishery)) is not None:
+        # The multinomial fits proportions within each year, so the catch sets the years' sizes.
+        expected *= np.nan_to_num(catch / np.maximum(expected.sum(axis=2), 1e-300))[:, :, None]
+    model = replace(_refitting(fit.model), weighted=fit.weighted)
+    return Truth(rates.samples.fishery, expected, float(fit.estimate.x[0]), model, rates.forms)
+
+
+def _unsampled(effort: Source, ages: Span, years: Span | None, plus_group: bool) -> Fishery:
+    table = read_table(effort, columns.YEAR_NAMES, "the table of effort")
+    column = columns.year_column(table, list(range(len(table.names))))
+    column = table.require("year") if column is None else column
+    found, _ = labels.years_down(columns.without_totals(table, column), column)
+    span, groups = np.arange(found.min(), found.max() + 1), np.arange(int(ages[0]), int(ages[1]) + 1)
+    blank = AgeTable(table.source, np.ones((1, span.size, groups.size)), groups, span, list(map(str, span)))
+    return read_fishery(blank, effort, years=years, plus_group=plus_group)
+
+
+def stated_truth(
+    effort: "Source | None", ages: Span | None, years: Span | None, plus_group: bool, model: Model
+) -> Truth:
+    """Recruitment is constant, and effort before the first year was at its mean."""
+    if ages is None and not isinstance(model.selectivity, str):
+        ages = (0, len(model.selectivity) - 1)
+    if effort is None or ages is None or not 0 <= ages[0] < ages[1] <= MAX_AGES:
+        raise InputError(
+            "Give a file of ages, or state the fishery: --effort FILE --ages A:B --fix M=... --fix q=... and "
+            f"a selectivity, such as --fix alpha=8 --fix beta=2. Ages run from 0 to at most {MAX_AGES}."
+        )
+    fishery = _unsampled(effort, ages, years, plus_group)
+    samples = model.samples(replace(fishery, catch=fishery.effort))
+    rates = candidates(model.selectivity, samples, model.limits)[0]
+    x, upper = rates.bounds()
+    if unstated := [name for name, free in zip(rates.names, x < upper, strict=True) if free]:
+        raise InputError(
+            f"With no ages to fit, every value must be stated. Add --fix {'=... --fix '.join(unstated)}=..."
+        )
+
+    rate, before = rates.at(x)[0], fishery.ages.size - 1
+    F = np.vstack([np.tile(rate[0], (before, 1)), samples.effort.T @ rate]) * samples.widths
+    Z = F + x[0] * samples.widths
+    numbers = numbers_at_age(np.ones(len(Z)), Z)
+    if plus_group:
+        numbers[:, -1] /= -np.expm1(-Z[:, -1])
+    return Truth(
+        fishery, catch_at_age(numbers, F, Z)[None, before:], float(x[0]), _refitting(model), rates.forms
+    )

@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishmort.cli import options, output
+from fishmort.cli.fit_options import FitOptions, with_fit_options
+
+if TYPE_CHECKING:
+    from fishmort.analysis.model import Fit
+
+
+def _print(result: "Fit") -> None:
+    from fishmort.report.fit_findings import CANDIDATE_COLUMNS, details, headline
+
+    print(headline(result), end="\n\n")
+    output.print_table(result.tables["parameters"][["parameter", "estimate", "se", "lower", "upper"]])
+    print("", *details(result), sep="\n")
+    if "candidates" in result.tables:
+        print()
+        output.print_table(result.tables["candidates"][CANDIDATE_COLUMNS].round({"delta_tic": 1}))
+    if "retrospective" in result.tables:
+        print()
+        output.print_table(result.tables["retrospective"])
+
+
+@with_fit_options
+def command(
+    given: FitOptions,
+    file: Annotated[Path, typer.Argument(metavar="AGES", help="Fish aged, by year and age.")],
+    retro: Annotated[int, typer.Option(metavar="N", help="Refit with the last 1 to N years dropped.")] = 0,
+    as_json: options.Json = False,
+    out: options.Out = None,
+) -> None:
+    """Estimate M, catchability and selectivity from your own age samples and effort."""
+    keywords = given.keywords()
+    from fishmort.analysis.fit import fit
+
+    result = fit(file, retro=retro, **keywords)
+    output.print_notes(result.warnings, "warning")
+    output.print_notes(result.notes)
+    if as_json:
+        output.print_json(result.summary())
+    else:
+        _print(result)
+    if out:
+        from fishmort.report.fit import fit_page
+
+        output.write_out(out, result.tables, fit_page(file.name, result), [file, *given.files])

@@ -1,0 +1,142 @@
+"""The forms of selectivity that can be fitted to a user's table, each with its Jacobian."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fishmort.fishing.logistic_fishery import LOWER, MAX_STEP, UPPER
+from fishmort.fishing.selectivity import logistic
+from fishmort.numerics.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter as the optimiser sees it: `value = exp(x) / unit` if it is `logged`, and otherwise x."""
+
+    name: str
+    lower: float  # of x
+    upper: float
+    max_step: float
+    logged: bool = False
+    unit: float = 1.0
+
+    def to_x(self, value: float) -> float:
+        if not self.logged:
+            return value
+        return math.log(value * self.unit) if value > 0 else -math.inf
+
+    def to_value(self, x: float) -> float:
+        return math.exp(min(x, 700)) / self.unit if self.logged else x
+
+
+class Form(Protocol):
+    """A family of selectivity curves over a table's ages."""
+
+    @property
+    def name(self) -> str: ...
+
+    def parameters(self) -> list[Parameter]: ...
+
+    def start(self, guess: "Guess") -> list[float]: ...
+
+    def curve(self, x: Floats) -> tuple[Floats, Floats]:
+        """`s[age]`, and the derivatives `[parameter, age]` of its log."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A logistic curve suggested by the sample, from which every form takes its start."""
+
+    alpha: float
+    beta: float
+
+
+def _positions(ages: Ints) -> Floats:
+    return np.arange(1.0, ages.size + 1)
+
+
+@dataclass(frozen=True)
+class Given:
+    values: Floats
+    name: str = "given"
+
+    def parameters(self) -> list[Parameter]:
+        return []
+
+    def start(self, guess: Guess) -> list[float]:
+        return []
+
+    def curve(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.values, np.zeros((0, self.values.size))
+
+
+@dataclass(frozen=True)
+class Logistic:
+    ages: Ints
+    name: str = "logistic"
+
+    def parameters(self) -> list[Parameter]:
+        return [Parameter(name, LOWER[k], UPPER[k], MAX_STEP[k]) for k, name in ((2, "alpha"), (3, "beta"))]
+
+    def start(self, guess: Guess) -> list[float]:
+        return [guess.alpha, guess.beta]
+
+    def curve(self, x: Floats) -> tuple[Floats, Floats]:
+        a = _positions(self.ages)
+        s = logistic(a, x[0], x[1])
+        return s, np.array([s - 1, (1 - s) * a])
+
+
+@dataclass(frozen=True)
+class Dome:
+    """`exp(-(age - peak)^2 / (2 * width^2))`, with one width below the peak and another above."""
+
+    ages: Ints
+    name: str = "dome"
+
+    def parameters(self) -> list[Parameter]:
+        widths = [
+            Parameter(f"width_{side}", math.log(0.2), math.log(200), 0.7, True) for side in ("below", "above")
+        ]
+        return [Parameter("peak", float(self.ages[0]), float(self.ages[-1]), 1.0), *widths]
+
+    def start(self, guess: Guess) -> list[float]:
+        peak = self.ages[0] - 1 + (guess.alpha + 1.5) / guess.beta
+        return [min(peak, self.ages[-1] - 0.5), math.log(1.6 / guess.beta), math.log(self.ages.size / 2)]
+
+    def curve(self, x: Floats) -> tuple[Floats, Floats]:
+        below = self.ages < x[0]
+        width = np.exp(np.where(below, x[1], x[2]))
+        z = (self.ages - x[0]) / width
+        return np.exp(-np.minimum(z**2 / 2, 600)), np.array([z / width, z**2 * below, z**2 * ~below])
+
+
+@dataclass(frozen=True)
+class ByAge:
+    """A value from 0 to 1 for each `estimated` age, and 1 for the others."""
+
+    ages: Ints
+    estimated: Flags
+    name: str
+
+    def parameters(self) -> list[Parameter]:
+        return [Parameter(f"s_{age}", math.log(1e-9), 0.0, 2.0, True) for age in self.ages[self.estimated]]
+
+    def start(self, guess: Guess) -> list[float]:
+        return list(
+            np.log(0.9 * logistic(_positions(self.ages), guess.alpha, guess.beta) + 1e-4)[self.estimated]
+        )
+
+    def curve(self, x: Floats) -> tuple[Floats, Floats]:
+        slopes = np.eye(self.ages.size)[self.estimated]
+        return np.exp(x @ slopes), slopes
+
+
+def flat_from(ages: Ints, age: int) -> ByAge:
+    return ByAge(ages, ages < age, f"flat-from:{age}")
+
+
+def free(ages: Ints, largest_at: int) -> ByAge:
+    return ByAge(ages, ages != largest_at, "free")

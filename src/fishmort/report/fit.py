@@ -1,0 +1,153 @@
+"""The page that `fishmort fit --out` writes."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fishmort.analysis.model import Fit
+from fishmort.report.fit_findings import details, headline
+from fishmort.report.page import Picture, Section, Table, page
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render
+
+MOST_PANELS = 40
+
+
+def _whole_numbers(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True))
+
+
+def _fit_to_data(cells: pd.DataFrame) -> Picture:
+    seen = cells.dropna(subset="observed")
+    one_cohort = seen.groupby(["fleet", "year"]).size().max() == 1
+    samples = list(seen.groupby(["fleet"] if one_cohort else ["fleet", "year"]))
+    shown, fleets = samples[-MOST_PANELS:], cells["fleet"].nunique()
+    figure, axes = panels(len(shown), columns=5, height=1.15 if len(shown) > 5 else 2.4, sharex=True)
+    for panel, (key, rows) in zip(axes, shown, strict=True):
+        panel.bar(rows["age"], rows["observed"], color=SKY, label="observed")
+        panel.plot(rows["age"], rows["expected"], color=BLACK, linewidth=1, label="fitted")
+        panel.set_title(" ".join(str(part)[:16] for part in key[fleets == 1 :]), fontsize=8)
+        _whole_numbers(panel)
+    figure.supxlabel("Age", fontsize=8.5)
+    figure.supylabel("Fish", fontsize=8.5)
+    legend_above(figure)
+    cut = f" The last {MOST_PANELS} of {len(samples)} are shown; fit.csv has all." * (
+        len(samples) > MOST_PANELS
+    )
+    return Picture(render(figure), f"Each sample, after any weighting, and its fit.{cut}")
+
+
+def _bubbles(cells: pd.DataFrame) -> Figure:
+    fleets = list(cells.dropna(subset="residual").groupby("fleet"))[:MOST_PANELS]
+    figure, axes = panels(max(len(fleets), 1), columns=2, height=3)
+    largest = max(min(cells["residual"].abs().max(), 10), 3)
+    for panel, (fleet, rows) in zip(axes, fleets, strict=False):
+        for sign, colour, label in (1, BLUE, "more than fitted"), (-1, ORANGE, "fewer"):
+            own = rows[sign * rows["residual"] > 0]
+            area = 150 * own["residual"].abs().clip(upper=largest) / largest
+            panel.scatter(own["year"], own["age"], area, colour, alpha=0.75, linewidths=0)
+            panel.scatter([], [], 150 * 2 / largest, colour, alpha=0.75, label=f"{label} (residual of 2)")
+        panel.set(xlabel="Year", ylabel="Age", title=fleet if len(fleets) > 1 else "")
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+        _whole_numbers(panel)
+    legend_above(figure)
+    return figure
+
+
+def _selectivity(curves: pd.DataFrame, intervals: bool) -> Figure:
+    figure, (axes,) = panels(1)
+    for (fleet, year), rows in curves.groupby(["fleet", "from_year"]):
+        names = [f" {fleet}"] * (curves["fleet"].nunique() > 1) + [f"from {year}"] * (
+            curves["from_year"].nunique() > 1
+        )
+        (line,) = axes.plot(rows["age"], rows["estimate"], marker="o", label=" ".join(names) or None)
+        if intervals:
+            axes.fill_between(
+                rows["age"], rows["lower"], rows["upper"], color=line.get_color(), alpha=0.2, linewidth=0
+            )
+    axes.set(xlabel="Age", ylabel="Selectivity")
+    _whole_numbers(axes)
+    legend_above(figure)
+    return figure
+
+
+def _profile(result: Fit) -> Figure:
+    points = result.tables["profile"]
+    rise = points["nll"] - result.nll
+    figure, (axes,) = panels(1)
+    axes.plot(points["M"], rise, marker="o", markersize=2.5)
+    axes.axhline(result.cutoff, color=GREY, linestyle="--", linewidth=0.8)
+    top = min(1.05 * rise.max(), (40 if result.status == "not_identified" else 8) * result.cutoff)
+    top = max(top, 1.5 * result.cutoff)
+    within = np.flatnonzero(rise <= top)
+    ends = points["M"].iloc[[max(within[0] - 1, 0), min(within[-1] + 1, len(points) - 1)]].to_numpy()
+    axes.set(
+        xlabel="Natural mortality M (per year)",
+        ylabel="nll above its minimum",
+        ylim=(-0.03 * top, top),
+        xlim=ends,
+    )
+    return figure
+
+
+def _recruitment(rows: pd.DataFrame) -> Figure:
+    figure, (axes,) = panels(1)
+    for brief, own in rows[rows["estimate"] > 0].groupby("brief"):
+        reach = [own["estimate"] - own["lower"], own["upper"] - own["estimate"]]
+        style = {"color": GREY, "markerfacecolor": "white", "label": "seen too briefly"} if brief else {}
+        axes.errorbar(own["cohort"], own["estimate"], reach, fmt="o", elinewidth=0.9, **style)  # type: ignore[arg-type]
+    axes.set(xlabel="Cohort", ylabel="Fish at the first age", yscale="log")
+    _whole_numbers(axes)
+    legend_above(figure)
+    return figure
+
+
+def _retrospective(rows: pd.DataFrame) -> Figure:
+    figure, (axes,) = panels(1)
+    axes.errorbar(rows["last_year"], rows["M"], 1.96 * rows["M_se"], fmt="o-", elinewidth=0.9)
+    axes.set(xlabel="Last year of data", ylabel="M (per year)")
+    _whole_numbers(axes)
+    return figure
+
+
+def fit_page(name: str, result: Fit) -> str:
+    tables, trusted = result.tables, result.status in ("converged", "at_bound")
+    estimates: list[Picture | Table] = [
+        Table(tables["parameters"], "Estimates, standard errors and 95% intervals.")
+    ]
+    if "candidates" in tables:
+        estimates.append(Table(tables["candidates"], "The selectivities tried, the best by TIC first."))
+    if "profile" in tables:
+        estimates.append(
+            Picture(render(_profile(result)), "The profile of M. Values below the dashed line fit the data.")
+        )
+    estimates.append(Picture(render(_selectivity(tables["selectivity"], trusted)), "Selectivity at age."))
+    bubbles = (
+        "Pearson residuals. Area is in proportion to size, up to 10. "
+        "Runs of one colour point to a wrong model."
+    )
+    sections = [
+        Section("Estimates", estimates),
+        Section(
+            "Fit to the data",
+            [_fit_to_data(tables["fit"]), Picture(render(_bubbles(tables["fit"])), bubbles)],
+        ),
+    ]
+    if "recruitment" in tables:
+        picture = Picture(render(_recruitment(tables["recruitment"])), "Recruitment, with 95% intervals.")
+        sections.append(
+            Section("Recruitment", [picture, Table(tables["recruitment"], "By cohort", folded=True)])
+        )
+    if "fishing_mortality" in tables:
+        sections.append(
+            Section(
+                "Fishing mortality", [Table(tables["fishing_mortality"], "F by year and age", folded=True)]
+            )
+        )
+    if "retrospective" in tables:
+        picture = Picture(render(_retrospective(tables["retrospective"])), "M as the last years are dropped.")
+        sections.append(Section("Retrospective", [picture, Table(tables["retrospective"], "Each refit.")]))
+    if result.notes:
+        sections.append(Section("Notes", [f"Note: {note}" for note in result.notes]))
+    return page(f"Mortality from {name}", [headline(result), *details(result)], sections, result.warnings)

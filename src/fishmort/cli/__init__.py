@@ -1,6 +1,8 @@
 """The command line. One file a command; each imports its heavy libraries only when it runs."""
 
+import io
 import os
+import sys
 from importlib import import_module
 from typing import Annotated
 
@@ -39,6 +41,11 @@ def _overview(
 def main() -> None:
     # The matrices are small: threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A user's names must print in any locale, and a bare C locale says nothing of the terminal.
+        sys.stdout.reconfigure(
+            encoding="utf-8" if sys.stdout.encoding in ("ascii", "ANSI_X3.4-1968") else None, errors="replace"
+        )
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_overview)
     for name in COMMANDS:

@@ -1,4 +1,5 @@
 import datetime
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -103,3 +104,32 @@ def test_a_dataframe_brings_its_index_as_a_column():
     read = read_table(pd.DataFrame({"n": [1.234, np.nan]}, index=pd.Index([2001, 2002], name="Year")))
     assert read.numbers(read.require("year")).tolist() == [2001, 2002]
     np.testing.assert_equal(read.numbers(1, missing=np.nan), [1.234, np.nan])
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Côte d'Opale", "cp1252"), ("Ладожское озеро", "cp1251")])
+def test_names_survive_a_legacy_code_page_with_a_note(table, name, encoding):
+    read = table(f"site,age\n{name},1\n", encoding)
+    assert read.text(0)[0] == name
+    assert "not clean UTF-8" in read.notes[0]
+
+
+def test_an_old_excel_workbook_is_read():
+    read = read_table(Path(__file__).with_name("ages.xls"))
+    assert read.names == ["Year", "0", "1", "2+"]
+    assert read.numbers(2, empty=0).tolist() == [1234.5, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"), [("\n" * 10_000_001, "rows"), ("1," * 3000, "columns")], ids=["long", "wide"]
+)
+def test_a_table_past_a_limit_is_refused(table, text, limit):
+    with pytest.raises(InputError, match=f"{limit}.* the limit"):
+        table(text)
+
+
+def test_a_stray_cell_far_from_the_table_is_refused_before_the_sheet_is_built(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "age", "x"
+    book.save(tmp_path / "fish.xlsx")
+    with pytest.raises(InputError, match="the limit"):
+        read_table(tmp_path / "fish.xlsx")

@@ -195,10 +195,10 @@ def _with_fishing_below(frame: AgeTable, rest: Table, shape: Shape, axes: Axes, 
     """With years across, effort and catch are rows among the ages."""
     keys = [labels.group_key(name) for name in frame.groups]
     found: dict[str, Floats] = {}
-    unit = None
+    unit, groups = None, None if shape.group is None else rest.text(shape.group)
     for row, name in enumerate(rest.text(age)):
         quantity = "effort" if columns.is_effort(name) else "catch" if columns.is_catch(name) else None
-        key = keys[0] if shape.group is None else labels.group_key(rest.text(shape.group)[row])
+        key = keys[0] if groups is None else labels.group_key(groups[row])
         if quantity is None or key not in keys:
             continue
         values = found.setdefault(quantity, np.full(axes.size[:2], np.nan))[keys.index(key)]

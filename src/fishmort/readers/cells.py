@@ -24,7 +24,7 @@ _DATE = re.compile(
 def clean(text: str) -> str:
     """One spelling for the many kinds of space, dash and digit, and no control codes."""
     if not text.isprintable():
-        text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+        text = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]", " ", text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(DASHES).replace("\u200b", "")
     return " ".join(text.split())

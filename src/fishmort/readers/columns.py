@@ -95,7 +95,7 @@ def _first_cells(table: Table, column: int) -> list[str]:
 def holds_numbers(table: Table, column: int) -> bool:
     """Mostly, so that a slip in a column of numbers is reported and does not change what the column is."""
     texts = _first_cells(table, column)
-    return 2 * sum(map(cells.is_number, texts)) >= len(texts)
+    return 2 * sum(map(cells.is_number, texts)) >= max(len(texts), 1)
 
 
 def holds_years(table: Table, column: int) -> bool:

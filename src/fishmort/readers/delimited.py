@@ -16,6 +16,7 @@ from fishmort.readers.grid import Grid, check_size, from_rows, stacked
 
 EDGE = 200  # lines at each end of a file, where titles and footnotes make rows irregular
 BATCH = 20_000  # rows held as Python strings at one time
+CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp1252"]
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,6 +35,22 @@ def _wide_encoding(raw: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 else None
 
 
+def _legacy_encoding(raw: bytes) -> str:
+    """Numbers are the same in every code page, and only whole words of another script tell them apart."""
+    sample = b" ".join(
+        dict.fromkeys(word for word in re.split(rb"[\s,;]", raw[:1_000_000]) if not word.isascii())
+    )
+    as_utf8 = sample.decode(errors="replace")
+    if sum(not letter.isascii() for letter in as_utf8) > 4 * as_utf8.count("\ufffd"):
+        return "utf-8"
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=CODE_PAGES).best():
+            return best.encoding
+    return "windows-1252"
+
+
 def _as_utf8(raw: bytes, source: str, notes: list[str]) -> bytes:
     if encoding := _wide_encoding(raw):
         raw = raw.decode(encoding, errors="replace").encode()
@@ -45,11 +62,11 @@ def _as_utf8(raw: bytes, source: str, notes: list[str]) -> bytes:
     try:
         raw.decode()
     except UnicodeDecodeError:
-        # A table has too few letters to tell code pages apart, and its numbers are the same in all of them.
+        encoding = _legacy_encoding(raw)
         notes.append(
-            f"{source} is not UTF-8, and was read as Windows-1252. If names look wrong, save as UTF-8."
+            f"{source} is not clean UTF-8, and was read as {encoding}. If names look wrong, save as UTF-8."
         )
-        return raw.decode("cp1252", errors="replace").encode()
+        return raw.decode(encoding, errors="replace").encode()
     return raw
 
 
@@ -138,6 +155,8 @@ def read_delimited(raw: bytes, source: str, notes: list[str]) -> Grid:
     else:
         delimiter = _delimiter(data[:100_000].decode(errors="ignore"))
 
+    check_size(source, data.count(b"\n"), 1)
+    check_size(source, 1, max(line.count(delimiter.encode()) for line in data[:100_000].split(b"\n")))
     start, stop = 0, len(data)
     for _ in range(EDGE):
         start, stop = data.find(b"\n", start) + 1 or len(data), max(data.rfind(b"\n", 0, stop), 0)

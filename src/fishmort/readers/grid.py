@@ -11,6 +11,7 @@ from fishmort.errors import InputError
 from fishmort.numerics.arrays import Ints
 
 MAX_BYTES = 200_000_000
+MAX_ROWS = 10_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 
@@ -34,10 +35,10 @@ class Grid:
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{source}: has {rows:,} rows; the limit is {MAX_ROWS:,}. Tally them by age first.")
     if columns > MAX_COLUMNS:
-        raise InputError(
-            f"{source}: has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Delete those without data."
-        )
+        raise InputError(f"{source}: has over {MAX_COLUMNS:,} columns, the limit. Delete those without data.")
     if rows * columns > MAX_CELLS:
         raise InputError(
             f"{source}: has {rows * columns:,} cells; the limit is {MAX_CELLS:,}. "

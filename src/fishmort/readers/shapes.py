@@ -1,5 +1,6 @@
 """Telling the shape of a table of ages: which columns hold the ages, years, groups and counts."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -111,8 +112,9 @@ def _grouped(table: Table, shape: Shape, by: str | None) -> Shape:
     sizes = [
         k for k in shape.others(table) if shape.age is not None and columns.is_measurement(table.names[k])
     ]
-    if _repeats(table, *keys, *labelling, *sizes):
-        return replace(shape, summed=by is not None and by.lower() == "none")
+    if not sizes and _repeats(table, *keys, *labelling):
+        one_fish_a_row = len(shape.counts) == 1 and table.distinct(shape.counts[0])[0] == ["1"]
+        return replace(shape, summed=one_fish_a_row or (by or "").lower() == "none")
     if shape.group is not None or by is not None or not labelling:
         return replace(shape, summed=True)
     # A name and its code are one grouping.
@@ -130,6 +132,22 @@ def _beside(table: Table, shape: Shape) -> Shape:
     # Only a year has a catch. Without years, `catch north` and `catch south` are counts at age.
     catch = columns.named(table, "catch", others) if shape.year is not None else None
     return replace(shape, effort=columns.named(table, "effort", others), catch=catch)
+
+
+def _refuse_lost_ages(table: Table, shape: Shape) -> None:
+    """A slip in one age's header must not drop that age."""
+    first, last = shape.counts[0], shape.counts[-1]
+    for k in shape.others(table):
+        name = table.names[k]
+        nameless = 0 < k == first - 1 and (not name or cells.is_missing(name))
+        numbered = k in (first - 1, last + 1) and re.search(r" \d\d?\+?$", name)
+        if (
+            (first < k < last or nameless or numbered)
+            and not columns.is_total(name)
+            and columns.holds_numbers(table, k)
+        ):
+            message = f"{name!r} stands among the ages, but is not one. Write its age, or move the column."
+            raise labels.in_header(table, [k])(0, message)
 
 
 def _wide(table: Table, by: str | None) -> Shape:
@@ -150,16 +168,7 @@ def _wide(table: Table, by: str | None) -> Shape:
             )
             shape = replace(shape, year=0)
     shape = _beside(table, shape)
-    for k in shape.others(table):
-        name = table.names[k]
-        if (
-            shape.counts[0] < k < shape.counts[-1]
-            and not columns.is_total(name)
-            and columns.holds_numbers(table, k)
-        ):
-            raise labels.in_header(table, [k])(
-                0, f"{name!r} stands among the ages, but is not one. Correct it."
-            )
+    _refuse_lost_ages(table, shape)
     return _grouped(table, shape, by)
 
 

@@ -257,6 +257,10 @@ def read_grid(path: Path, notes: list[str], expected: Collection[str] = ()) -> G
 
     from fishmort.readers.workbooks import read_sheets
 
+    if not raw.startswith(b"PK"):
+        notes.append(
+            f"{path}: in an xls file, an error such as #DIV/0! reads as an empty cell. In xlsx it is caught."
+        )
     chosen = None
     for sheet in read_sheets(raw, str(path)):
         if (

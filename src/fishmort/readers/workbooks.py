@@ -17,6 +17,7 @@ from fishmort.readers.grid import MAX_BYTES, Grid, check_size, from_rows, stacke
 
 MAX_UNPACKED = 2 * MAX_BYTES
 SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+ODS_ERROR = b' office:string-value="" calcext:value-type="error"'
 UNCALCULATED = re.compile(rb'(<c r="\w+")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -49,6 +50,8 @@ def _with_errors_as_text(raw: bytes, source: str) -> bytes:
                 )
             if text != sheet:
                 mended[name] = text
+        if "content.xml" in packed.namelist() and ODS_ERROR in (content := packed.read("content.xml")):
+            mended["content.xml"] = content.replace(ODS_ERROR, b"")
         if not mended:
             return raw
         buffer = io.BytesIO()

@@ -58,7 +58,7 @@ def curves_figure(estimates: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     for axes, (name, curve), Z in zip(panels, samples, survival.Z, strict=False):
         _draw_curve(axes, curve)
         title = [_short(name)] * (len(samples) > 1 or name != "all") + [f"Z = {Z:.2f}"] * bool(pd.notna(Z))
-        axes.set_title(("\n" if len(name) > 12 else ": ").join(title))
+        axes.set_title(("\n" if len(name) > 8 else ": ").join(title))
     figure.supxlabel("Age (years)", fontsize=9)
     figure.supylabel("Number at age (log scale)", fontsize=9)
     style.legend_above(figure, 3 if len(samples) == 1 else 4)
@@ -105,6 +105,7 @@ def catch_curve_page(
     samples = len(estimates) // len(LOOKS)
     cut = f" The first {MAX_PANELS} of {samples} samples are drawn." if samples > MAX_PANELS else ""
     caption = f"Numbers at age, and what each method expects. Titles give the survival estimate.{cut}"
+    caption += " The last age is a plus group." if estimates.plus_group.any() else ""
     shown = estimates.drop(columns=["year", "plus_group"] + ["problem"] * (not estimates.problem.any()))
     assumed = (
         "Every method assumes that mortality and selectivity are the same at all the ages used. A sample "
@@ -121,4 +122,6 @@ def catch_curve_page(
     ]
     if notes:
         sections.append(Section("Notes on the data", notes))
-    return page(f"Catch curves of {source}", _findings(estimates), sections, warnings)
+    return page(
+        f"Catch curves of {source}", _findings(estimates), sections, [f"Warning: {text}" for text in warnings]
+    )

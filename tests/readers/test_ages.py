@@ -45,6 +45,7 @@ def test_one_sample_is_found_in_any_of_its_forms(write, text):
         "Year,Number at age,, / ,age 0,age 1,age 2 / 2001,5,3,1 / 2002,6,4,2",
         "year,X0,X1,X2,All / 2001,5,3,1,9 / 2002,6,4,2,12 / All,11,7,3,21",
         '"0","1","2" / "2001",5,3,1 / "2002",6,4,2',
+        "year,0,1,2 / 2001,5,3,1 / 2002,6,4,2 / ,11,7,3",
         ",2001,2002 / 0,5,6 / 1,3,4 / 2,1,2",
         "age,X2001,X2002,Total / 0,5,6,11 / 1,3,4,7 / 2,1,2,3",
         "year,age,n / 2001,0,5 / 2001,1,3 / 2001,2,1 / 2001,Total,9 / 2002,0,6 / 2002,1,4 / 2002,2,2",
@@ -78,6 +79,10 @@ def test_empty_is_zero_and_na_is_not_observed_and_both_are_counted(write):
     assert_equal(table.counts[0], [[5, 0, nan], [nan] * 3, [nan] * 3, [0, 4, 2]])
     assert "2 empty cells as zero; 1 NA cell as not observed" in table.notes[0]
     assert "2 years with no counts as not observed: 2002, 2003" in table.notes[1]
+
+
+def test_an_age_inside_the_first_group_is_not_a_zero(write):
+    assert_equal(read_ages(write("year,0\u20131,2,4 / 2001,5,3,1")).counts, [[[5, nan, 3, 0, 1]]])
 
 
 def test_fish_without_an_age_are_counted_and_length_is_never_a_count(write):
@@ -175,7 +180,8 @@ def test_a_dataframe_may_have_its_years_in_the_index_or_a_column():
         ("year,0,1 / 2001,5,3 / 2002,5,3 / 1003,5,3", "line 4, .* over 500 years"),
         ("year,0,1 / 2001,5,3 / ,5,3", "line 3, column 'year': an empty cell is not a year"),
         ("year,0,1 / May-04,5,3", "is a date, not a year"),
-        ("0,1 / 5,3 / 6,4", "no years"),
+        ("0,1 / 5,3 / 6,4", "needs a header that names a column of years"),
+        ("2001,5,3 / 2002,6,4", "needs a header"),
         ("year,age,n,effort / 2001,1,5,10 / 2001,2,3,11", "line 3, column 'effort': '11' differs"),
         ("length,weight / 20,5", "no ages found"),
         ("Catch / 1 2 / 2001 2003 / 0 2 / 1 / 5 3 1 / 6 4 2", "need 3 rows, but 2 follow"),

@@ -36,8 +36,9 @@ EFFORT = re.compile(
 CATCH = re.compile(r"(?!.*\b(per|rate|effort|year|date|id)\b).*\b(catch|catches|landings?|yield|harvest)\b.*")
 # Measurements of a fish and keys of a record, which are never counts.
 NOT_COUNTS = re.compile(
-    r".*\b(len|length|lengths|lngt|size|[tfs]l|l|mm|cm|weight|wt|wgt|w|mass|g|kg|girth|id|tag|specimen|index"
-    r"|row|sex|maturity|month|day|date|depth|lat|latitude|lon|long|longitude|cohort|year ?class|se|sd|cv)\b.*"
+    r"l|w|g|lat|lon|long|.*\b(len|length|lengths|lenght|lngt|size|[tfs]l|mm|cm|weight|wt|wgt|mass|kg|girth"
+    r"|radius|gonad|id|tag|specimen|index|row|sex|maturity|month|day|date|depth|latitude|longitude|cohort"
+    r"|year ?class|sd|cv)\d*\b.*|.* g|se"
 )
 RATE = re.compile(r".*\b(cpue|per|rate|density|proportion|prop|percent|pct)\b.*")
 

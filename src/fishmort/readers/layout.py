@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Ints
-from fishmort.readers.cells import clean, is_missing, is_number, is_total, words
+from fishmort.readers.cells import clean, is_missing, is_number, is_total, number, words
 from fishmort.readers.grid import Grid
 
 SEARCHED = 200  # rows in which the header must stand
@@ -124,6 +124,23 @@ def _not_data(grid: Grid, header: list[str]) -> Flags:
     return empty | (repeated & (not all(map(is_number, header)))) | comments
 
 
+def _adds_up(grid: Grid, rows: Ints, cells: list[str]) -> bool:
+    """Whether a row with no label has two or more numbers, each the sum of those in the `rows` above it."""
+    filled = _places(cells)
+    if len(filled) < 2 or filled[0] == 0 or not 1 < rows.size < 5000:
+        return False
+    above = [[clean(text) for text in grid.columns[k].take(rows).to_pylist()] for k in filled]
+    labelled = any(cell.strip() for cell in grid.columns[filled[0] - 1].take(rows).to_pylist())
+    return labelled and any(
+        np.allclose(
+            [np.nansum([number(text, mark) for text in texts]) for texts in above],
+            [number(cells[k], mark) for k in filled],
+            rtol=1e-4,
+        )
+        for mark in ".,"
+    )
+
+
 def _without_foot(grid: Grid, rows: Ints, width: int, notes: list[str]) -> Ints:
     last = [[clean(column[row].as_py()) for column in grid.columns] for row in rows[-FOOT:]]
     firsts = [next(filter(None, cells), "") for cells in last]
@@ -132,6 +149,7 @@ def _without_foot(grid: Grid, rows: Ints, width: int, notes: list[str]) -> Ints:
         prose = first[:1].isalpha() or first.startswith(("*", "("))
         footnote = prose and " " in first and sum(map(bool, cells)) == 1 and (width > 1 or ":" in first)
         total = any(map(is_total, [first, *cells[:2]])) and not all(any(map(is_total, row)) for row in last)
+        total = total or _adds_up(grid, rows[: kept - 1], cells)
         if kept == 1 or is_missing(first) or not (footnote or total):
             break
         kept -= 1

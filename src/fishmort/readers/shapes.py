@@ -156,6 +156,8 @@ def _wide(table: Table, by: str | None) -> Shape:
         raise table.error(
             f"no ages found. {table.listing()} Name a column age, or head a column for each age: 0, 1, 2, ..."
         )
+    if labels.is_calendar_year(table.names[0]) or (len(table) > 1 and not shape.others(table)):
+        raise table.error(f"needs a header that names a column of years or ages. {table.listing()} Add one.")
     among = [k for k in shape.others(table) if bare_name(table.names[k]) != "cohort"]
     shape = replace(shape, year=columns.year_column(table, among))
     if shape.year is None and len(table) > 1 and 0 in shape.others(table):

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers import columns
+from fishmort.readers.labels import age_of
 from fishmort.readers.shapes import Shape
 from fishmort.readers.table import Table
 
@@ -80,6 +81,16 @@ def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
     if shape.year is not None and ((values > 0) & (values % 1 == 0)).all():
         spanned[:] = True
     observed = sampled[:, :, None] & spanned
+    if shape.across == "age":
+        # Under the headers 0-1 and 2, age 1 is inside the first group, and is not an age with no fish.
+        for age, k in zip(axes.age, shape.counts, strict=True):
+            if (
+                (label := age_of(table.names[k]))
+                and label.upper
+                and age + 1 < ages
+                and age + 1 not in axes.age
+            ):
+                observed[:, :, age + 1] = False
     if shape.counts and follows_one_cohort(listed > 0):
         observed = listed > 0
     met = {

@@ -32,7 +32,7 @@ print(min(times))
 """
 
 
-def _least(command: list[str], repeats: int = 5) -> Usage:
+def _least(command: list[str], repeats: int = 3) -> Usage:
     return min((usage(command) for _ in range(repeats)), key=lambda used: used.cpu)
 
 
@@ -45,17 +45,20 @@ def _heavy_imports_of_help() -> list[str]:
 def measure() -> Iterator[Ratio]:
     heavy = _heavy_imports_of_help()
     yield Ratio("imports of numba or pandas by --help", len(heavy), at_most=0, detail=", ".join(heavy))
-    ours, theirs = _least([*FISHMORT, "--help"], 3), _least([sys.executable, "-c", "import numba, pandas"], 3)
+    ours, theirs = _least([*FISHMORT, "--help"]), _least([sys.executable, "-c", "import numba, pandas"])
     yield Ratio("--help / importing numba and pandas", ours.cpu / theirs.cpu, detail=f"{ours.cpu:.2f} s")
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "fish.csv"
-        path.write_text("year,age\n2001,1\n2001,1\n2002,2\n")
-        start_up = _least([*FISHMORT, "read", str(path)]).cpu
+        tiny = Path(folder) / "tiny.csv"
+        tiny.write_text("year,age\n2001,1\n2001,1\n2002,2\n")
         for name, columns in FILES.items():
             command = [sys.executable, "-c", WRITE, str(path), str(FISH), *columns]
             pandas = float(subprocess.run(command, capture_output=True, check=True).stdout)
-            ours = _least([*FISHMORT, "read", str(path)])
+            # In turn, since start-up is most of the time and drifts with the machine's load.
+            pairs = [[usage([*FISHMORT, "read", str(each)]) for each in (tiny, path)] for _ in range(7)]
+            start_up = min(small.cpu for small, _ in pairs)
+            ours = min((large for _, large in pairs), key=lambda used: used.cpu)
             detail = f"{ours.cpu:.2f} s, of which {start_up:.2f} s to start; pandas {pandas:.2f} s"
             label = f"a million fish in {name}"
             yield Ratio(

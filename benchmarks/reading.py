@@ -12,10 +12,12 @@ FISH = 1_000_000
 FISHMORT = [sys.executable, "-m", "fishmort"]
 FILES = {"2 columns": ["year", "age"], "6 columns": ["id", "year", "site", "length", "weight", "age"]}
 
-# Run apart, since a child's peak memory starts from its parent's.
-WRITE = """
+# Both readers are timed in turn, after their imports: start-up varies by more than the reading takes.
+# This runs apart, since a child's peak memory starts from its parent's.
+WRITE_AND_TIME = """
 import sys, time
 import numpy as np, pandas as pd
+from fishmort.readers.ages import read_ages
 path, size, *columns = sys.argv[1:]
 rng, size = np.random.default_rng(1), int(size)
 age = pd.Series(rng.poisson(4, size), dtype="Int64").mask(rng.random(size) < 0.1)
@@ -23,12 +25,12 @@ length = rng.normal(350, 40, size).round()
 fish = {"id": range(size), "year": rng.integers(1995, 2025, size), "age": age, "length": length}
 fish |= {"site": rng.choice(["Estuary", "Ocean beach"], size), "weight": (1e-5 * length**3).round(1)}
 pd.DataFrame(fish)[columns].to_csv(path, index=False, na_rep="NA")
-times = []
-for _ in range(5):
+def seconds(read):
     start = time.process_time()
-    pd.read_csv(path)
-    times.append(time.process_time() - start)
-print(min(times))
+    read(path)
+    return time.process_time() - start
+turns = [(seconds(lambda path: read_ages(path).tidy()), seconds(pd.read_csv)) for _ in range(7)]
+print(*np.median(turns, axis=0))
 """
 
 
@@ -50,18 +52,15 @@ def measure() -> Iterator[Ratio]:
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "fish.csv"
-        tiny = Path(folder) / "tiny.csv"
-        tiny.write_text("year,age\n2001,1\n2001,1\n2002,2\n")
         for name, columns in FILES.items():
-            command = [sys.executable, "-c", WRITE, str(path), str(FISH), *columns]
-            pandas = float(subprocess.run(command, capture_output=True, check=True).stdout)
-            # In turn, since start-up is most of the time and drifts with the machine's load.
-            pairs = [[usage([*FISHMORT, "read", str(each)]) for each in (tiny, path)] for _ in range(7)]
-            start_up = min(small.cpu for small, _ in pairs)
-            ours = min((large for _, large in pairs), key=lambda used: used.cpu)
-            detail = f"{ours.cpu:.2f} s, of which {start_up:.2f} s to start; pandas {pandas:.2f} s"
-            label = f"a million fish in {name}"
-            yield Ratio(
-                f"{label}, less start-up / read_csv", (ours.cpu - start_up) / pandas, at_most=3, detail=detail
+            command = [sys.executable, "-c", WRITE_AND_TIME, str(path), str(FISH), *columns]
+            reading, pandas = map(
+                float, subprocess.run(command, capture_output=True, check=True).stdout.split()
             )
-            yield Ratio(f"{label}, peak MB", ours.megabytes, at_most=1000)
+            whole = _least([*FISHMORT, "read", str(path)])
+            label = f"a million fish in {name}"
+            detail = (
+                f"{reading:.2f} s against {pandas:.2f} s; fishmort read takes {whole.cpu:.2f} s with start-up"
+            )
+            yield Ratio(f"{label} / pandas.read_csv", reading / pandas, at_most=3, detail=detail)
+            yield Ratio(f"{label}, peak MB", whole.megabytes, at_most=1000)

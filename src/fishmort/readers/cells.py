@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 MISSING = frozenset(
     {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nd", "n.d.", ".", "?"}
@@ -30,6 +31,7 @@ def clean(text: str) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """A header in lower case, without accents or punctuation: `Catch_in.Kg` is `catch in kg`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", clean(name))

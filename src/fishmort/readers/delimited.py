@@ -155,7 +155,7 @@ def read_delimited(raw: bytes, source: str, notes: list[str]) -> Grid:
     else:
         delimiter = _delimiter(data[:100_000].decode(errors="ignore"))
 
-    check_size(source, data.count(b"\n"), 1)
+    check_size(source, int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))), 1)
     check_size(source, 1, max(line.count(delimiter.encode()) for line in data[:100_000].split(b"\n")[:EDGE]))
     start, stop = 0, len(data)
     for _ in range(EDGE):

@@ -101,10 +101,10 @@ def _names(grid: Grid, rows: list[list[str]], header: int) -> tuple[list[str], i
     return names, header + 1
 
 
-def _rows_where(grid: Grid, test: Callable[[int, pa.Array], pa.Array]) -> Flags:
+def _rows_where(grid: Grid, among: Flags, test: Callable[[int, pa.Array], pa.Array]) -> Flags:
     """The rows whose cells all pass a test. Each column is asked only about the rows still in question."""
-    passed: Flags = test(0, grid.columns[0]).to_numpy(zero_copy_only=False)
-    for k, column in enumerate(grid.columns[1:], 1):
+    passed = among.copy()
+    for k, column in enumerate(grid.columns):
         if not passed.any():
             break
         passed[passed] = test(k, column.filter(passed)).to_numpy(zero_copy_only=False)
@@ -113,10 +113,12 @@ def _rows_where(grid: Grid, test: Callable[[int, pa.Array], pa.Array]) -> Flags:
 
 def _not_data(grid: Grid, header: list[str]) -> Flags:
     """Empty rows, comments, and the header again where files were pasted together."""
-    empty = _rows_where(grid, lambda _, cells: pc.equal(pc.utf8_trim(cells, RULE), ""))
-    repeated = _rows_where(grid, lambda k, cells: pc.equal(cells, header[k]))
+    wordy = ~pc.ascii_is_decimal(grid.columns[0]).to_numpy(zero_copy_only=False)
+    empty = _rows_where(grid, wordy, lambda _, cells: pc.equal(pc.utf8_trim(cells, RULE), ""))
+    repeated = _rows_where(grid, wordy, lambda k, cells: pc.equal(cells, header[k]))
     comments = _rows_where(
         grid,
+        wordy,
         lambda k, cells: (
             pc.invert(pc.match_substring_regex(cells, r"^\s*[\d.]+\s*$")) if k else pc.starts_with(cells, "#")
         ),

@@ -18,6 +18,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -54,6 +55,11 @@ def at_noon(days: NDArray[np.datetime64]) -> Floats:
     years = days.astype("datetime64[Y]")
     start, end = years.astype(days.dtype), (years + 1).astype(days.dtype)
     return np.asarray(1970 + years.astype(float) + (days - start + np.timedelta64(12, "h")) / (end - start))
+
+
+def _still_used(texts: list[str], codes: Ints) -> tuple[list[str], Ints]:
+    used = np.bincount(codes, minlength=len(texts)) > 0
+    return list(compress(texts, used)), (used.cumsum() - 1)[codes]
 
 
 @dataclass(frozen=True)
@@ -132,14 +138,15 @@ class Table:
             return self
         columns = [column.filter(kept) for column in self.columns]
         whole = self._all_rows or self.columns
-        return replace(self, columns=columns, lines=self.lines[kept], _all_rows=whole, _distinct={})
+        known = {k: _still_used(texts, codes[kept]) for k, (texts, codes) in self._distinct.items()}
+        return replace(self, columns=columns, lines=self.lines[kept], _all_rows=whole, _distinct=known)
 
     def head(self, rows: int) -> Table:
         columns = [column[:rows] for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[:rows], _distinct={})
 
     def distinct(self, column: int) -> tuple[list[str], Ints]:
-        """A column's different cells, trimmed, in order of appearance, and each row's position in them."""
+        """A column's different cells, trimmed, in the file's order, and each row's position in them."""
         if column not in self._distinct:
             encoded = self.columns[column].dictionary_encode()
             texts = [cells.clean(text) for text in encoded.dictionary.to_pylist()]

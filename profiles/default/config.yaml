@@ -8,4 +8,3 @@ rerun-incomplete: true
 rerun-triggers: [mtime]
 
 scheduler: greedy
-show-failed-logs: true

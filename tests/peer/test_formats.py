@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_equal
 from scipy.stats import linregress
 
-from fishmort.catch_curves import fit_catch_curves
+from fishmort.analysis.catch_curves import fit_catch_curves
 from fishmort.readers.ages import read_ages
 from fishmort.readers.fishery import read_fishery
 

@@ -9,6 +9,7 @@ from fishmort.analysis.choice import Selectivity
 from fishmort.analysis.inputs import age_table, with_sample_size
 from fishmort.analysis.model import Fit, Model, fit_fishery
 from fishmort.analysis.rates import Limits
+from fishmort.analysis.samples import widths_within
 from fishmort.readers.fishery import Span, read_fishery
 from fishmort.readers.table import is_path
 
@@ -53,6 +54,7 @@ def fit(
     fishery = with_sample_size(fishery, sample_size, trusted=not is_path(counts))
     if not isinstance(selectivity, str) and np.shape(selectivity) == table.ages.shape:
         selectivity = list(np.asarray(selectivity)[np.isin(table.ages, fishery.ages)])
+    widths = list(widths_within(widths, table.ages, fishery.ages))
     limits = Limits(dict(fix or {}), dict(bound or {}))
-    model = Model(selectivity, list(blocks), list(widths), limits, not unweighted, method, catch_cv)
+    model = Model(selectivity, list(blocks), widths, limits, not unweighted, method, catch_cv)
     return fit_fishery(fishery, model, retro)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishmort.errors import InputError
 from fishmort.fishing.weighting import catch_weights
-from fishmort.numerics.arrays import Flags, Floats
+from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers.fishery import Fishery
 
 
@@ -65,10 +65,18 @@ def _gears(fishery: Fishery, blocks: Sequence[int]) -> list[Gear]:
     ]
 
 
-def _widths(given: Sequence[float], ages: int) -> Floats:
-    if len(given) > ages or not all(0 < width <= 100 for width in given):
-        raise InputError(f"--widths: give up to {ages} widths in years, each above 0. Those left out are 1.")
-    return np.array([*given, *[1.0] * (ages - len(given))], dtype=float)
+def widths_within(given: Sequence[float], ages: Ints, kept: Ints) -> Floats:
+    """They run from the first age kept, unless there is one for each of the table's `ages`.
+
+    The rest are 1.
+    """
+    if len(given) == ages.size:
+        given = given[kept[0] - ages[0] :][: kept.size]
+    if len(given) > kept.size:
+        raise InputError(f"--widths: has {len(given)} values for {kept.size} ages. Give one an age.")
+    if not all(0.001 <= width <= 200 for width in given):
+        raise InputError("--widths: each is an age group's width in years, from 0.001 to 200.")
+    return np.concatenate([given, np.ones(kept.size - len(given))])
 
 
 def raising_catch(fishery: Fishery) -> Floats | None:
@@ -95,6 +103,6 @@ def arrange(fishery: Fishery, blocks: Sequence[int], widths: Sequence[float], we
         np.ascontiguousarray([np.where(gear.years[:, None], counts[gear.fleet], np.nan) for gear in gears]),
         np.array([relative[gear.fleet] * gear.years for gear in gears]),
         np.array([weights[gear.fleet] for gear in gears]),
-        _widths(widths, counts.shape[2]),
+        widths_within(widths, fishery.ages, fishery.ages),
         weighted and catch is not None,
     )

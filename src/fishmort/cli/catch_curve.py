@@ -13,7 +13,7 @@ from fishmort.errors import InputError
 from fishmort.files import atomic
 
 if TYPE_CHECKING:
-    from fishmort.catch_curves import CatchCurves
+    from fishmort.analysis.catch_curves import CatchCurves
 
 PLOT_KINDS = (".png", ".pdf", ".svg")
 
@@ -66,7 +66,7 @@ def command(
         raise InputError(f"--plot: cannot draw to {plot}. Name a new file that ends in .png, .pdf or .svg.")
     table = read_ages(file, by)
 
-    from fishmort.catch_curves import fit_catch_curves
+    from fishmort.analysis.catch_curves import fit_catch_curves
 
     result = fit_catch_curves(table, age_range, plus_group, spans, sample_size)
     notes = table.notes + result.notes

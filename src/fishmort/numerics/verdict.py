@@ -23,7 +23,7 @@ def verdict(search: Search, inverse: Floats) -> int:
         search.held[k] = k >= rows and (search.best[k] <= search.lower[k] or search.information[k, k] < 1e-6)
         for m in range(k + 1):
             search.factor[k, m] = (
-                float(k == m) if search.held[k] or search.held[m] else search.information[k, m]
+                (1.0 if k == m else 0.0) if search.held[k] or search.held[m] else search.information[k, m]
             )
     if not math.isfinite(search.state[optimiser.NLL]):
         return FAILED

@@ -5,6 +5,7 @@ import fcntl
 import os
 import shutil
 import socket
+import sys
 import zipfile
 from pathlib import Path
 
@@ -69,3 +70,19 @@ def discard_other_designs(current: Path) -> None:
     for design in current.parent.glob("*/design.json"):
         if design.parent != current:
             shutil.rmtree(design.parent, ignore_errors=True)
+
+
+def report_failures(logs: Path, since: float) -> None:
+    """Repeat why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can."""
+    causes = {}
+    for log in logs.rglob("*.log"):
+        if log.stat().st_mtime >= since:
+            lines = log.read_text(errors="replace").splitlines()
+            if lines and lines[-1].startswith("error: "):
+                causes[lines[-1]] = log
+            elif "Traceback (most recent call last):" in lines and lines[-1] != "KeyboardInterrupt":
+                causes[f"error: a job crashed: {lines[-1]}"] = log
+    for cause, log in list(causes.items())[:3]:
+        print(f"{cause} (log: {log})", file=sys.stderr)
+    if logs.parent.exists() and shutil.disk_usage(logs.parent).free < 1_000_000:
+        print(f"The disk that holds {logs.parent} is full. Free some space, and run again.", file=sys.stderr)

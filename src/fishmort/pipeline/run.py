@@ -10,6 +10,7 @@ import json
 import math
 import shlex
 import sys
+import time
 import zlib
 from itertools import product
 from pathlib import Path
@@ -85,6 +86,7 @@ class Run:
                 folder.discard_leftovers(run.outdir, run._files())
                 # Snakemake's onsuccess is skipped when there is nothing to do.
                 atexit.register(run._finish, Path.cwd())
+                atexit.register(folder.report_failures, run.logs.absolute(), time.time())
             return run
 
         return guarded(start)

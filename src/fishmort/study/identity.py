@@ -15,7 +15,6 @@ NOT_MODEL = {
     "report",
     "analysis",
     "readers",
-    "catch_curves.py",
     "examples",
     "bundled",
     "__init__.py",

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from fishmort.analysis.samples import widths_within
 from fishmort.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Floats
@@ -56,17 +57,6 @@ def _without_years_if_one_cohort(table: AgeTable) -> AgeTable:
         return table
     counts = np.where(seen.any(axis=1), np.nansum(table.counts, axis=1), np.nan)[:, None, :]
     return replace(table, counts=counts, years=None, year_labels=[])
-
-
-def _widths(given: Sequence[float], table: AgeTable, cut: AgeTable) -> Floats:
-    """They run from the first age asked for, unless there is one for every age of the table."""
-    if len(given) == table.ages.size:
-        given = given[cut.ages[0] - table.ages[0] :][: cut.ages.size]
-    if len(given) > cut.ages.size:
-        raise InputError(f"--widths: has {len(given)} values for {cut.ages.size} ages. Give one an age.")
-    if not all(0.001 <= width <= 200 for width in given):
-        raise InputError("--widths: each is an age group's width in years, from 0.001 to 200.")
-    return np.concatenate([given, np.ones(cut.ages.size - len(given))])
 
 
 def _from_peak(counts: Floats, widths: Floats, plus_group: bool) -> Flags:
@@ -166,7 +156,7 @@ def fit_catch_curves(
         table = replace(table, counts=table.counts * sample_size / totals[:, :, None])
     are_fish = sample_size is not None or table.could_be_samples
     cut = table.within(age_range, plus_group)
-    spans, start = _widths(widths, table, cut), int(cut.ages[0] - table.ages[0])
+    spans, start = widths_within(widths, table.ages, cut.ages), int(cut.ages[0] - table.ages[0])
     pooled = cut.counts[table.sampled]
 
     rows, curves = [], []

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishmort.catch_curves import fit_catch_curves
+from fishmort.analysis.catch_curves import fit_catch_curves
 from fishmort.errors import InputError
 from fishmort.readers.ages import read_ages
 

@@ -1,0 +1,45 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishmort
+from fishmort.analysis.model import Model
+from fishmort.analysis.mullet import DATA
+from fishmort.analysis.rates import Limits
+from fishmort.analysis.truth import fitted_truth, stated_truth
+from fishmort.study.plan import plan
+
+STATED = Model("logistic", limits=Limits({"M": 0.3, "q": 0.2, "alpha": 6, "beta": 2}))
+
+
+def stated(effort):
+    table = pd.DataFrame({"year": 2000 + np.arange(len(effort)), "effort": effort})
+    return stated_truth(table, (0, 8), None, False, STATED)
+
+
+def test_the_planned_size_reaches_the_target_in_an_independent_simulation():
+    effort = np.array([1, 3, 5, 2, 1, 4, 6, 3, 1, 2, 5, 4.0])
+    truth = stated(effort)
+    answer = plan(truth, 0.04, replicates=100)
+    smaller = answer.curve[answer.curve["sample_size"] < answer.sample_size].iloc[-1]
+    assert smaller["se"] > 0.04
+
+    caught = truth.catch_at_age[0]
+    counts = np.random.default_rng(0).multinomial(
+        answer.sample_size, caught / caught.sum(axis=1)[:, None], (2000, 12)
+    )
+    fits = fishmort.fit_many(counts, np.tile(effort, (2000, 1)), np.tile(caught.sum(axis=1), (2000, 1)))
+    assert fits["M_hat"].mean() == pytest.approx(0.3, abs=0.005)
+    assert 0.032 < fits["M_hat"].std() < 0.042
+
+
+def test_a_target_out_of_reach_is_said_to_be_so():
+    answer = plan(stated([1, 3, 5, 2, 1, 4]), 1e-5, replicates=20)
+    assert answer.sample_size is None
+    assert "100,000" in answer.answer
+
+
+def test_a_fit_that_does_not_identify_M_gives_no_plan_and_says_why():
+    answer = plan(fitted_truth(fishmort.fit(DATA, selectivity="logistic")), 0.05)
+    assert answer.sample_size is None
+    assert "not identified" in answer.answer

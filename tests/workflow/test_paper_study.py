@@ -1,0 +1,122 @@
+"""The whole default study, run once by plain Snakemake."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import fishmort
+from fishmort.study.bundled import ROOT
+from tests.browser import check_page
+from tests.commands import fishmort as command
+from tests.commands import fishmort_json
+
+KEYS = ["strategy", "sample_size"]
+
+
+def snakemake(folder, *arguments):
+    words = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paper")
+    planned = snakemake(folder, "-n")
+    assert all(f"rule {stage}:" in planned for stage in ("simulate", "sample", "fit", "compare"))
+    assert not (folder / "results").exists()
+    (folder / "printed").write_text(snakemake(folder, "--cores", "2"))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def results(folder):
+    return fishmort.load(folder / "results")
+
+
+def test_no_fit_fails_or_ends_above_the_truths_nll(results):
+    fits = results.fits
+    assert len(fits.drop_duplicates(["cohorts", "ages", "replicate", *KEYS])) == len(fits) == 13_500
+    assert not (fits["status"] == "failed").any()
+    assert (fits["nll"] <= fits["nll_at_truth"] + 1e-3).all()
+
+
+def test_errors_coverage_and_likelihoods_match_an_independent_implementation(results):
+    expected = pd.read_csv(Path(__file__).parents[1] / "data" / "expected-study.csv", index_col=KEYS)
+    ours = (
+        results.performance.query("level == 'summary' and parameter == 'M'")
+        .set_index(KEYS)
+        .loc[expected.index]
+    )
+    assert list(ours["median_abs_error"]) == pytest.approx(list(expected["M_median_abs_error"]), rel=0.2)
+    assert ours.loc[["ss1", "weighted"], "coverage"].between(0.92, 0.98).all()
+    lower = (
+        results.fits.assign(lower=lambda rows: rows["nll"] < rows["nll_multinomial"])
+        .groupby(KEYS)["lower"]
+        .mean()
+    )
+    assert list(lower[expected.index]) == pytest.approx(list(expected["nll_difference_negative"]), abs=0.05)
+
+
+def test_the_performance_table_counts_every_fit_and_agrees_with_pandas(results):
+    table, fits = results.performance, results.fits
+    counted = table.groupby(["level", "parameter"])[
+        ["converged", "at_bound", "not_identified", "failed"]
+    ].sum()
+    assert list(counted.sum(axis=1)) == [13_500] * 8
+    axes = ["cohorts", "ages", *KEYS]
+    bias = fits.assign(error=fits["beta_hat"] - fits["beta_true"]).groupby(axes)["error"].mean()
+    ours = table.query("level == 'scenario' and parameter == 'beta'").set_index(axes)["bias"].sort_index()
+    assert list(ours) == pytest.approx(list(bias))
+
+
+def test_the_files_are_there_with_their_provenance_and_the_stages_are_not(folder):
+    for name in "natural_mortality", "catchability", "likelihood_difference", "coverage", "mullet_profile":
+        assert (folder / "results" / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / "results" / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    for path in folder.rglob("*.parquet"):
+        metadata = pq.read_schema(path).metadata
+        assert metadata[b"fishmort.format_version"] == b"1"
+        assert metadata[b"fishmort.version"].decode() == fishmort.__version__
+        assert json.loads(metadata[b"fishmort.config"])["settings"]["M"]["max"] == 0.8
+    assert not list(folder.rglob("*.npz"))
+    assert len(list((folder / "results" / "logs" / "fit").iterdir())) > 1
+
+
+def test_the_run_and_the_offline_page_both_give_the_findings_of_this_run(folder, results):
+    row = results.performance.query(
+        "level == 'summary' and parameter == 'M' and strategy == 'weighted'"
+    ).iloc[0]
+    finding = f"{row['median_abs_error']:.3f} at 125"
+    printed = " ".join((folder / "printed").read_text().split())
+    assert finding in printed
+    assert printed.endswith("Report: results/report.html")
+    text = check_page(folder / "results" / "report.html")
+    assert text.index(finding) < text.index("Figure 1") < text.index("Table 5.") < text.index("numba")
+
+
+def test_snakemakes_lint_and_report_work(folder):
+    snakemake(folder, "--lint")
+    snakemake(folder, "--report", "snakemake.html")
+    assert "natural_mortality.png" in (folder / "snakemake.html").read_text()
+
+
+def test_a_replayed_row_is_the_stored_one_and_its_exported_sample_refits_to_it(folder, results):
+    wanted = {"cohorts": 35, "ages": 12, "sample_size": 500, "strategy": "weighted", "replicate": 77}
+    where = [word for key, value in wanted.items() for word in ("--where", f"{key}={value}")]
+    replayed = fishmort_json("replay", *where, "--export", "sample.csv", "--out", "replay", cwd=folder)
+    row = results.fits.iloc[replayed["row"]]
+    assert dict(row[list(wanted)]) == wanted
+    assert replayed["replayed"]["M_hat"] == row["M_hat"]
+    assert (folder / "replay" / "diagnostic.png").exists()
+    refitted = fishmort.fit(folder / "sample.csv", selectivity="logistic")
+    assert (refitted.nll, refitted.parameters.loc["M", "estimate"]) == pytest.approx(
+        (row["nll"], row["M_hat"]), abs=1e-5
+    )
+    assert "run from 0 to 13499" in command("replay", "--row", 13_500, status=2, cwd=folder).stderr

@@ -1,0 +1,38 @@
+"""Simulated fisheries for the tests and benchmarks."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from fishmort.study import replicates
+from fishmort.study.age_sampling import STRATEGIES, sample_ages
+from fishmort.study.config import resolve
+from fishmort.study.paper import Paper, simulate
+from fishmort.study.seeds import Streams
+
+PARAMETERS = ("M", "q", "alpha", "beta")
+
+
+def world(count=1, seed=1, **settings):
+    """Populations, and their samples by strategy."""
+    chosen, streams = Paper(**settings), Streams(seed, {}, range(count))
+    population = simulate(chosen, streams)
+    return population, sample_ages(population, chosen, streams, STRATEGIES)
+
+
+def truth(population):
+    return np.stack([population[f"{name}_true"] for name in PARAMETERS], axis=1)
+
+
+def grid_samples(count, **document):
+    """The samples of each scenario of a study, by strategy."""
+    study = resolve(document)
+    for scenario in study.scenarios:
+        population = replicates.simulate(study, scenario, range(count))
+        yield replicates.sample(study, scenario, range(count), population)
+
+
+@st.composite
+def worlds(draw, least_ages=2, least_years=1):
+    ages, years = draw(st.integers(least_ages, 17)), draw(st.integers(least_years, 30))
+    size = draw(st.integers(20, 3000))
+    return world(seed=draw(st.integers(0, 10**6)), ages=ages, cohorts=ages + years - 1, sample_size=size)

@@ -4,7 +4,7 @@
 nolock: true
 rerun-incomplete: true
 
-# File names carry a hash of the settings and the code, so Snakemake's own records are not needed to spot a change.
-rerun-triggers: [mtime]
+# File names carry a hash of the settings and the code, so a change always shows in a job's input files.
+rerun-triggers: [mtime, input]
 
 scheduler: greedy

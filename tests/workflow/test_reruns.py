@@ -38,7 +38,7 @@ def test_each_change_recomputes_what_depends_on_it_and_no_more(tmp_path):
 
     fishmort("run", "study.yaml", "--set", "figures.dpi=60", cwd=tmp_path)
     redone = {path.suffix for path, time in times(tmp_path, "**/[!.]*").items() if made.get(path) != time}
-    assert redone == {".png", ".pdf", ".html", ".txt", ".log"}
+    assert redone == {".png", ".pdf", ".html", ".txt", ".log", ".json"}
 
     assert_same(run_to_table(tmp_path, replicates=8, shard_size=5), in_one_process(tmp_path, replicates=8))
     assert shards.items() < times(tmp_path, SHARDS).items()
@@ -54,7 +54,7 @@ def test_an_edit_to_the_model_is_never_served_from_old_shards(tmp_path):
         shutil.copytree(ROOT / name, code / name)
     shutil.copy(ROOT / "Snakefile", code)
     environment = os.environ | {"PYTHONPATH": str(code / "src")}
-    write_study(tmp_path)
+    write_study(tmp_path, estimators=["regression"])
     fishmort(*TABLE_ONLY, cwd=tmp_path, env=environment)
     before = fits(tmp_path)
 

@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "fishmort.errors",
     "fit": "fishmort.analysis.fit",
+    "fit_growth": "fishmort.growth.fit",
     "fit_many": "fishmort.survival.many",
     "load": "fishmort.study.results",
 }

@@ -1,0 +1,69 @@
+"""The multinomial likelihood of rings given length, which no choice of fish by length can bias.
+
+A scheme supplies `numbers[row, rings, 5]`: the fish expected, then the derivatives of that with respect to
+k, L_inf, alpha and mu0. Each row may carry any factor of its own, because only its proportions count.
+"""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.compiled import compiled
+
+NAMES = ("k", "L_inf", "alpha", "mu0")
+K, L_INF, ALPHA, MU0 = range(4)
+FLOOR = 1e-9  # added to each probability, so that one impossible fish cannot decide the fit
+
+
+class Scheme(Protocol):
+    """A solution of the growth equation, set up for some `Rows`."""
+
+    @property
+    def load(self) -> float:
+        """The size of its grid, as a share of the largest allowed."""
+
+    def numbers(self, parameters: Floats) -> Floats: ...
+
+    def cohort(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
+        """Ages, the edges of length cells, and `fish[age, cell]` of a cohort born at one instant."""
+
+
+def proportions(numbers: Floats) -> Floats:
+    """`P[row, rings]`: the age-length key. A row that no fish reaches is all zero."""
+    fish = numbers[:, :, 0]
+    total = fish.sum(axis=1, keepdims=True)
+    key: Floats = np.divide(fish, total, out=np.zeros_like(fish), where=total > 0)
+    return key
+
+
+@compiled
+def multinomial(numbers: Floats, counts: Floats) -> tuple[float, Floats, Floats]:
+    """`-sum(counts * log(P + FLOOR))`, its gradient and its expected information."""
+    nll, gradient, information = 0.0, np.zeros(4), np.zeros((4, 4))
+    total, slope = np.zeros(5), np.zeros(4)
+    for row in range(counts.shape[0]):
+        total[:] = 0.0
+        for rings in range(numbers.shape[1]):
+            for j in range(5):
+                total[j] += numbers[row, rings, j]
+        sampled = counts[row].sum()
+        if total[0] < 1e-290:
+            nll -= sampled * math.log(FLOOR)
+            continue
+        for rings in range(numbers.shape[1]):
+            p = numbers[row, rings, 0] / total[0]
+            seen = counts[row, rings] if rings < counts.shape[1] else 0.0
+            if seen > 0:
+                nll -= seen * math.log(p + FLOOR)
+            if p == 0:
+                continue
+            weight = 1 / (p + FLOOR)
+            for j in range(4):
+                slope[j] = (numbers[row, rings, 1 + j] - p * total[1 + j]) / total[0]
+                gradient[j] -= seen * weight * slope[j]
+            for j in range(4):
+                for m in range(4):
+                    information[j, m] += sampled * weight * slope[j] * slope[m]
+    return nll, gradient, information

@@ -1,0 +1,78 @@
+"""Where the search for k, L_inf, alpha and mu0 starts, where it may go, and the scale on which it moves."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishmort.errors import InputError, suggest
+from fishmort.growth.bertalanffy import through_origin
+from fishmort.growth.likelihood import ALPHA, L_INF, MU0, NAMES, K
+from fishmort.growth.seasons import Seasons
+from fishmort.growth.tally import Tally
+from fishmort.numerics.arrays import Floats
+
+LEAST = np.array([1e-6, 1e-6, 5e-7, 1e-6])  # the bounds of the authors' package
+MOST = 1e9
+FIRST_SPREAD = 0.15  # generous, so that no fish is impossible at the start
+
+
+@dataclass(frozen=True)
+class Space:
+    """The search moves in `x = log(value + offset)`. The offsets let alpha and mu0 reach their bounds."""
+
+    start: Floats
+    lower: Floats
+    upper: Floats
+    offset: Floats
+
+    def x(self, values: Floats) -> Floats:
+        return np.log(values + self.offset)
+
+    def values(self, x: Floats) -> Floats:
+        inside = np.where(x >= self.x(self.upper), self.upper, np.exp(x) - self.offset)
+        return np.where(x <= self.x(self.lower), self.lower, inside)
+
+
+def asked_limits(fix: Mapping[str, float], bounds: Mapping[str, tuple[float, float]]) -> Floats:
+    """`[lower or upper, parameter]`, infinite where the user is silent. A fixed value is both."""
+    limits = np.array([[-math.inf] * 4, [math.inf] * 4])
+    for flag, ranges in (("--bound", bounds), ("--fix", {name: (at, at) for name, at in fix.items()})):
+        for name, (low, high) in ranges.items():
+            if name not in NAMES:
+                raise InputError(f"{flag}: {name!r} is not a parameter. {suggest(name, NAMES)}")
+            j = NAMES.index(name)
+            least = 0.0 if j in (ALPHA, MU0) else LEAST[j]
+            if not low <= high:
+                raise InputError(f"{flag} {name}: {low:g}:{high:g} is not a range of numbers.")
+            if high < least or low > MOST:
+                wrong = high if high < least else low
+                raise InputError(f"{flag} {name}: {wrong:g} must be from {least:g} to {MOST:g}.")
+            if low < limits[0, j] or high > limits[1, j]:
+                raise InputError(f"--fix {name}: {low:g} is outside its --bound. Drop one of the two.")
+            limits[:, j] = low, high
+    return limits
+
+
+def _within(asked: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """The user's limits come first, and the usual ones fill in."""
+    lower = np.where(asked[0] > 0, asked[0], np.minimum(least, asked[1]))
+    return lower, np.where(np.isfinite(asked[1]), np.minimum(asked[1], MOST), np.maximum(most, 10 * lower))
+
+
+def search_space(tally: Tally, seasons: Seasons, asked: Floats, least_spread: float) -> Space:
+    """By default alpha stays above the value that gives length a coefficient of variation `least_spread`."""
+    rows, largest = tally.rows, tally.largest
+    row, rings = np.nonzero(tally.counts)
+    age = seasons.typical_age(rings, rows.times[rows.time[row]])
+    least, most = LEAST.copy(), np.array([100, 100 * largest, 100 * largest, 100 * largest])
+    least[L_INF] = largest / 100
+    curve = through_origin(
+        age, rows.low[row] + rows.width / 2, tally.counts[row, rings], *_within(asked, least, most)
+    )
+    speed = curve[K] * curve[L_INF]  # the natural unit of alpha and mu0, as length a year
+    least[ALPHA] = least_spread**2 * speed or LEAST[ALPHA]
+    lower, upper = _within(asked, least, most)
+    start = np.clip([*curve, FIRST_SPREAD**2 * speed, speed / 2], lower, upper)
+    return Space(start, lower, upper, np.array([0, 0, speed / 1000, speed]))

@@ -21,6 +21,7 @@ COMMANDS = [
     "plan",
     "read",
     "example",
+    "growth",
 ]
 
 

@@ -9,7 +9,7 @@ from fishmort.numerics.fingerprint import PACKAGE
 
 
 def command(
-    name: Annotated[str, typer.Argument(help="mullet, simulated or assessment.")],
+    name: Annotated[str, typer.Argument(help="mullet, simulated, growth or assessment.")],
     folder: Annotated[
         Path | None, typer.Argument(help="Where to write. A folder called NAME by default.")
     ] = None,

@@ -1,0 +1,140 @@
+"""The report of `fishmort growth`."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fishmort.growth.fit import GrowthFit
+from fishmort.report.page import Picture, Section, Table, page
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, RED, legend_above, panels, render
+from fishmort.report.text import cell_text
+
+LENGTH = "Length (unit of the file)"
+LARGEST_RESIDUAL = 4
+MEANINGS = {
+    "k": "growth rate, a year",
+    "L_inf": "mean asymptotic length",
+    "alpha": "diffusion, length a year",
+    "mu0": "mortality times length, length a year",
+}
+
+
+def _survey_panels(cells: pd.DataFrame) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
+    surveys = list(cells.groupby("survey", sort=False))
+    figure, axes = panels(len(surveys), columns=3 if len(surveys) < 10 else 4, sharex=True, sharey=True)
+    for each, (name, rows) in zip(axes, surveys, strict=True):
+        each.set_title(f"{name}: {rows.observed.sum():,.0f} fish")
+        each.yaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.supxlabel(LENGTH, size="medium")
+    figure.supylabel("Rings", size="medium")
+    return figure, [(each, name, rows) for each, (name, rows) in zip(axes, surveys, strict=True)]
+
+
+def rings_figure(cells: pd.DataFrame, key: pd.DataFrame) -> Figure:
+    figure, surveys = _survey_panels(cells)
+    for axes, name, rows in surveys:
+        own = key[key.survey == name]
+        shares = own.filter(like="rings_").to_numpy()
+        below = shares.cumsum(axis=1)
+        low, high = (np.where(below[:, -1] > 0, (below < q).sum(axis=1), np.nan) for q in (0.025, 0.975))
+        band = {"color": BLUE, "alpha": 0.18, "linewidth": 0, "label": "Predicted, 95% of fish"}
+        axes.fill_between(own.length, low - 0.4, high + 0.4, step="mid", **band)  # type: ignore[arg-type]
+        axes.plot(own.length, shares @ np.arange(shares.shape[1]), color=BLUE, label="Predicted mean")
+        seen = rows[rows.observed > 0]
+        size = 1 + 9 * seen.observed / seen.groupby("length")["observed"].transform("sum")
+        axes.scatter(seen.length, seen.rings, size, BLACK, alpha=0.5, linewidths=0, label="Observed")
+    legend_above(figure)
+    return figure
+
+
+def residuals_figure(cells: pd.DataFrame) -> Figure:
+    figure, surveys = _survey_panels(cells)
+    for axes, _, rows in surveys:
+        shown = rows[(rows.observed > 0) | (rows.predicted > 0.05)]
+        shown = shown.sort_values("residual", key=abs)  # the largest on top
+        size = 12 * shown.residual.abs().clip(upper=LARGEST_RESIDUAL)
+        colours = np.where(shown.residual > 0, RED, BLUE)
+        axes.scatter(shown.length, shown.rings, size, colours, alpha=0.6, linewidths=0)
+        for colour, label in (RED, "+2: more fish than predicted"), (BLUE, "\N{MINUS SIGN}2: fewer"):
+            axes.scatter([], [], 24, colour, alpha=0.6, linewidths=0, label=label)
+    legend_above(figure)
+    return figure
+
+
+def curve_figure(curve: pd.DataFrame, means: pd.DataFrame, largest: float) -> Figure:
+    figure, (axes,) = panels(1, height=3.2)
+    curve = curve[curve.age <= 1.1 * means.age.max() + 1]
+    for share, alpha in ((95, 0.15), (50, 0.3)):
+        low, high = curve[f"lower_{share}"], curve[f"upper_{share}"]
+        axes.fill_between(curve.age, low, high, color=BLUE, alpha=alpha, lw=0, label=f"{share}% of fish")
+    axes.plot(curve.age, curve["mean"], color=BLUE, label="Mean of survivors")
+    axes.plot(curve.age, curve.von_bertalanffy, color=BLACK, ls="--", lw=0.9, label="von Bertalanffy")
+    size = 6 + 50 * means.fish / means.fish.max()
+    axes.scatter(means.age, means.mean_length, size, ORANGE, linewidths=0, label="Sample means")
+    axes.axhline(largest, color=GREY, ls=":", label="Largest fish")
+    axes.set(xlabel="Age (years)", ylabel=LENGTH, xlim=(0, None), ylim=(0, None))
+    legend_above(figure, columns=3)
+    return figure
+
+
+def _estimate(result: GrowthFit, name: str) -> str:
+    row = result.parameters.loc[name]
+    if np.isnan(row.se):
+        return f"{row.estimate:.3g} (no standard error)"
+    return f"{cell_text(row.estimate)} (95% interval {cell_text(row.lower)} to {cell_text(row.upper)})"
+
+
+def _findings(result: GrowthFit) -> list[str]:
+    cells = result.tables["rings_at_length"]
+    surveys, seen = cells.survey.nunique(), cells[cells.observed > 0]
+    findings = [
+        f"The growth rate k is {_estimate(result, 'k')} a year, and L_inf is {_estimate(result, 'L_inf')}.",
+        f"The diffusion alpha, which spreads lengths at age, is {_estimate(result, 'alpha')}.",
+        f"Mortality a year is mu0 divided by length, and mu0 is {_estimate(result, 'mu0')}.",
+        f"The data are {cells.observed.sum():,.0f} fish from {surveys} survey{'s' * (surveys > 1)}, with "
+        f"lengths from {seen.length.min():g} to {seen.length.max():g} and "
+        f"{seen.rings.min()} to {seen.rings.max()} rings.",
+    ]
+    if (judged := cells.residual[cells.predicted >= 1].abs()).size:
+        findings.append(
+            f"Of the {judged.size:,} cells in which a fish or more is predicted, {(judged > 2).mean():.0%} "
+            "have a residual beyond 2. Up to 5% would if the model were true; if more do, the intervals are "
+            "too narrow."
+        )
+    return findings
+
+
+def growth_page(result: GrowthFit, name: str) -> str:
+    tables = result.tables
+    cells, key = tables["rings_at_length"], tables["age_length_key"]
+    parameters = tables["parameters"].assign(meaning=lambda rows: rows.parameter.map(MEANINGS))
+    status = f"Status: {result.status.replace('_', ' ')}. nll {result.nll:.3f}, AIC {result.aic:.2f}."
+    curve = Picture(
+        render(curve_figure(tables["growth_curve"], tables["sample_means"], cells.length.max())),
+        "Length at true age. The bands are the spread among fish, not the uncertainty of the curve. Sample "
+        "means stray from the curve where fish were chosen by length, by the gear or for ageing.",
+    )
+    rings = Picture(
+        render(rings_figure(cells, key)),
+        "Observed and predicted rings at length by survey date. Dots show the share of each length class.",
+    )
+    residuals = Picture(
+        render(residuals_figure(cells)),
+        f"Pearson residuals; dots grow up to a residual of {LARGEST_RESIDUAL}. A run of one colour along a "
+        "ring count is a strong or weak year class, or growth that the curve misses.",
+    )
+    settings = pd.DataFrame(result.settings.items(), columns=["setting", "value"])
+    sections = [
+        Section("Estimates", [Table(parameters, f"{status} Intervals are 95%.")]),
+        Section("Growth curve", [curve]),
+        Section("Rings at length", [rings, residuals]),
+        Section(
+            "Age-length key", [Table(key.round(3), "The share of each ring count at length", folded=True)]
+        ),
+        Section(
+            "Settings", [*(f"Note: {note}" for note in result.notes), Table(settings, "Choices in force")]
+        ),
+    ]
+    return page(f"Growth from {name}", _findings(result), sections, result.warnings)

@@ -9,6 +9,7 @@ from fishmort.study.contract import Estimator, OperatingModel
 
 MODELS = {
     "paper": "fishmort.study.paper:PAPER",
+    "growth": "fishmort.study.growth:GROWTH",
 }
 
 ESTIMATORS = {
@@ -17,6 +18,8 @@ ESTIMATORS = {
     "multinomial_catch": "fishmort.study.age_estimators:MULTINOMIAL_CATCH",
     "chapman_robson": "fishmort.study.age_estimators:CHAPMAN_ROBSON",
     "regression": "fishmort.study.age_estimators:REGRESSION",
+    "rings_at_length": "fishmort.study.growth:RINGS_AT_LENGTH",
+    "least_squares": "fishmort.study.growth:LEAST_SQUARES",
 }
 
 _OWN = "Your own is named package.module:function."

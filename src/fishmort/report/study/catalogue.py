@@ -59,6 +59,11 @@ TOPICS = [
         },
     ),
     Topic("mullet", lambda study: study.config.mullet, {"mullet_profile": always}),
+    Topic(
+        "growth",
+        lambda study: study.model.data == "age at size",
+        {"growth_bias": always, "growth_coverage": always},
+    ),
 ]
 
 

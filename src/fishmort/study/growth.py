@@ -1,0 +1,186 @@
+"""A survey of fish simulated one by one and aged at random or by length, and two ways to fit growth."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishmort.errors import InputError
+from fishmort.growth import individuals
+from fishmort.growth.seasons import MAX_CONCENTRATION, Seasons
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import STATUSES
+from fishmort.study.contract import Batch, Estimator, OperatingModel, Settings
+from fishmort.study.seeds import Streams
+
+if TYPE_CHECKING:
+    from fishmort.growth.tally import Fish
+
+PARAMETERS = ("k", "L_inf", "alpha", "mu0")
+# Enough to run each estimator once, which compiles it.
+FEW_FISH: Batch = {
+    "date": np.full((1, 4), 0.9),
+    "length": np.array([[10.0, 30, 35, 45]]),
+    "rings": np.array([[0, 1, 2, 2]]),
+}
+TimeOfYear = Annotated[float, Field(ge=0, le=1)]
+
+
+class Survey(Settings):
+    """Lengths are in cm, and are recorded to the `length_class` below."""
+
+    k: float = Field(0.25, ge=0.02, le=5)
+    L_inf: float = Field(100.0, gt=0, le=1e4)
+    alpha: float = Field(0.25, gt=0)
+    mu0: float = Field(25.0, ge=0)
+    max_age: int = Field(60, ge=2, le=140)
+    spawning_date: TimeOfYear = Seasons.spawning_date
+    spawning_concentration: float = Field(Seasons.spawning_concentration, ge=0, le=MAX_CONCENTRATION)
+    ring_date: TimeOfYear = Seasons.ring_date
+    survey_dates: tuple[TimeOfYear, ...] = Field((0.125, 0.875), min_length=1, max_length=52)
+    smallest_caught: float = Field(5.0, gt=0)
+    catch_size: int = Field(3000, ge=10, le=1_000_000)
+    sample_size: int = Field(500, ge=10)
+    stratum_width: float = Field(5.0, gt=0)
+    length_class: float = Field(1.0, gt=0)
+
+    @property
+    def seasons(self) -> Seasons:
+        return Seasons(self.spawning_date, self.spawning_concentration, self.ring_date)
+
+    @model_validator(mode="after")
+    def _can_be_sampled(self) -> Self:
+        speed = self.k * self.L_inf
+        for name, value, least, most, why in (
+            ("sample_size", self.sample_size, 10, self.catch_size, "fish are aged from the catch_size"),
+            ("alpha", self.alpha, 1e-4 * speed, speed / 4, "lengths at age must vary by 1% to 50%"),
+            ("mu0", self.mu0, 0, 5 * speed, "with more, too few fish grow up"),
+            ("smallest_caught", self.smallest_caught, self.length_class, self.L_inf, "length_class to L_inf"),
+        ):
+            if not least <= value <= most:
+                raise ValueError(f"{name} ({value:g}) must be from {least:g} to {most:g}: {why}.")
+        return self
+
+
+def simulate(survey: Survey, streams: Streams) -> Batch:
+    """The catch of each replicate, in random order, with each fish's true age."""
+    truth = {name: getattr(survey, name) for name in PARAMETERS}
+    stock = individuals.Stock(
+        **truth,
+        spawning_date=survey.spawning_date,
+        spawning_concentration=survey.spawning_concentration,
+        max_age=survey.max_age,
+    )
+    dates, failures = np.array(survey.survey_dates), [""] * len(streams)
+    date, age, length = caught = np.ones((3, len(streams), survey.catch_size))
+    for n, random in enumerate(streams.each("fish")):
+        try:
+            caught[:, n] = individuals.catch(stock, dates, survey.catch_size, survey.smallest_caught, random)
+        except InputError as error:
+            failures[n] = str(error)
+    return {
+        **{f"{name}_true": np.full(len(streams), value) for name, value in truth.items()},
+        "date": date,
+        "age": age,
+        "length": length,
+        "failure": np.array(failures),
+    }
+
+
+def sample(catch: Batch, survey: Survey, _: Streams, strategies: Sequence[str]) -> dict[str, Batch]:
+    """Each strategy ages `sample_size` fish of the same catch."""
+    recorded = {
+        "date": catch["date"],
+        "length": np.floor(catch["length"] / survey.length_class) * survey.length_class,
+        "rings": individuals.rings_read(catch["date"], catch["age"], survey.ring_date),
+    }
+    number, width = survey.sample_size, survey.stratum_width
+    chosen = {
+        "random": np.arange(number)[None, :],
+        "stratified": np.array(
+            [individuals.by_length_strata(each, width, number) for each in recorded["length"]]
+        ),
+    }
+    return {
+        name: {
+            column: np.take_along_axis(values, chosen[name], axis=1) for column, values in recorded.items()
+        }
+        for name in strategies
+    }
+
+
+Fitted = tuple[int, float, Floats, Floats]  # status, nll, estimates and their standard errors
+
+
+def _each(fit: Callable[["Fish", Survey], Fitted], names: Sequence[str]) -> Callable[[Batch, Survey], Batch]:
+    """Fit one replicate after another. A sample that cannot be fitted is a failure with a message."""
+
+    def fit_batch(seen: Batch, survey: Survey) -> Batch:
+        from fishmort.growth.tally import Fish
+
+        size = len(seen["date"])
+        status, message = ["failed"] * size, [""] * size
+        nll, (hat, se) = np.full(size, np.nan), np.full((2, size, len(names)), np.nan)
+        for n in range(size):
+            fish = Fish(seen["date"][n], seen["length"][n], seen["rings"][n], np.ones(seen["date"].shape[1]))
+            try:
+                code, nll[n], hat[n], se[n] = fit(fish, survey)
+                status[n] = STATUSES[code]
+            except InputError as error:
+                message[n] = str(error)
+        columns: Batch = {"status": np.array(status), "nll": nll, "message": np.array(message)}
+        for j, name in enumerate(names):
+            columns |= {f"{name}_hat": hat[:, j], f"{name}_se": se[:, j]}
+        return columns
+
+    return fit_batch
+
+
+def _rings_at_length(fish: "Fish", survey: Survey) -> Fitted:
+    from fishmort.growth.estimate import estimate
+    from fishmort.growth.method import Method
+    from fishmort.growth.tally import tally
+
+    found = estimate(tally(fish, survey.seasons, survey.length_class, "down"), Method(seasons=survey.seasons))
+    return found.status, found.nll, found.values, found.se
+
+
+def _least_squares(fish: "Fish", survey: Survey) -> Fitted:
+    """With its best chance: fractional ages from the spawning date, and the middles of length classes."""
+    from fishmort.growth.bertalanffy import least_squares
+
+    age = survey.seasons.typical_age(fish.rings, fish.date)
+    curve = least_squares(age, fish.length + survey.length_class / 2, fish.count)
+    return curve.status, np.nan, curve.estimate[:2], curve.se[:2]
+
+
+GROWTH = OperatingModel(
+    settings=Survey,
+    shape=("catch_size", "sample_size"),
+    data="age at size",
+    strategies=("random", "stratified"),
+    defaults={
+        "replicates": 150,
+        "grid": {"alpha": [0.25, 0.75], "sample_size": [250, 1000]},
+        "estimators": ["rings_at_length", "least_squares"],
+    },
+    simulate=simulate,
+    sample=sample,
+    seconds=lambda survey: 0.005 + 3.5e-5 * survey.catch_size,
+    values=lambda survey: 4 * survey.catch_size + 6 * survey.sample_size,
+)
+
+RINGS_AT_LENGTH: Estimator = Estimator(
+    data=GROWTH.data,
+    fit=_each(_rings_at_length, PARAMETERS),
+    warm=lambda: RINGS_AT_LENGTH.fit(FEW_FISH, Survey()),
+    seconds=lambda survey: 2.5e-4 * len(survey.survey_dates) * survey.L_inf / survey.length_class,
+)
+
+LEAST_SQUARES: Estimator = Estimator(
+    data=GROWTH.data,
+    fit=_each(_least_squares, PARAMETERS[:2]),
+    warm=lambda: LEAST_SQUARES.fit(FEW_FISH, Survey()),
+    seconds=lambda survey: 1e-3 + 1e-6 * survey.sample_size,
+)

@@ -10,6 +10,7 @@ _HOMES = {
     "InputError": "fishmort.errors",
     "fit": "fishmort.analysis.fit",
     "fit_growth": "fishmort.growth.fit",
+    "assess": "fishmort.assessment.result",
     "fit_many": "fishmort.survival.many",
     "load": "fishmort.study.results",
 }

@@ -19,6 +19,7 @@ COMMANDS = [
     "fit",
     "catch-curve",
     "plan",
+    "assess",
     "read",
     "example",
     "growth",

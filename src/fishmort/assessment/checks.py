@@ -1,0 +1,85 @@
+"""What the keys of a model file must satisfy together."""
+
+import math
+from collections.abc import Iterator
+
+from fishmort.assessment.schema import MAX_YEARS, SEXES, Curves, ModelFile
+from fishmort.errors import InputError, suggest
+
+MAX_CELLS = 4_000_000
+
+
+def _curves(spec: ModelFile) -> Iterator[tuple[str, Curves]]:
+    yield "maturity", spec.maturity
+    for name, fleet in spec.fleets.items():
+        yield f"fleets.{name}.selectivity", fleet.selectivity
+        if fleet.retention:
+            yield f"fleets.{name}.retention", fleet.retention
+
+
+def _check_years(spec: ModelFile) -> None:
+    first, last = spec.years
+    if first > last:
+        raise InputError("years: runs backwards. Write [first, last].")
+    if (count := last - first + 1 + spec.burn_in) > MAX_YEARS:
+        raise InputError(f"years: with the burn-in there are {count}, and the limit is {MAX_YEARS}.")
+    span = spec.recruitment.deviations.years if spec.recruitment.deviations else None
+    if span and (span[0] < first - spec.burn_in or span[1] > last):
+        raise InputError(
+            f"recruitment.deviations.years: must lie within {first - spec.burn_in} to {last}. "
+            "A longer burn_in allows earlier ones."
+        )
+    for name, fleet in spec.fleets.items():
+        if fleet.burn_in_F != 0 and not spec.burn_in:
+            raise InputError(f"fleets.{name}.burn_in_F: there is no burn-in. Give burn_in, in years.")
+
+
+def _check_structure(spec: ModelFile) -> None:
+    for key in ["size_at_age"] if spec.structure == "age" else ["increment", "settlement"]:
+        if getattr(spec.growth, key) is None:
+            raise InputError(f"growth.{key}: is missing, and the {spec.structure} structure needs it.")
+    if spec.structure != "size" and spec.max_age is None:
+        raise InputError(f"max_age: is missing, and the {spec.structure} structure needs it.")
+    for key, curves in _curves(spec):
+        if spec.structure == "size" and curves.age:
+            raise InputError(f"{key}.age: the size structure has no ages. Give the curve by size.")
+    sizes = spec.growth.settlement.sizes if spec.growth.settlement else None
+    if sizes and not any(sizes[0] <= size <= sizes[1] for size in spec.size_classes.midpoints):
+        raise InputError("growth.settlement.sizes: holds the midpoint of no size class. Write [low, high].")
+
+
+def _check_groups(spec: ModelFile) -> None:
+    if not math.isclose(total := sum(spec.platoons.values()), 1, abs_tol=0.011):
+        raise InputError(f"platoons: the shares must sum to 1, but sum to {total:g}.")
+    for name in spec.platoons:
+        if name in (*SEXES, "start", "bounds", "prior") or name.lstrip("-").isdigit():
+            raise InputError(f"platoons.{name}: that name has another meaning. Use one such as slow or fast.")
+    if spec.sexes == 1 and spec.given("female_share"):
+        raise InputError("female_share: the model has one sex. Add `sexes: 2`, or remove this key.")
+    for name in spec.weights.fleets:
+        if name not in spec.fleets:
+            raise InputError(f"weights.fleets.{name}: no such fleet. {suggest(name, spec.fleets)}")
+
+
+def check_size(spec: ModelFile, transitions_by_year: bool = False) -> None:
+    """Refuse a model whose gradient would not fit in 2 GB."""
+    classes = spec.size_classes.midpoints.size
+    years = spec.all_years.size
+    axes = {"years": years, "sexes": spec.sexes, "platoons": len(spec.platoons), "size classes": classes}
+    sizes = [axes | {"ages": spec.ages.size, "fleets": max(len(spec.fleets), 1)}]
+    if spec.structure != "age":
+        sizes.append(axes | {"years": years if transitions_by_year else 1, "classes to grow into": classes})
+    for each in sizes:
+        if (cells := math.prod(each.values())) > MAX_CELLS:
+            product = " x ".join(f"{count} {name}" for name, count in each.items() if count > 1)
+            raise InputError(
+                f"the state space is too large: {product} make {cells:,} cells, and the limit is "
+                f"{MAX_CELLS:,}. Use a wider size_classes.width, a lower max_age or fewer platoons."
+            )
+
+
+def check(spec: ModelFile) -> None:
+    _check_years(spec)
+    _check_structure(spec)
+    _check_groups(spec)
+    check_size(spec)

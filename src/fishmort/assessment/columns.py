@@ -1,0 +1,107 @@
+"""The columns that an assessment's tables share, each checked against the model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishmort.assessment.observations import COMPONENTS
+from fishmort.assessment.schema import ModelFile
+from fishmort.errors import suggest
+from fishmort.numerics.arrays import Floats, Ints
+from fishmort.readers.table import Table
+
+Names = NDArray[np.object_]
+LARGEST = 1e30
+SEX_WORDS = {
+    **dict.fromkeys(["female", "females", "f"], "female"),
+    **dict.fromkeys(["male", "males", "m"], "male"),
+    **dict.fromkeys(["all", "both", "combined", "unsexed", "unknown", "u", "na", ""], ""),
+}
+
+
+def amounts(table: Table, column: int, positive: bool = False, blank: float | None = None) -> Floats:
+    """Numbers that are not negative. An empty cell or `NA` is refused, unless `blank` stands for it."""
+    values = table.numbers(column, blank, blank)
+    table.refuse(values < 0, column, "is below zero. Correct it.")
+    if positive:
+        table.refuse(values < 1 / LARGEST, column, "is not above zero. Correct it, or delete the row.")
+    table.refuse(values > LARGEST, column, f"is above {LARGEST:g}, the limit. Use a larger unit.")
+    return values
+
+
+def whole(table: Table, column: int) -> Floats:
+    values = table.numbers(column)
+    table.refuse(values != np.round(values), column, "is not a whole number. Correct it.")
+    return values
+
+
+def years(table: Table, spec: ModelFile, with_burn_in: bool = False) -> Ints:
+    """Each row's position among the model's years."""
+    column = table.require("year", "yr")
+    first, last = spec.all_years[0] if with_burn_in else spec.years[0], spec.years[1]
+    year = whole(table, column)
+    advice = f"is outside the model's years, {first} to {last}. Delete the row, or widen `years`."
+    table.refuse((year < first) | (year > last), column, advice)
+    return np.asarray(year - spec.all_years[0], np.int64)
+
+
+def _named(table: Table, column: int, meanings: dict[str, str], what: str) -> Names:
+    """What each cell means, whatever its case."""
+    texts, codes = table.distinct(column)
+    folded = {word.casefold(): meaning for word, meaning in meanings.items()}
+    found = [meanings.get(text, folded.get(text.casefold())) for text in texts]
+    if None in found:
+        wrong = found.index(None)
+        valid = dict.fromkeys(filter(None, meanings.values()))
+        table.refuse(
+            codes == wrong, column, f"is not {what}. {suggest(texts[wrong], valid) if valid else ''}"
+        )
+    return np.array(found, object)[codes]
+
+
+def fleets(table: Table, spec: ModelFile, able: Sequence[str], needs: str = "") -> Names:
+    """Each row's fleet. The column may be left out if only one fleet is `able` to have such data."""
+    if len(able) == 1 and table.find("fleet") is None:
+        return np.full(len(table), able[0], object)
+    column = table.require("fleet")
+    fleet = _named(table, column, {name: name for name in spec.fleets}, "a fleet of the model file")
+    table.refuse(
+        ~np.isin(fleet, able), column, f"cannot have these data: it needs {needs} in the model file."
+    )
+    return fleet
+
+
+def sexes(table: Table, spec: ModelFile) -> Names:
+    """Each row's sex, or "" for both."""
+    if (column := table.find("sex")) is None:
+        return np.full(len(table), "", object)
+    sex = _named(table, column, SEX_WORDS, "a sex (leave it empty for both)")
+    if spec.sexes == 1:
+        advice = "names a sex, but the model has one. Add `sexes: 2`, or pool the sexes in the table."
+        table.refuse(sex != "", column, advice)
+    return sex
+
+
+def sex_weights(groups: Sequence[str] | Names, spec: ModelFile) -> Floats:
+    """`[group, sex]`: 1 for the sexes that a group counts."""
+    return np.array([[group in ("", sex) for sex in spec.sex_names] for group in groups], float)
+
+
+def components(table: Table, spec: ModelFile, fleet: Names) -> Names:
+    """The part of the catch that each row sampled: retained, unless it says otherwise. A survey has ""."""
+    component = np.full(len(table), "retained", object)
+    if (column := table.find("component")) is not None:
+        meanings = {name: name for name in COMPONENTS} | {"": "retained", "na": "retained"}
+        component = _named(table, column, meanings, "a part of the catch")
+        discarding = np.isin(fleet, [name for name, each in spec.fleets.items() if each.retention])
+        advice = "needs a `retention` curve for its fleet in the model file."
+        table.refuse((component == "discarded") & ~discarding, column, advice)
+    return np.where(np.isin(fleet, spec.fisheries), component, "")
+
+
+def refuse_repeats(table: Table, *keys: NDArray[np.generic]) -> None:
+    first: dict[tuple[object, ...], int] = {}
+    for row, key in enumerate(zip(*(each.tolist() for each in keys), strict=True)):
+        if first.setdefault(key, row) != row:
+            raise table.error(f"repeats line {table.lines[first[key]]}. Delete one, or combine them.", row)

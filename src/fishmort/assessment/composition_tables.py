@@ -1,0 +1,142 @@
+"""Tables of counts: size compositions, and ages at size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishmort.assessment import columns
+from fishmort.assessment.checks import MAX_CELLS
+from fishmort.assessment.observations import Composition, Source, composition, limits, pooling
+from fishmort.assessment.schema import ModelFile
+from fishmort.numerics.arrays import Flags, Floats, Ints
+from fishmort.readers.table import Table
+
+MAX_BINS = 1000
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The columns that both tables have."""
+
+    table: Table
+    spec: ModelFile
+    year: Ints
+    fleet: columns.Names
+    component: columns.Names
+    sex: columns.Names
+    count: Floats
+    sample_size: Floats | None
+
+    def sources(self) -> dict[tuple[str, str], Flags]:
+        pairs = dict.fromkeys(zip(self.fleet, self.component, strict=True))
+        return {pair: (self.fleet == pair[0]) & (self.component == pair[1]) for pair in pairs}
+
+    def tabulate(
+        self, kind: str, own: Flags, age: Ints, size: Ints, ages: Floats, sizes: Floats
+    ) -> Composition:
+        """Gather the rows that are `own`. `age` and `size` are every row's position in the bins."""
+        years, year = np.unique(self.year[own], return_inverse=True)
+        groups, group = np.unique(self.sex[own], return_inverse=True)
+        shape = (len(years), len(groups), len(ages), len(sizes))
+        if len(sizes) > MAX_BINS or np.prod(shape) > MAX_CELLS:
+            raise self.table.error(
+                f"has {len(sizes)} different size bins, too many. Pool them into wider ones."
+            )
+        counts = np.zeros(shape)
+        np.add.at(counts, (year, group, age[own], size[own]), self.count[own])
+
+        stated = None
+        if self.sample_size is not None:
+            by_size = kind == "ages"
+            stated = np.zeros((shape[0], shape[1] if by_size else 1, 1, shape[3] if by_size else 1))
+            sample = (year, group * by_size, 0 * year, size[own] * by_size)
+            stated[tuple(axis[::-1] for axis in sample)] = self.sample_size[own][::-1]
+            differs = own.copy()
+            differs[own] = stated[sample] != self.sample_size[own]
+            advice = (
+                "differs from the first row of the same sample. Give the whole sample's size on each row."
+            )
+            self.table.refuse(differs, self.table.require("sample_size", "effective_sample_size"), advice)
+        sexes, edges = columns.sex_weights(groups, self.spec), self.spec.size_classes.edges
+        return composition(kind, years, sexes, counts, stated, ages, sizes, self.spec.ages.size, edges)
+
+    def refuse_outside(self, own: Flags, reached: Flags, column: int) -> None:
+        classes = self.spec.size_classes
+        advice = (
+            f"lies outside the size classes, {classes.lower:g} to {classes.upper:g}. "
+            "Check its unit, or widen size_classes."
+        )
+        self.table.refuse(own & ~reached & (self.count > 0), column, advice)
+
+
+def _rows(table: Table, spec: ModelFile) -> _Rows:
+    fleet = columns.fleets(table, spec, list(spec.fleets))
+    stated = table.find("sample_size", "effective_sample_size")
+    counted = table.require("count", "n", "number", "frequency", "proportion")
+    count = columns.amounts(table, counted, blank=0)
+    table.refuse(table.missing(counted), counted, "is not a count. Write 0 for none, or delete the sample.")
+    if not count.any():
+        raise table.error("counts no fish. Fill it, or remove it from `data`.", column=counted)
+    if stated is None and count.max() < 1:
+        raise table.error("holds proportions, so it needs a column named sample_size.", column=counted)
+    return _Rows(
+        table,
+        spec,
+        columns.years(table, spec),
+        fleet,
+        columns.components(table, spec, fleet),
+        columns.sexes(table, spec),
+        count,
+        None if stated is None else columns.amounts(table, stated),
+    )
+
+
+def read_sizes(table: Table, spec: ModelFile) -> dict[Source, Composition]:
+    """A fleet's bins begin at each size that its rows name. A year's females and males are one sample."""
+    rows = _rows(table, spec)
+    column = table.require("size", "length")
+    size = columns.amounts(table, column)
+    columns.refuse_repeats(table, rows.year, rows.fleet, rows.component, rows.sex, size)
+
+    found = {}
+    for (fleet, component), own in rows.sources().items():
+        edges = np.unique(size[own])
+        bins, position = limits(edges), np.searchsorted(edges, size).clip(max=edges.size - 1)
+        classes = spec.size_classes
+        rows.refuse_outside(own, ((bins[:, 1] > classes.lower) & (edges < classes.upper))[position], column)
+        with_both = np.intersect1d(*(rows.year[own & (rows.sex == sex)] for sex in ("female", "male")))
+        sexes = np.where((rows.sex != "") & np.isin(rows.year, with_both), "by sex", rows.sex)
+        for each in np.unique(sexes[own]):
+            found[Source("sizes", fleet, component, each)] = rows.tabulate(
+                "sizes", own & (sexes == each), 0 * position, position, np.zeros(1), bins
+            )
+    return found
+
+
+def read_ages(table: Table, spec: ModelFile) -> dict[Source, Composition]:
+    """A sample is one year's fish of one sex, from `size_from` up to `size_to`, or of every size."""
+    rows = _rows(table, spec)
+    column = table.require("age")
+    age = columns.whole(table, column)
+    table.refuse(age < 0, column, "is below zero. Correct it.")
+    low, high = np.zeros(len(table)), np.full(len(table), np.inf)
+    ends = None
+    if any(table.find(name) is not None for name in ("size_from", "size_to", "size", "length")):
+        ends = table.require("size_from"), table.require("size_to")
+        low, high = columns.amounts(table, ends[0], blank=0), table.numbers(ends[1], np.inf, np.inf)
+        table.refuse(high <= low, ends[1], "is not above size_from. Give the upper limit of the range.")
+    columns.refuse_repeats(table, rows.year, rows.fleet, rows.component, rows.sex, low, high, age)
+    age = np.minimum(age, spec.ages[-1])
+
+    found = {}
+    for (fleet, component), own in rows.sources().items():
+        ages = np.arange(age[own].min(), age[own].max() + 1)
+        position = np.zeros(len(table), np.int64)
+        ranges, position[own] = np.unique(np.column_stack([low, high])[own], axis=0, return_inverse=True)
+        found[Source("ages", fleet, component)] = rows.tabulate(
+            "ages", own, (age - ages[0]).astype(np.int64), position, ages, ranges
+        )
+        if ends:
+            reached = pooling(spec.size_classes.edges, ranges, tails=False).sum(0) > 0
+            rows.refuse_outside(own, reached[position], ends[0])
+    return found

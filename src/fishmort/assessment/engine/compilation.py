@@ -1,0 +1,33 @@
+"""Compiling a function once for each layout."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+
+Result = TypeVar("Result")
+
+# The arrays are small, so compiling costs more than running. These halve it, and keep a fit on one thread.
+WANTED: dict[str, Any] = {
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_parallel_codegen_split_count": 1,
+    "xla_cpu_multi_thread_eigen": False,
+}
+
+
+def _accepted() -> dict[str, Any] | None:
+    """XLA makes no promise to keep its options, and refuses one that it does not know."""
+    try:
+        jax.jit(lambda: 0).lower().compile(WANTED)
+    except jax.errors.JaxRuntimeError:
+        return None
+    return WANTED
+
+
+OPTIONS = _accepted()
+
+
+def compiled_for_layout(function: Callable[..., Result]) -> Callable[..., Result]:
+    """The function's first argument is a `Layout`, and the rest are arrays."""
+    return jax.jit(function, static_argnums=0, compiler_options=OPTIONS)

@@ -1,0 +1,110 @@
+"""A checked model with its data, ready for the engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from fishmort.assessment.checks import check_size
+from fishmort.assessment.observations import Observations, Source
+from fishmort.assessment.parameters import Parameter, collect
+from fishmort.assessment.schema import ModelFile
+from fishmort.numerics.arrays import Flags, Floats, Ints
+
+SHORTFALL_WEIGHT = 1000.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that compiled code depends on. Models that differ only in values and data have equal layouts."""
+
+    spec: ModelFile = field(compare=False)
+    places: dict[str, Ints] = field(compare=False)
+    estimated: frozenset[str]  # the keys of `places` that hold an estimated parameter
+    signature: tuple[object, ...]
+
+
+class Priors(NamedTuple):
+    """Normal priors on the parameters at `position`, or on their logarithms."""
+
+    position: Ints
+    on_log: Flags
+    centre: Floats
+    sd: Floats
+
+
+class Inputs(NamedTuple):
+    observations: Observations
+    priors: Priors
+    weights: dict[Source, float]
+
+
+@dataclass(frozen=True)
+class Model:
+    layout: Layout
+    parameters: list[Parameter]
+    inputs: Inputs
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def spec(self) -> ModelFile:
+        return self.layout.spec
+
+    def values(self, changed: Mapping[str, float] | None = None) -> Floats:
+        """The fixed and starting values, with some replaced by name."""
+        names = [parameter.name for parameter in self.parameters]
+        values = np.array([parameter.value for parameter in self.parameters], float)
+        for name, value in (changed or {}).items():
+            values[names.index(name)] = value
+        return values
+
+
+def _priors(parameters: list[Parameter]) -> Priors:
+    stated = {position: each.prior for position, each in enumerate(parameters) if each.prior}
+    return Priors(
+        np.array(list(stated), np.int64),
+        np.array([prior.median is not None for prior in stated.values()], bool),
+        np.array([np.log(prior.median) if prior.median else prior.mean for prior in stated.values()], float),
+        np.array([prior.log_sd or prior.sd for prior in stated.values()], float),
+    )
+
+
+def _weights(spec: ModelFile, sources: list[Source]) -> dict[Source, float]:
+    def weight(source: Source) -> float:
+        own = spec.weights.fleets.get(source.fleet)
+        return float(getattr(own if own and own.given(source.kind) else spec.weights, source.kind))
+
+    shortfall = {Source("catch_shortfall"): SHORTFALL_WEIGHT} if spec.fisheries else {}
+    return {source: weight(source) for source in sources} | shortfall
+
+
+def build(
+    spec: ModelFile,
+    observations: Observations,
+    deviations: Mapping[int, float] | None = None,
+    warnings: tuple[str, ...] = (),
+) -> Model:
+    """`spec` has passed `checks.check`. `deviations` are those of its file, by year, if it names one."""
+    unknown = np.isnan(observations.catch) & (spec.all_years >= spec.years[0])[:, None]
+    missing = {name: spec.all_years[unknown[:, f]].tolist() for f, name in enumerate(spec.fisheries)}
+    collector = collect(spec, missing, deviations)
+    parameters, places = collector.found, collector.places
+    check_size(spec, any(len(place) > 1 for key, place in places.items() if key.startswith("growth.")))
+
+    free = np.array([parameter.estimated for parameter in parameters])
+    layout = Layout(
+        spec,
+        places,
+        frozenset(key for key, place in places.items() if free[place].any()),
+        (
+            spec.model_dump_json(exclude={"title", "weights", "data"}),
+            *((key, place.shape, place.tobytes()) for key, place in places.items()),
+        ),
+    )
+    priors = _priors(parameters)
+    sources = [*observations.series, *observations.compositions]
+    sources += [Source("recruitment")] if spec.recruitment.deviations else []
+    sources += [Source("missing_F", name) for name, years in missing.items() if years]
+    sources += [Source("priors")] if priors.position.size else []
+    return Model(layout, parameters, Inputs(observations, priors, _weights(spec, sources)), warnings)

@@ -1,0 +1,91 @@
+"""From a model file and its tables to a checked model."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishmort.assessment.checks import check
+from fishmort.assessment.composition_tables import read_ages, read_sizes
+from fishmort.assessment.model import Model, build
+from fishmort.assessment.observations import Observations
+from fishmort.assessment.schema import ModelFile
+from fishmort.assessment.series_tables import SERIES, read_catch, read_deviations, read_series
+from fishmort.errors import InputError
+from fishmort.readers.table import Table, read_table
+from fishmort.yaml_files import read_yaml, validate
+
+MAX_ROWS = 500_000
+
+
+class Loaded(NamedTuple):
+    model: Model
+    files: list[Path]
+    notes: list[str]
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_spec(document: dict[str, Any]) -> ModelFile:
+    spec = validate(ModelFile, document)
+    check(spec)
+    return spec
+
+
+def _files(spec: ModelFile, folder: Path) -> dict[str, Path]:
+    named = {f"data.{kind}": name for kind, name in spec.data}
+    named["recruitment.deviations.file"] = spec.recruitment.deviations and spec.recruitment.deviations.file
+    files = {key: folder / name for key, name in named.items() if name}
+    for key, path in files.items():
+        if not path.exists():
+            raise InputError(f"{key}: there is no file {path}. Correct the name, or give --data-dir.")
+    if spec.fisheries and not spec.data.catch:
+        raise InputError(f"data.catch: is missing, and the fishery {spec.fisheries[0]} needs it.")
+    return files
+
+
+def _observations(spec: ModelFile, tables: dict[str, Table]) -> Observations:
+    catch = read_catch(tables["catch"], spec) if "catch" in tables else np.zeros((spec.all_years.size, 0))
+    found = Observations(catch, {}, {})
+    for kind in (kind for kind in SERIES if kind in tables):
+        found.series.update(read_series(kind, tables[kind], spec, catch))
+    if "sizes" in tables:
+        found.compositions.update(read_sizes(tables["sizes"], spec))
+    if "ages" in tables and spec.structure != "size":
+        found.compositions.update(read_ages(tables["ages"], spec))
+    return found
+
+
+def load(path: Path, data_dir: Path | None = None) -> Loaded:
+    """The tables are looked for in `data_dir`, or else beside the model file."""
+    document = read_yaml(path)
+    with _blaming(path):
+        spec = read_spec(document)
+        files = _files(spec, data_dir or path.parent)
+
+    tables = {key.split(".")[1]: read_table(file, ["year", "fleet"]) for key, file in files.items()}
+    for table in tables.values():
+        if len(table) > MAX_ROWS:
+            raise table.error(f"has {len(table):,} rows, and the limit is {MAX_ROWS:,}. Pool them.")
+    observations = _observations(spec, tables)
+    deviations = read_deviations(tables["deviations"], spec) if "deviations" in tables else None
+
+    unused = spec.structure == "size" and "ages" in tables
+    warnings = ("The size structure has no ages, so the age data were left out.",) if unused else ()
+    with _blaming(path):
+        model = build(spec, observations, deviations, warnings)
+        estimated = [parameter.name for parameter in model.parameters if parameter.estimated]
+        if estimated and not (observations.series or observations.compositions):
+            raise InputError(
+                f"{estimated[0]}: is to be estimated, but `data` names nothing to fit. Give it a plain "
+                "number to project, or add an index or compositions."
+            )
+    return Loaded(model, [path, *files.values()], [note for table in tables.values() for note in table.notes])

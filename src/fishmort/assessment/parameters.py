@@ -1,0 +1,218 @@
+"""A model's parameters, as one vector, and the place of each in the model.
+
+In a model file a parameter is a number, which is fixed, or `{start, bounds, prior}`, which is estimated, or
+a mapping of those by sex, by platoon or by the first year of a time block. Mappings may nest.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishmort.assessment.schema import SEXES, Curve, ModelFile, Quantity, Section
+from fishmort.errors import InputError, suggest
+from fishmort.numerics.arrays import Ints
+from fishmort.yaml_files import validate
+
+MAX_ESTIMATED = 1000
+YEAR, SEX, PLATOON, POINT = range(4)  # the axes of a place
+DEVIATIONS = "recruitment.deviations"
+
+
+class Prior(Section):
+    """Normal, with `mean` and `sd`, or lognormal, with `median` and `log_sd`."""
+
+    mean: float | None = None
+    sd: Annotated[float, Field(gt=0)] | None = None
+    median: Annotated[float, Field(gt=0)] | None = None
+    log_sd: Annotated[float, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _one_pair(self) -> Self:
+        if self.given("mean", "sd", "median", "log_sd") not in (["mean", "sd"], ["median", "log_sd"]):
+            raise ValueError("needs either mean and sd (normal), or median and log_sd (lognormal).")
+        return self
+
+
+class Estimate(Section):
+    start: float
+    bounds: tuple[float, float]
+    prior: Prior | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        low, high = self.bounds
+        if low >= high:
+            raise ValueError("bounds must be [low, high], with low below high. A plain number is held fixed.")
+        if not low <= self.start <= high:
+            raise ValueError(f"start {self.start:g} lies outside the bounds, {low:g} to {high:g}.")
+        if self.prior and self.prior.median and low <= 0:
+            raise ValueError("a lognormal prior needs a lower bound above 0.")
+        return self
+
+
+class Parameter(NamedTuple):
+    name: str
+    value: float  # fixed, or the start
+    lower: float
+    upper: float
+    positive: bool = False
+    prior: Prior | None = None
+
+    @property
+    def estimated(self) -> bool:
+        return self.lower < self.upper
+
+
+def _check_range(key: str, value: float, kind: Quantity) -> None:
+    if kind.positive and value <= 0:
+        raise InputError(f"{key}: must be above 0, but is {value:g}.")
+    if value < kind.low:
+        raise InputError(f"{key}: must be at least {kind.low:g}, but is {value:g}.")
+    if value > kind.high:
+        raise InputError(f"{key}: must be at most {kind.high:g}, but is {value:g}.")
+
+
+def _join(places: Sequence[Ints], axis: int) -> Ints:
+    return np.concatenate(np.broadcast_arrays(*places), axis)
+
+
+def _is_split(entry: Any) -> bool:
+    return isinstance(entry, dict) and bool(entry) and not entry.keys() & Estimate.model_fields.keys()
+
+
+@dataclass
+class Collector:
+    """`places[key][year, sex, platoon, point]` are positions in `found`. An unused axis has length 1."""
+
+    spec: ModelFile
+    found: list[Parameter] = field(default_factory=lambda: [Parameter("zero", 0, 0, 0)])
+    places: dict[str, Ints] = field(default_factory=dict)
+
+    def single(self, key: str, entry: Any, kind: Quantity) -> Ints:
+        if isinstance(entry, dict):
+            estimate = validate(Estimate, entry, f"{key}.")
+            for bound in estimate.bounds:
+                _check_range(f"{key}.bounds", bound, kind)
+            self.found.append(Parameter(key, estimate.start, *estimate.bounds, kind.positive, estimate.prior))
+        else:
+            try:
+                value = math.nan if isinstance(entry, bool) else float(entry)
+            except (TypeError, ValueError, OverflowError):
+                value = math.nan
+            if not math.isfinite(value):
+                raise InputError(
+                    f"{key}: must be a number, or {{start: X, bounds: [LOW, HIGH]}} to estimate it, but is "
+                    f"{'empty' if entry is None else repr(str(entry)[:60])}."
+                )
+            _check_range(key, value, kind)
+            self.found.append(Parameter(key, value, value, value, kind.positive))
+        return np.full((1, 1, 1, 1), len(self.found) - 1)
+
+    def split(self, key: str, entry: Any, by: set[str], leaf: Callable[[str, Any], Ints]) -> Ints:
+        """Follow mappings by year, sex and platoon, each at most once, down to their leaves."""
+        if not _is_split(entry):
+            return leaf(key, entry)
+        entries = {str(name): inner for name, inner in entry.items()}
+        axis, names = self._axis(key, list(entries), by)
+        parts = [self.split(f"{key}.{name}", entries[name], by - {axis}, leaf) for name in names]
+        if axis != "year":
+            return _join(parts, SEX if axis == "sex" else PLATOON)
+        block = np.searchsorted([int(name) for name in names[1:]], self.spec.all_years, side="right")
+        return _join(parts, YEAR)[block]
+
+    def _axis(self, key: str, names: list[str], by: set[str]) -> tuple[str, list[str]]:
+        groups = {"sex": list(SEXES), "platoon": list(self.spec.platoons)}
+        axis = next((axis for axis, valid in groups.items() if set(names) & set(valid)), None)
+        if all(name.removeprefix("-").isdecimal() for name in names):
+            axis = "year"
+        if axis is None:
+            valid = [
+                *Estimate.model_fields,
+                *(name for each in groups if each in by for name in groups[each]),
+            ]
+            wrong = next(name for name in names if not name.isdecimal())
+            years = " A time block is named by its first year." if "year" in by else ""
+            raise InputError(f"{key}.{wrong}: unknown key. {suggest(wrong, valid)}{years}")
+        if axis not in by:
+            raise InputError(f"{key}: cannot differ by {axis}.")
+        if axis == "sex" and self.spec.sexes == 1:
+            raise InputError(f"{key}: differs by sex, but the model has one. Add `sexes: 2`.")
+        if axis != "year":
+            if set(names) != set(groups[axis]):
+                raise InputError(f"{key}: needs {', '.join(groups[axis])}, but has {', '.join(names)}.")
+            return axis, groups[axis]
+        names = sorted(names, key=int)
+        first, last = self.spec.years
+        if int(names[0]) > first or int(names[-1]) > last:
+            raise InputError(
+                f"{key}: name each time block by its first year, starting with {first} and none after {last}."
+            )
+        return axis, names
+
+    def listed(self, key: str, entry: Any, kind: Quantity, curve: Curve, axis: str) -> Ints:
+        """A curve's list of values. A `given` list that is short repeats its last value."""
+        points = curve.knots or (self.spec.ages if axis == "age" else self.spec.size_classes.edges[:-1])
+        least = len(points) if curve.knots else 1
+        if not isinstance(entry, list) or not least <= len(entry) <= len(points):
+            what = "knots" if curve.knots else "ages, from 0" if axis == "age" else "size classes"
+            raise InputError(f"{key}: must be a list with a value for each of the {len(points)} {what}.")
+        parts = [self.single(f"{key}.{at:g}", item, kind) for at, item in zip(points, entry, strict=False)]
+        return _join(parts + parts[-1:] * (len(points) - len(parts)), POINT)
+
+    def yearly(self, key: str, entry: Any, kind: Quantity, years: Sequence[int]) -> None:
+        """A parameter of its own for each of `years`, and zero in the others."""
+        entries = entry if isinstance(entry, list) else [entry] * len(years)
+        if len(entries) != len(years):
+            raise InputError(
+                f"{key}: has {len(entries)} values, but needs one for each of {len(years)} years."
+            )
+        self.places[key] = np.zeros((self.spec.all_years.size, 1, 1, 1), np.int64)
+        for year, item in zip(years, entries, strict=True):
+            self.places[key][year - self.spec.all_years[0]] = self.single(f"{key}.{year}", item, kind)[0]
+
+    def section(self, section: Section, prefix: str, unused: set[str]) -> None:
+        for name, declared in type(section).model_fields.items():
+            key, entry = prefix + name, getattr(section, name)
+            kind = next((mark for mark in declared.metadata if isinstance(mark, Quantity)), None)
+            if key in unused or (entry is None and declared.default is None):
+                continue
+            if isinstance(entry, Section):
+                self.section(entry, f"{key}.", unused)
+            elif kind:
+                self.quantity(key, entry, kind, section)
+
+    def quantity(self, key: str, entry: Any, kind: Quantity, section: Section) -> None:
+        def leaf(name: str, item: Any) -> Ints:
+            if isinstance(section, Curve) and key.endswith(".values"):
+                return self.listed(name, item, kind, section, axis=key.split(".")[-2])
+            return self.single(name, item, kind)
+
+        self.places[key] = self.split(key, entry, set(kind.by), leaf)
+
+
+def collect(
+    spec: ModelFile, missing_catch: Mapping[str, Sequence[int]], deviations: Mapping[int, float] | None
+) -> Collector:
+    """`missing_catch` has each fishery's years without a catch; `deviations` are those of a file."""
+    collector = Collector(spec)
+    unused = {"growth.increment", "growth.settlement"} if spec.structure == "age" else {"growth.size_at_age"}
+    collector.section(spec, "", unused)
+    for name, fleet in spec.fleets.items():
+        collector.section(fleet, f"fleets.{name}.", set())
+    for name, years in missing_catch.items():
+        rate = Quantity(0, 20, positive=True)
+        collector.yearly(f"fleets.{name}.missing_F", spec.fleets[name].missing_F, rate, years)
+
+    stated = spec.recruitment.deviations
+    entry, years = list((deviations or {}).values()), list(deviations or {})
+    if stated and stated.years:
+        entry, years = stated.values, list(range(stated.years[0], stated.years[1] + 1))
+    collector.yearly(DEVIATIONS, entry, Quantity(-20, 20), years)
+
+    if (count := sum(parameter.estimated for parameter in collector.found)) > MAX_ESTIMATED:
+        raise InputError(f"{count} parameters are estimated, and the limit is {MAX_ESTIMATED}. Fix some.")
+    return collector

@@ -14,6 +14,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# The integrated model's test cases are tiny, so optimising their machine code would take most of their time.
+os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0")
+
 PEER_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

@@ -12,6 +12,7 @@ from fishmort.assessment.engine.objective import evaluate
 from fishmort.assessment.model_file import load
 from fishmort.assessment.result_tables import tables
 from fishmort.assessment.simulation import observe
+from tests.assessment.stocks import grid
 
 FOLDER = Path(fishmort.__file__).parent / "examples" / "assessment"
 YEARS = np.arange(2001, 2025)
@@ -29,12 +30,6 @@ TRUTH = {
     "fleets.survey.selectivity.size.width": 8,
     "fleets.survey.index.q": 0.7,
 }
-
-
-def grid(**columns):
-    return pd.MultiIndex.from_product(map(np.atleast_1d, columns.values()), names=columns).to_frame(
-        index=False
-    )
 
 
 def plan():
@@ -66,7 +61,7 @@ def draw():
     values = model.values(truth | {f"recruitment.deviations.{year}": random.normal(0, 0.4) for year in YEARS})
     outcome = evaluate(model, values)
     drawn = observe(model.inputs.observations, outcome.predicted, random)
-    model = type(model)(model.layout, model.parameters, model.inputs._replace(observations=drawn))
+    model = model.with_observations(drawn)
     made = tables(model, Fit.projection(values, outcome))
 
     catch = made["fishing"].assign(catch=lambda rows: rows["landed"].round(1).where(rows["year"] != 2010))

@@ -49,10 +49,11 @@ class _Rows:
         if self.sample_size is not None:
             by_size = kind == "ages"
             stated = np.zeros((shape[0], shape[1] if by_size else 1, 1, shape[3] if by_size else 1))
-            sample = (year, group * by_size, 0 * year, size[own] * by_size)
-            stated[tuple(axis[::-1] for axis in sample)] = self.sample_size[own][::-1]
+            sample = np.ravel_multi_index((year, group * by_size, 0, size[own] * by_size), stated.shape)
+            samples, first = np.unique(sample, return_index=True)
+            stated.flat[samples] = self.sample_size[own][first]
             differs = own.copy()
-            differs[own] = stated[sample] != self.sample_size[own]
+            differs[own] = stated.flat[sample] != self.sample_size[own]
             advice = (
                 "differs from the first row of the same sample. Give the whole sample's size on each row."
             )

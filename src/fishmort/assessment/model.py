@@ -1,8 +1,8 @@
 """A checked model with its data, ready for the engine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -58,6 +58,10 @@ class Model:
         for name, value in (changed or {}).items():
             values[names.index(name)] = value
         return values
+
+    def with_observations(self, observations: Observations) -> Self:
+        """The same model for other data of the same shape, whose catch is missing in the same years."""
+        return replace(self, inputs=self.inputs._replace(observations=observations))
 
 
 def _priors(parameters: list[Parameter]) -> Priors:

@@ -11,7 +11,7 @@ from fishmort.assessment.schema import Increment, Settlement, SizeClasses
 from fishmort.numerics.arrays import Floats
 
 # In class widths: the least mean increment, and the span over which the floor's corner is rounded.
-LEAST_INCREMENT, ROUNDING = 0.001, 0.01
+LEAST_INCREMENT, ROUNDING = 1e-6, 0.01
 
 
 def _normal_below(z: Array | Floats) -> Array:

@@ -1,0 +1,142 @@
+"""What a user is told about a wrong model file or table, and how right ones are read."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fishmort.assessment.observations import Source
+from fishmort.errors import InputError
+from tests.assessment.stocks import PLAIN, YEARS, catches, changed, free, logistic, model_of
+
+BASE = changed(
+    PLAIN,
+    {
+        "fleets.trawl.retention": {"size": logistic(28, 10)},
+        "fleets.trawl.effort": {"q": 100},
+        "fleets.survey": {"type": "survey", "index": {"q": 1}},
+    },
+)
+CATCH = "year,catch\n" + "".join(f"{year},{year - 2001}\n" for year in YEARS)
+CURVE = "fleets.trawl.selectivity.size"
+BIG = {"size_classes.width": 0.5, "max_age": 200, "sexes": 2, "burn_in": 100}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"recruitment.stepness": 0.7}, "recruitment.stepness: unknown key. Did you mean steepness?"),
+        ({"M": None}, "M: is missing"),
+        ({"M": -0.2}, "M: must be above 0, but is -0.2"),
+        ({"M": "0,3"}, "M: must be a number"),
+        ({"M": True}, "M: must be a number"),
+        ({"M": [0.2, 0.3]}, "M: must be a number"),
+        ({"M": float("nan")}, "M: must be a number"),
+        ({"M": {"start": 0.2}}, "M.bounds: is missing"),
+        ({"M": {"strat": 0.2}}, "M.strat: unknown key. Did you mean start?"),
+        ({"M": free(2, 0.1, 1)}, "M: start 2 lies outside the bounds"),
+        ({"M": free(0.2, 1, 0.1)}, "M: bounds must be [low, high]"),
+        ({"M": free(0.2, 0, 1)}, "M.bounds: must be above 0"),
+        ({"M": free(0.2, 0.1, 1, mean=0.2, log_sd=1)}, "M.prior: needs either mean and sd"),
+        ({"M": free(0.2, 0.1, 1)}, "M: is to be estimated, but `data` names nothing to fit"),
+        ({"M": {"female": 0.2, "male": 0.3}}, "M: differs by sex, but the model has one"),
+        ({"M": {"female": 0.2}, "sexes": 2}, "M: needs female, male, but has female"),
+        ({"M": {2003: 0.2, 2005: 0.3}}, "M: name each time block by its first year, starting with 2001"),
+        ({"recruitment.steepness": 1.2}, "recruitment.steepness: must be at most 1"),
+        ({"recruitment.log_R0": {2001: 7, 2004: 8}}, "recruitment.log_R0: cannot differ by year"),
+        ({"recruitment.deviations": {"years": [2001, 2003], "values": 0}}, "recruitment: needs sigma"),
+        (
+            {"recruitment.sigma": 1, "recruitment.deviations": {"years": [1995, 2003], "values": 0}},
+            "recruitment.deviations.years: must lie within 2001 to 2008",
+        ),
+        (
+            {"recruitment.sigma": 1, "recruitment.deviations": {"years": [2001, 2003], "values": [0, 0]}},
+            "recruitment.deviations: has 2 values, but needs one for each of 3 years",
+        ),
+        ({"structure": "length"}, "structure: should be 'age', 'size' or 'age-size'"),
+        ({"years": [2008, 2001]}, "years: runs backwards"),
+        ({"burn_in": 10**12}, "the limit is 500"),
+        ({"size_classes.width": 7}, "size_classes: upper - lower must be a whole number of widths"),
+        ({"size_classes.width": 1e-9}, "A model has from 2 to 200"),
+        (BIG, "the state space is too large: 108 years x 2 sexes x 120 size classes x 201 ages x 2 fleets"),
+        ({"platoons": {"slow": 0.5, "fast": 0.7}}, "platoons: the shares must sum to 1"),
+        ({"structure": "size", "growth.increment": None}, "growth.increment: is missing"),
+        (
+            {"structure": "size", "maturity": {"age": logistic(2, 1)}},
+            "maturity.age: the size structure has no",
+        ),
+        ({"growth.size_at_age.cv": 0.1}, "growth.size_at_age: needs exactly one of sd and cv"),
+        ({"fleets.trawl.retention.age": logistic(2, 1)}, "retention: needs exactly one of size and age"),
+        ({f"{CURVE}.width": None}, f"{CURVE}: a logistic curve needs width"),
+        ({f"{CURVE}.peak": 30}, f"{CURVE}: a logistic curve has no peak"),
+        ({CURVE: {"form": "given", "values": [1] * 7}}, "a value for each of the 6 size classes"),
+        ({"fleets.survey.discard_mortality": 0.5}, "fleets.survey: a survey takes no catch"),
+        ({"fleets.trawl.burn_in_F": 0.1}, "burn_in_F: there is no burn-in"),
+        ({"weights.fleets.trawler.sizes": 2}, "weights.fleets.trawler: no such fleet. Did you mean trawl?"),
+        ({"data": {}}, "data.catch: is missing"),
+        ({"data.catch": "landings.csv"}, "data.catch: there is no file"),
+    ],
+)
+def test_a_wrong_model_file_is_refused_with_the_key_and_the_cause(tmp_path, changes, message):
+    with pytest.raises(InputError) as refusal:
+        model_of(tmp_path, changed(BASE, changes), catches(10))
+    assert str(refusal.value).startswith(f"{tmp_path / 'model.yaml'}: ")
+    assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("catch", CATCH.replace("2004,3\n", ""), "no row for trawl in 2004"),
+        ("catch", CATCH.replace("2004,3", "2004,-3"), "line 5, column 'catch': '-3' is below zero"),
+        ("catch", CATCH + "2004,7\n", "line 10: repeats line 5"),
+        ("catch", CATCH + "2040,7\n", "line 10, column 'year': '2040' is outside the model's years"),
+        ("index", "year,index\n2001,5\n", "no column is named log_se"),
+        ("index", "year,index,log_se\n2001,0,0.2\n", "line 2, column 'index': '0' is not above zero"),
+        ("index", "year,fleet,index,log_se\n2001,survy,5,0.2\n", "Did you mean survey?"),
+        ("index", "year,fleet,index,log_se\n2001,trawl,5,0.2\n", "it needs `index` in the model file"),
+        ("index", "year,sex,index,log_se\n2001,F,5,0.2\n", "names a sex, but the model has one"),
+        ("effort", "year,effort,log_se\n2001,5,0.2\n", "falls in a year whose catch is 0"),
+        ("sizes", "year,fleet,size,count\n2002,trawl,200,3\n2002,trawl,300,4\n", "outside the size classes"),
+        ("sizes", "year,fleet,size,count\n2002,trawl,20,0.3\n2002,trawl,30,0.7\n", "needs a column named"),
+        (
+            "sizes",
+            "year,fleet,size,count,sample_size\n2002,trawl,20,3,50\n2002,trawl,30,4,60\n",
+            "line 3, column 'sample_size': '60' differs",
+        ),
+        (
+            "sizes",
+            "year,fleet,component,size,count\n2002,survey,discarded,20,3\n",
+            "needs a `retention` curve",
+        ),
+        ("ages", "year,fleet,age,count\n2002,trawl,1.5,3\n", "'1.5' is not a whole number"),
+        ("ages", "year,fleet,size,age,count\n2002,trawl,20,1,3\n", "no column is named size_from"),
+        ("ages", "year,fleet,size_from,size_to,age,count\n2002,trawl,30,20,1,3\n", "is not above size_from"),
+    ],
+)
+def test_a_wrong_table_is_refused_with_the_row_and_the_cause(tmp_path, name, text, message):
+    with pytest.raises(InputError) as refusal:
+        model_of(tmp_path, BASE, {"catch": CATCH, name: text})
+    assert str(refusal.value).startswith(str(tmp_path / f"{name}.csv"))
+    assert message in str(refusal.value)
+
+
+def test_a_table_saved_by_a_european_spreadsheet_reads_as_a_clean_one(tmp_path):
+    text = "Survey of 2003\r\nYear;Fleet;Index (t);log SE\r\n2003;SURVEY;7,5;0,25\r\n2002; Survey ;NA;\r\n"
+    index = model_of(tmp_path, BASE, {"catch": CATCH, "index": text}).inputs.observations.series
+    assert_allclose(np.concatenate(index[Source("index", "survey")], axis=None), [2, 1, 7.5, 0.25])
+
+
+def test_only_an_unknown_catch_has_an_estimated_F(tmp_path):
+    tables = {"catch": CATCH.replace("2004,3", "2004,NA"), "effort": "year,effort,log_se\n2004,5,0.2\n"}
+    estimated = [each.name for each in model_of(tmp_path, BASE, tables).parameters if each.estimated]
+    assert estimated == ["fleets.trawl.missing_F.2004"]
+
+
+def test_ages_without_sizes_are_pooled_and_the_oldest_join_the_plus_group(tmp_path):
+    text = "year,fleet,age,count\n2002,trawl,2,5\n2002,trawl,4,2\n2002,trawl,9,3\n"
+    ages = model_of(tmp_path, BASE, {"catch": CATCH, "ages": text}).inputs.observations.compositions
+    sample = ages[Source("ages", "trawl", "retained")]
+    assert_allclose(sample.observed.ravel(), [0.5, 0, 0.5])
+    assert sample.sample_size.item() == 10
+    assert sample.size_bins.all()
+    assert_array_equal(sample.age_bins.argmax(1), [0, 0, 0, 1, 2])

@@ -1,0 +1,33 @@
+"""Against Stock Synthesis's results for its test model "Simple"."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import fishmort
+
+pytestmark = pytest.mark.peer
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def expected(peer_data):
+    return pd.read_csv(peer_data / "ss3-simple" / "expected.csv")
+
+
+def test_a_projection_gives_its_spawning_biomass_recruits_and_F(peer_data, expected):
+    years = fishmort.assess(HERE / "ss3_projection.yaml", peer_data / "ss3-simple").tables["years"]
+    for column in ("year", "spawning_biomass", "recruits", "F"):
+        assert_allclose(years[column], expected[column], rtol=1e-3)
+
+
+def test_a_fit_from_afar_is_within_one_of_its_standard_errors(peer_data, expected):
+    result = fishmort.assess(HERE / "ss3_fit.yaml", peer_data / "ss3-simple")
+    assert result.status == "converged"
+    error = result.tables["years"]["spawning_biomass"] - expected["spawning_biomass"]
+    assert (np.abs(error) < expected["spawning_biomass_se"]).all()
+    # From an independent implementation, fitted to the same data.
+    assert result.parameters.loc["recruitment.log_R0", "estimate"] == pytest.approx(8.8255, abs=1e-4)

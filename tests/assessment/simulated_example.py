@@ -11,7 +11,7 @@ from fishmort.assessment.engine.fitting import Fit
 from fishmort.assessment.engine.objective import evaluate
 from fishmort.assessment.model_file import load
 from fishmort.assessment.result_tables import tables
-from fishmort.assessment.simulation import observe
+from fishmort.assessment.simulation import draw
 from tests.assessment.stocks import grid
 
 FOLDER = Path(fishmort.__file__).parent / "examples" / "assessment"
@@ -51,7 +51,7 @@ def plan():
     }
 
 
-def draw():
+def simulated_tables():
     with tempfile.TemporaryDirectory() as folder:
         for name, table in plan().items():
             table.to_csv(f"{folder}/{name}.csv", index=False)
@@ -60,8 +60,9 @@ def draw():
     truth = TRUTH | {f"fleets.trawl.missing_F.{year}": rate for year, rate in zip(YEARS, F, strict=True)}
     values = model.values(truth | {f"recruitment.deviations.{year}": random.normal(0, 0.4) for year in YEARS})
     outcome = evaluate(model, values)
-    drawn = observe(model.inputs.observations, outcome.predicted, random)
-    model = model.with_observations(drawn)
+    shape = model.inputs.observations
+    drawn = {key: draw(key, data, outcome.predicted[key], random) for key, data in shape.sources.items()}
+    model = model.with_observations(shape.with_observed(drawn))
     made = tables(model, Fit.projection(values, outcome))
 
     catch = made["fishing"].assign(catch=lambda rows: rows["landed"].round(1).where(rows["year"] != 2010))
@@ -74,6 +75,6 @@ def draw():
 
 
 if __name__ == "__main__":
-    for name, table in draw():
+    for name, table in simulated_tables():
         text = "# Simulated data\n" + table.to_csv(index=False, na_rep="NA")
         (FOLDER / f"{name}.csv").write_text(text)

@@ -28,5 +28,5 @@ def test_a_double_normal_stays_a_proportion_when_its_top_reaches_an_end(peak):
 def test_a_spline_is_the_natural_cubic_through_its_knots_and_level_beyond():
     x = np.array([0.0, 20, 30, 40, 60, 90])
     curve = jax.jit(lambda values: spline(x, (20, 40, 60), values))(np.array([0.1, 0.8, 0.9]))
-    # Halfway along the first of two equal spans, a natural cubic is the chord less 3/32 of the second difference.
+    # Midway along one of two equal spans, a natural cubic is the chord less 3/32 of the second difference.
     assert_allclose(curve, [0.1, 0.1, 0.45 + 0.6 * 3 / 32, 0.8, 0.9, 0.9])

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 from fishmort.assessment.engine.fitting import Scaled, fit
 from fishmort.assessment.observations import Source
-from fishmort.assessment.simulation import observe
 from tests.assessment.stocks import STRUCTURES, full, full_tables, model_of
 from tests.twins.assessment import CATCH, DEVIATIONS, LETHAL, WEIGHT, L, Twin
 
@@ -173,7 +172,7 @@ def test_the_gradient_equals_finite_differences(case):
 
 def test_data_without_noise_give_back_the_true_values(case):
     model, truth = case.model, case.model.values()
-    exact = observe(model.inputs.observations, case.outcome.predicted, random=None)
+    exact = model.inputs.observations.with_observed(case.outcome.predicted)
     weights = {
         key: float(key in case.outcome.predicted) for key in model.inputs.weights
     }  # penalties would pull

@@ -64,5 +64,5 @@ def test_growth_can_change_with_a_time_block(tmp_path):
     assert_allclose(population.numbers[:4], steady[:4])
     midpoints = np.arange(15, 70, 10)
     gamma = midpoints**6 * np.exp(-midpoints / 2.5)
-    not_grown = steady[3].ravel() * np.exp(-0.3) + np.exp(7) * gamma / gamma.sum()
+    not_grown = steady[3].ravel() * np.exp(-0.3) + population.recruits[4] * gamma / gamma.sum()
     assert_allclose(population.numbers[4].ravel(), not_grown)

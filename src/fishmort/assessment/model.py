@@ -51,12 +51,13 @@ class Model:
     def spec(self) -> ModelFile:
         return self.layout.spec
 
-    def values(self, changed: Mapping[str, float] | None = None) -> Floats:
-        """The fixed and starting values, with some replaced by name."""
+    def values(self, changed: Mapping[str, float | Floats] | None = None) -> Floats:
+        """The fixed and starting values, with some replaced: by name, or all those of a key, in order."""
         names = [parameter.name for parameter in self.parameters]
         values = np.array([parameter.value for parameter in self.parameters], float)
         for name, value in (changed or {}).items():
-            values[names.index(name)] = value
+            place = self.layout.places.get(name)
+            values[names.index(name) if place is None else np.unique(place[place > 0])] = value
         return values
 
     def with_observations(self, observations: Observations) -> Self:
@@ -107,7 +108,7 @@ def build(
         ),
     )
     priors = _priors(parameters)
-    sources = [*observations.series, *observations.compositions]
+    sources = list(observations.sources)
     sources += [Source("recruitment")] if spec.recruitment.deviations else []
     sources += [Source("missing_F", name) for name, years in missing.items() if years]
     sources += [Source("priors")] if priors.position.size else []

@@ -83,7 +83,7 @@ def load(path: Path, data_dir: Path | None = None) -> Loaded:
     with _blaming(path):
         model = build(spec, observations, deviations, warnings)
         estimated = [parameter.name for parameter in model.parameters if parameter.estimated]
-        if estimated and not (observations.series or observations.compositions):
+        if estimated and not observations.sources:
             raise InputError(
                 f"{estimated[0]}: is to be estimated, but `data` names nothing to fit. Give it a plain "
                 "number to project, or add an index or compositions."

@@ -1,5 +1,6 @@
 """The data of an assessment, as arrays. A `year` is a position among the model's years, burn-in included."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,18 @@ class Observations(NamedTuple):
     catch: Floats  # [year, fishery]; NaN where it is missing, and in the burn-in
     series: dict[Source, Series]
     compositions: dict[Source, Composition]
+
+    @property
+    def sources(self) -> dict[Source, Series | Composition]:
+        return {**self.series, **self.compositions}
+
+    def with_observed(self, observed: Mapping[Source, Floats]) -> "Observations":
+        """Other values, in the same years and with the same precision."""
+        return Observations(
+            self.catch,
+            {source: data._replace(observed=observed[source]) for source, data in self.series.items()},
+            {source: data._replace(observed=observed[source]) for source, data in self.compositions.items()},
+        )
 
 
 def limits(lower_edges: Floats) -> Floats:

@@ -107,6 +107,13 @@ def gradient_at(layout: Layout, vector: Array, inputs: Inputs) -> tuple[Array, O
     return result
 
 
+@compiled_for_layout
+def catch_at_age(layout: Layout, vector: Array, catch: Array) -> Array:
+    """`[year, age]`: the numbers that the first fishery lands."""
+    predictor, fishery = run(layout, vector, vector, catch), layout.spec.fisheries[0]
+    return predictor.caught(fishery, predictor.stock.gear[fishery].retained, "numbers").sum((1, 2, 4))
+
+
 def evaluate(model: Model, values: Floats | None = None) -> Any:
     """The `Outcome` at the model's own values, or at others, in NumPy arrays."""
     return jax.device_get(

@@ -1,0 +1,184 @@
+"""An age-size-structured stock, the data that an assessment of it would have, and the three assessments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import Field
+
+from fishmort.assessment.observations import Observations, Series, Source, composition, limits
+from fishmort.study.contract import Batch, Estimator, OperatingModel, Settings
+from fishmort.study.seeds import Streams
+from fishmort.study.sized_stock import JAX_MEGABYTES, PlatoonCV, logistic, true_stock
+
+if TYPE_CHECKING:
+    from fishmort.assessment.model import Model
+
+MAX_AGE = 12
+QUANTITIES = ("spawning_biomass", "depletion")  # in the last year; the first two of the engine's `reported`
+INDEX = Source("index", "survey")
+FISHERY_SIZES, SURVEY_SIZES = Source("sizes", "fishery", "retained"), Source("sizes", "survey")
+AGES = Source("ages", "survey")
+
+
+class Structures(Settings):
+    years: int = Field(30, ge=5, le=100)
+    sample_size: int = Field(100, ge=1, le=1_000_000)  # fish in each size sample, and aged, each year
+    index_log_se: float = Field(0.2, ge=0.001, le=2)
+    peak_F: float = Field(0.5, ge=0.01, le=3)
+    platoon_cv: PlatoonCV = 0.0
+    # The assessments know these three.
+    M: float = Field(0.3, ge=0.05, le=1.5)
+    steepness: float = Field(0.75, ge=0.25, le=1)
+    sigma_R: float = Field(0.5, ge=0.01, le=1.5)
+
+
+def _free(start: float, low: float, high: float) -> dict[str, Any]:
+    return {"start": start, "bounds": [low, high]}
+
+
+def _document(s: Structures, platoon_cv: float, log_R0: Any, deviation: Any, **fleets: Any) -> dict[str, Any]:
+    deviations = {"years": [1, s.years], "values": deviation}
+    return true_stock(s.years, MAX_AGE, platoon_cv) | {
+        "M": s.M,
+        "recruitment": {
+            "log_R0": log_R0,
+            "steepness": s.steepness,
+            "sigma": s.sigma_R,
+            "deviations": deviations,
+        },
+        "fleets": {name: {"type": name, **fleet} for name, fleet in fleets.items()},
+    }
+
+
+def _model(document: dict[str, Any], s: Structures, catch: float) -> Model:
+    """A model with data of the right shape: every source in every year, and ages pooled over sizes."""
+    from fishmort.assessment.model import build
+    from fishmort.assessment.model_file import read_spec
+
+    spec = read_spec(document)
+    year, both, edges = np.arange(s.years), np.ones((1, 1)), spec.size_classes.edges
+
+    def samples(kind: str, ages: Any, lower_edges: Any) -> Any:
+        counts = np.ones((s.years, 1, ages.size, lower_edges.size))
+        fish = np.full((s.years, 1, 1, 1), float(s.sample_size))
+        return composition(kind, year, both, counts, fish, ages, limits(lower_edges), spec.ages.size, edges)
+
+    sizes = samples("sizes", np.zeros(1), edges[:-1])
+    compositions = {FISHERY_SIZES: sizes, SURVEY_SIZES: sizes}
+    if spec.structure != "size":
+        compositions[AGES] = samples("ages", spec.ages.astype(float), edges[:1])
+    index = Series(year, np.ones((s.years, 1)), np.ones(s.years), np.full(s.years, s.index_log_se))
+    return build(spec, Observations(np.full((s.years, 1), catch), {INDEX: index}, compositions))
+
+
+def _truth(settings: Structures) -> Model:
+    """F climbs to its peak over the first 60% of the years, and then falls to half of it."""
+    F = settings.peak_F * np.interp(np.linspace(0, 1, settings.years), [0, 0.6, 1], [0.1, 1, 0.5])
+    fishery = {"selectivity": {"size": logistic(36, 10)}, "missing_F": F.tolist()}
+    survey = {"selectivity": {"size": logistic(20, 8)}, "index": {"q": 0.7}}
+    return _model(
+        _document(settings, settings.platoon_cv, 8, 0, fishery=fishery, survey=survey), settings, np.nan
+    )
+
+
+def simulate(settings: Structures, streams: Streams) -> Batch:
+    """The truth, the catch, and what each source of data would show without error."""
+    from fishmort.assessment.engine.objective import evaluate
+
+    model = _truth(settings)
+    rows = []
+    for deviations in settings.sigma_R * streams.normal("recruitment", settings.years):
+        outcome = evaluate(model, model.values({"recruitment.deviations": deviations}))
+        last = outcome.population.spawning_biomass[-1]
+        rows.append(
+            {
+                "spawning_biomass_true": last,
+                "depletion_true": last / outcome.population.unfished_spawning_biomass,
+                "catch": outcome.landed["fishery"],
+                **{source.label: predicted for source, predicted in outcome.predicted.items()},
+            }
+        )
+    return _stacked(rows)
+
+
+def _stacked(rows: list[dict[str, Any]]) -> Batch:
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def sample(
+    population: Batch, settings: Structures, streams: Streams, strategies: Sequence[str]
+) -> dict[str, Batch]:
+    from fishmort.assessment.simulation import draw
+
+    plan = _truth(settings).inputs.observations
+    drawn = {"catch": population["catch"]}
+    for source, data in plan.sources.items():
+        replicates = zip(population[source.label], streams.each(source.label), strict=True)
+        drawn[source.label] = np.array([draw(source, data, *each) for each in replicates])
+    return dict.fromkeys(strategies, drawn)
+
+
+def _assessment(structure: str, settings: Structures) -> Model:
+    """It has one platoon, and estimates growth, R0, the deviations, catchability and both selectivities."""
+    selectivity = {"selectivity": {"size": logistic(_free(30, 8, 70), _free(12, 1, 50))}}
+    survey = selectivity | {"index": {"q": _free(1, 0.01, 100)}}
+    document = _document(settings, 0, _free(9, 4, 14), _free(0, -6, 6), fishery=selectivity, survey=survey)
+    document["growth"] |= {
+        "L_inf": _free(70, 35, 120),
+        "k": _free(0.2, 0.03, 1),
+        "increment": {"sd": _free(3, 0.3, 15)},
+        "size_at_age": {"L0": _free(12, 5, 30), "cv": _free(0.2, 0.02, 0.6)},
+    }
+    return _model(document | {"structure": structure, "platoons": {"all": 1}}, settings, 1.0)
+
+
+def assess(structure: str, samples: Batch, settings: Structures) -> Batch:
+    from fishmort.assessment.engine.fitting import fit, reported
+
+    model = _assessment(structure, settings)
+    plan = model.inputs.observations
+    rows = []
+    for n, catch in enumerate(samples["catch"]):
+        seen = plan.with_observed({source: samples[source.label][n] for source in plan.sources})
+        best = fit(model.with_observations(seen._replace(catch=catch[:, None])))
+        row = {"status": best.status, "nll": float(best.outcome.nll)}
+        for name, estimate, log_se in zip(
+            QUANTITIES, np.exp(reported(best.outcome)), best.log_se, strict=False
+        ):
+            row |= {f"{name}_hat": estimate[-1], f"{name}_se": estimate[-1] * log_se[-1]}
+        rows.append(row)
+    return _stacked(rows)
+
+
+def _estimator(structure: str, seconds: float) -> Estimator:
+    """`seconds` is for 30 years."""
+    return Estimator(
+        data="assessment",
+        fit=partial(assess, structure),
+        seconds=lambda s: seconds * (s.years / 30) ** 2,
+        megabytes=JAX_MEGABYTES,
+    )
+
+
+AGE, SIZE, AGE_SIZE = _estimator("age", 0.3), _estimator("size", 0.3), _estimator("age-size", 0.6)
+
+STRUCTURES = OperatingModel(
+    settings=Structures,
+    shape=("years", "sample_size"),
+    data="assessment",
+    strategies=("yearly",),
+    defaults={
+        "replicates": 100,
+        "grid": {"platoon_cv": [0, 0.15]},
+        "estimators": ["age", "size", "age_size"],
+    },
+    simulate=simulate,
+    sample=sample,
+    seconds=lambda s: 1e-4 * s.years,
+    values=lambda s: 120 * s.years,
+    megabytes=JAX_MEGABYTES,
+)

@@ -57,7 +57,7 @@ BIG = {"size_classes.width": 0.5, "max_age": 200, "sexes": 2, "burn_in": 100}
         ({"burn_in": 10**12}, "the limit is 500"),
         ({"size_classes.width": 7}, "size_classes: upper - lower must be a whole number of widths"),
         ({"size_classes.width": 1e-9}, "A model has from 2 to 200"),
-        (BIG, "the state space is too large: 108 years x 2 sexes x 120 size classes x 201 ages x 2 fleets"),
+        (BIG, "the state space is too large: 108 years x 2 sexes x 201 ages x 120 size classes make"),
         ({"platoons": {"slow": 0.5, "fast": 0.7}}, "platoons: the shares must sum to 1"),
         ({"structure": "size", "growth.increment": None}, "growth.increment: is missing"),
         (
@@ -108,6 +108,7 @@ def test_a_wrong_model_file_is_refused_with_the_key_and_the_cause(tmp_path, chan
             "year,fleet,component,size,count\n2002,survey,discarded,20,3\n",
             "needs a `retention` curve",
         ),
+        ("ages", "year,fleet,size_from,size_to,age,count\n2002,trawl,,20,1,3\n", "empty cell is not a size"),
         ("ages", "year,fleet,age,count\n2002,trawl,1.5,3\n", "'1.5' is not a whole number"),
         ("ages", "year,fleet,size,age,count\n2002,trawl,20,1,3\n", "no column is named size_from"),
         ("ages", "year,fleet,size_from,size_to,age,count\n2002,trawl,30,20,1,3\n", "is not above size_from"),

@@ -65,10 +65,14 @@ def check_size(spec: ModelFile, transitions_by_year: bool = False) -> None:
     """Refuse a model whose gradient would not fit in 2 GB."""
     classes = spec.size_classes.midpoints.size
     years = spec.all_years.size
-    axes = {"years": years, "sexes": spec.sexes, "platoons": len(spec.platoons), "size classes": classes}
-    sizes = [axes | {"ages": spec.ages.size, "fleets": max(len(spec.fleets), 1)}]
-    if spec.structure != "age":
-        sizes.append(axes | {"years": years if transitions_by_year else 1, "classes to grow into": classes})
+    groups = {"years": years, "sexes": spec.sexes, "platoons": len(spec.platoons)}
+    by_age, by_size = {"ages": spec.ages.size}, {"size classes": classes}
+    by_fleet = {"fleets": max(len(spec.fleets), 1)}
+    if spec.structure == "age":  # its fleets share one table of size at age
+        sizes = [groups | by_age | by_size, groups | by_age | by_fleet]
+    else:
+        growth = {"years": years if transitions_by_year else 1, "classes to grow into": classes}
+        sizes = [groups | by_age | by_size | by_fleet, groups | by_size | growth]
     for each in sizes:
         if (cells := math.prod(each.values())) > MAX_CELLS:
             product = " x ".join(f"{count} {name}" for name, count in each.items() if count > 1)

@@ -124,7 +124,10 @@ def read_ages(table: Table, spec: ModelFile) -> dict[Source, Composition]:
     ends = None
     if any(table.find(name) is not None for name in ("size_from", "size_to", "size", "length")):
         ends = table.require("size_from"), table.require("size_to")
-        low, high = columns.amounts(table, ends[0], blank=0), table.numbers(ends[1], np.inf, np.inf)
+        low, high = columns.amounts(table, ends[0], blank=np.nan), table.numbers(ends[1], np.inf, np.inf)
+        advice = "is not a size. Give the range's lower limit, or leave both limits empty for every size."
+        table.refuse(np.isnan(low) & np.isfinite(high), ends[0], advice)
+        low = np.nan_to_num(low)
         table.refuse(high <= low, ends[1], "is not above size_from. Give the upper limit of the range.")
     columns.refuse_repeats(table, rows.year, rows.fleet, rows.component, rows.sex, low, high, age)
     age = np.minimum(age, spec.ages[-1])

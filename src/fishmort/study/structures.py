@@ -122,7 +122,7 @@ def sample(
     return dict.fromkeys(strategies, drawn)
 
 
-def _assessment(structure: str, settings: Structures) -> Model:
+def assessment(structure: str, settings: Structures) -> Model:
     """It has one platoon, and estimates growth, R0, the deviations, catchability and both selectivities."""
     selectivity = {"selectivity": {"size": logistic(_free(30, 8, 70), _free(12, 1, 50))}}
     survey = selectivity | {"index": {"q": _free(1, 0.01, 100)}}
@@ -139,7 +139,7 @@ def _assessment(structure: str, settings: Structures) -> Model:
 def assess(structure: str, samples: Batch, settings: Structures) -> Batch:
     from fishmort.assessment.engine.fitting import fit, reported
 
-    model = _assessment(structure, settings)
+    model = assessment(structure, settings)
     plan = model.inputs.observations
     rows = []
     for n, catch in enumerate(samples["catch"]):

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Bad input. The message says what is wrong, where, and what to do; commands exit with status 2."""
 
 
+class MissingExtra(ModuleNotFoundError):
+    """An optional library is absent. The message says how to install it; commands exit with status 1."""
+
+
 def suggest(name: object, valid: Iterable[str]) -> str:
     """The second half of a message about an unknown name: the nearest valid one, then all of them."""
     names = list(valid)
@@ -24,6 +28,6 @@ def guarded(action: Callable[[], Result]) -> Result:
     """Run a command, turning the errors that are not bugs into one message and an exit status."""
     try:
         return action()
-    except (InputError, OSError) as error:
+    except (InputError, MissingExtra, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

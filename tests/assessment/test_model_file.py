@@ -41,6 +41,7 @@ BIG = {"size_classes.width": 0.5, "max_age": 200, "sexes": 2, "burn_in": 100}
         ({"M": {"female": 0.2, "male": 0.3}}, "M: differs by sex, but the model has one"),
         ({"M": {"female": 0.2}, "sexes": 2}, "M: needs female, male, but has female"),
         ({"M": {2003: 0.2, 2005: 0.3}}, "M: name each time block by its first year, starting with 2001"),
+        ({"M": {1980: 0.2, 1990: 0.3}}, "M: name each time block by its first year"),
         ({"recruitment.steepness": 1.2}, "recruitment.steepness: must be at most 1"),
         ({"recruitment.log_R0": {2001: 7, 2004: 8}}, "recruitment.log_R0: cannot differ by year"),
         ({"recruitment.deviations": {"years": [2001, 2003], "values": 0}}, "recruitment: needs sigma"),

@@ -53,8 +53,9 @@ def test_a_wrong_table_is_refused_before_jax_is_needed(tmp_path):
     assert "catch.csv, line 2" in done.stderr
 
 
-def test_without_the_extra_one_line_says_how_to_install_it(tmp_path):
-    done = without_jax("assess", write(tmp_path, PLAIN, catches(1)))
+@pytest.mark.parametrize("study", [None, "structures", "size_selective"])
+def test_without_the_extra_one_line_says_how_to_install_it(tmp_path, study):
+    done = without_jax(*(["run", study] if study else ["assess", write(tmp_path, PLAIN, catches(1))]))
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1

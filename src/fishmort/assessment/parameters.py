@@ -147,7 +147,8 @@ class Collector:
             return axis, groups[axis]
         names = sorted(names, key=int)
         first, last = self.spec.years
-        if int(names[0]) > first or int(names[-1]) > last:
+        within = all(self.spec.all_years[0] < int(name) <= last for name in names[1:])
+        if int(names[0]) > first or not within:
             raise InputError(
                 f"{key}: name each time block by its first year, starting with {first} and none after {last}."
             )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,12 +50,7 @@ def command(
 
     from fishmort.assessment.result import assess_model
 
-    try:
-        result = assess_model(loaded.model)
-    except ModuleNotFoundError as error:
-        if error.name != "jax":
-            raise
-        sys.exit(f"error: {error}")
+    result = assess_model(loaded.model)
     if as_json:
         print_fit(result, as_json=True)
     else:

@@ -10,6 +10,8 @@ from fishmort.study.contract import Estimator, OperatingModel
 MODELS = {
     "paper": "fishmort.study.paper:PAPER",
     "growth": "fishmort.study.growth:GROWTH",
+    "structures": "fishmort.study.structures:STRUCTURES",
+    "size_selective": "fishmort.study.size_selective:SIZE_SELECTIVE",
 }
 
 ESTIMATORS = {
@@ -20,6 +22,9 @@ ESTIMATORS = {
     "regression": "fishmort.study.age_estimators:REGRESSION",
     "rings_at_length": "fishmort.study.growth:RINGS_AT_LENGTH",
     "least_squares": "fishmort.study.growth:LEAST_SQUARES",
+    "age": "fishmort.study.structures:AGE",
+    "size": "fishmort.study.structures:SIZE",
+    "age_size": "fishmort.study.structures:AGE_SIZE",
 }
 
 _OWN = "Your own is named package.module:function."

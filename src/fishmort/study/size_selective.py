@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from fishmort.assessment.extra import require_jax
 from fishmort.study.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.contract import Batch, OperatingModel
 from fishmort.study.distributions import Distribution, Positive, uniform
@@ -104,5 +105,7 @@ SIZE_SELECTIVE = OperatingModel(
     sample=sample_ages,
     seconds=lambda s: 5e-6 * s.cohorts * s.ages,
     values=lambda s: 4 * s.cohorts * s.ages,
+    require=require_jax,
+    startup=4,
     megabytes=JAX_MEGABYTES,
 )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import Field
 
+from fishmort.assessment.extra import require_jax
 from fishmort.assessment.observations import Observations, Series, Source, composition, limits
 from fishmort.study.contract import Batch, Estimator, OperatingModel, Settings
 from fishmort.study.seeds import Streams
@@ -154,12 +155,21 @@ def assess(structure: str, samples: Batch, settings: Structures) -> Batch:
     return _stacked(rows)
 
 
+def _warm_optimiser() -> None:
+    from fishmort.numerics.optimiser import minimise
+
+    one = np.ones(1)
+    minimise(lambda x: (float(x @ x), 2 * x, 2 * np.eye(1)), one, -one, one, one)
+
+
 def _estimator(structure: str, seconds: float) -> Estimator:
     """`seconds` is for 30 years."""
     return Estimator(
         data="assessment",
         fit=partial(assess, structure),
         seconds=lambda s: seconds * (s.years / 30) ** 2,
+        warm=_warm_optimiser,
+        startup=6,
         megabytes=JAX_MEGABYTES,
     )
 
@@ -180,5 +190,7 @@ STRUCTURES = OperatingModel(
     sample=sample,
     seconds=lambda s: 1e-4 * s.years,
     values=lambda s: 120 * s.years,
+    require=require_jax,
+    startup=4,
     megabytes=JAX_MEGABYTES,
 )

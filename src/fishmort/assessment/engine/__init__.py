@@ -5,11 +5,11 @@ there. So has the state along size in the age structure, and along age in the si
 set of equations serve all three.
 """
 
-from fishmort.assessment.extra import how_to_install
+from fishmort.assessment.extra import missing_jax
 
 try:
     import jax
 except ImportError as error:
-    raise ModuleNotFoundError(how_to_install(), name="jax") from error
+    raise missing_jax() from error
 
 jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]

@@ -35,8 +35,8 @@ def _of_ages(study: Study) -> bool:
 
 
 def _is_one_world(study: Study) -> bool:
-    """Pooled over many named scenarios, the paper's figures would describe none of them."""
-    return len(study.config.scenarios) <= 3
+    """Pooled over many named scenarios, or with a control, the paper's figures would describe none."""
+    return len(study.config.scenarios) <= 3 and study.config.model != "size_selective"
 
 
 TOPICS = [
@@ -63,6 +63,16 @@ TOPICS = [
         "growth",
         lambda study: study.model.data == "age at size",
         {"growth_bias": always, "growth_coverage": always},
+    ),
+    Topic(
+        "structures",
+        lambda study: study.config.model == "structures",
+        {"structure_errors": always, "structure_coverage": always},
+    ),
+    Topic(
+        "size_selective",
+        lambda study: study.config.model == "size_selective",
+        {"size_selection_bias": always},
     ),
 ]
 

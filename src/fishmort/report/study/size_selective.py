@@ -1,0 +1,36 @@
+"""What fishing that selects by size does to an estimate of M from ages."""
+
+from matplotlib.figure import Figure
+
+from fishmort.report.study import scenarios
+from fishmort.report.study.accuracy import CLEAR
+from fishmort.report.study.tables import Tables
+from fishmort.report.style import legend_above, panels
+
+
+def size_selection_bias(tables: Tables) -> Figure:
+    figure, (left, right) = panels(2, height=3)
+    scenarios.errors(left, tables, "M", relative=False)
+    left.set_ylabel("Estimated M less true M (per year)")
+    scenarios.coverage(right, tables, "M")
+    legend_above(figure)
+    return figure
+
+
+def findings(tables: Tables) -> list[str]:
+    """Of the last method alone, which is by default the weighted sample. The tables have the others."""
+    sentences, groups = [], tables.fits.groups(tables.fits.summary_axes)
+    for method in (tables.study.methods[n] for n in tables.methods_of("M")[-1:]):
+        for (labels, _), row in zip(groups, tables.summary("M", method).to_dict("records"), strict=True):
+            clear = abs(row["median_error"]) > CLEAR * row["median_error_mcse"]
+            verdict = (
+                f"M runs too {'high' if row['median_error'] > 0 else 'low'}"
+                if clear
+                else "no clear bias in M"
+            )
+            sentences.append(
+                f"{tables.label(method)}, at {scenarios.described(labels)}: {verdict} (median error "
+                f"{scenarios.measured(row, 'median_error', '+z.3f')}). Coverage of the 95% intervals is "
+                f"{scenarios.measured(row, 'coverage', '.0%')}."
+            )
+    return sentences

@@ -1,0 +1,49 @@
+"""How well each structure of the integrated model recovers a stock that has both ages and sizes."""
+
+from matplotlib.figure import Figure
+
+from fishmort.report.study import scenarios
+from fishmort.report.study.tables import Tables
+from fishmort.report.style import legend_above, panels
+from fishmort.report.text import listed
+
+QUANTITIES = {"spawning_biomass": "Spawning biomass", "depletion": "Depletion"}
+
+
+def structure_errors(tables: Tables) -> Figure:
+    figure, all_axes = panels(2, height=2.8, sharey=True)
+    for axes, (parameter, title) in zip(all_axes, QUANTITIES.items(), strict=True):
+        scenarios.errors(axes, tables, parameter, relative=True)
+        axes.set_title(f"{title} in the last year")
+    all_axes[0].set_ylabel("Error (% of the true value)")
+    legend_above(figure)
+    return figure
+
+
+def structure_coverage(tables: Tables) -> Figure:
+    figure, all_axes = panels(2, sharey=True)
+    for axes, (parameter, title) in zip(all_axes, QUANTITIES.items(), strict=True):
+        scenarios.coverage(axes, tables, parameter)
+        axes.set_title(f"{title} in the last year")
+    legend_above(figure)
+    return figure
+
+
+def findings(tables: Tables) -> list[str]:
+    sentences, methods = [], tables.study.methods
+    for parameter, title in QUANTITIES.items():
+        rows = {
+            methods[n].estimator: tables.summary(parameter, methods[n]).to_dict("records")
+            for n in tables.methods_of(parameter)
+        }
+        for group, (labels, _) in enumerate(tables.fits.groups(tables.fits.summary_axes) if rows else []):
+            biases = listed(
+                f"{scenarios.measured(own[group], 'median_rel_error', '+z.1%')} for {name}"
+                for name, own in rows.items()
+            )
+            misses = listed(f"{own[group]['median_abs_rel_error']:.1%}" for own in rows.values())
+            sentences.append(
+                f"{title}, at {scenarios.described(labels)}: the median error is {biases}. "
+                f"The median absolute error is {misses}."
+            )
+    return sentences

@@ -1,0 +1,29 @@
+"""The studies of the age-size stock, through the whole workflow."""
+
+import pandas as pd
+
+from tests.commands import fishmort
+
+
+def run(name, folder):
+    fishmort("run", name, "--outdir", folder / "out", "--cores", 1, cwd=folder)
+    return pd.read_parquet(folder / "out" / "fits.parquet"), (folder / "out" / "report.html").read_text()
+
+
+def test_with_good_data_the_true_structure_finds_the_true_stock(tmp_path):
+    fits, report = run("structures_smoke", tmp_path)
+    assert fits.groupby("estimator").size().to_dict() == {"age": 3, "size": 3, "age_size": 3}
+    assert set(fits["status"]) == {"converged"}
+    right = fits[fits["estimator"] == "age_size"]
+    for name in ("spawning_biomass", "depletion"):
+        assert ((right[f"{name}_hat"] - right[f"{name}_true"]).abs() < 3 * right[f"{name}_se"]).all()
+    assert report.count("<img") == 2
+
+
+def test_selection_by_size_biases_M_and_selection_by_age_does_not(tmp_path):
+    fits, report = run("size_selective_smoke", tmp_path)
+    errors = fits.query("strategy == 'weighted'").eval("error = M_hat - M_true").groupby("selection")["error"]
+    scores = errors.mean() / errors.sem()
+    assert abs(scores["age"]) < 3
+    assert scores["size"] < -3
+    assert "M runs too low" in report

@@ -1,0 +1,8 @@
+# The survival estimator's M, when fishing selects by size and fish differ in growth.
+# Needs the `assessment` extra. docs/assessment.md lists the settings.
+model: size_selective
+replicates: 1000
+outdir: results/size_selective
+grid:
+  selection: [age, size]  # age is the control
+  platoon_cv: [0, 0.1, 0.2]

@@ -20,7 +20,8 @@ def without_jax(*arguments):
 
 
 def test_the_example_recovers_the_values_that_it_was_simulated_from(tmp_path):
-    result = fishmort_json("assess", FOLDER / "model.yaml", "--out", tmp_path)
+    fishmort("example", "assessment", cwd=tmp_path)
+    result = fishmort_json("assess", tmp_path / "assessment" / "model.yaml", "--out", tmp_path)
     assert (result["status"], result["hessian_positive_definite"]) == ("converged", True)
     assert result["max_gradient"] < 1e-4
     for name, true in TRUTH.items():

@@ -1,9 +1,9 @@
 # Simulate a stock with ages and sizes, and assess it with each structure of the integrated model.
 # Needs the `assessment` extra. docs/assessment.md lists the settings.
 model: structures
-replicates: 100
+replicates: 80
 outdir: results/structures
 estimators: [age, size, age_size]
 grid:
   platoon_cv: [0, 0.15]  # at 0 the age-size assessment is the true model
-shard_size: 50  # each job compiles the three models, so a few long jobs are best
+shard_size: 40  # each job compiles the three models, so a few long jobs are best

@@ -182,7 +182,7 @@ STRUCTURES = OperatingModel(
     data="assessment",
     strategies=("yearly",),
     defaults={
-        "replicates": 100,
+        "replicates": 80,
         "grid": {"platoon_cv": [0, 0.15]},
         "estimators": ["age", "size", "age_size"],
     },

@@ -23,7 +23,7 @@ def logistic(x: Floats, inflection: Array, width: Array) -> Array:
 def double_normal(
     x: Floats, peak: Array, plateau: Array, ascending: Array, descending: Array, first: Array, last: Array
 ) -> Array:
-    """Two half bells and a flat top, joined by steep logistics (Methot and Wetzel 2013)."""
+    """Two half bells and a flat top, joined by steep logistics, as in Stock Synthesis."""
 
     def limb(top: Array, spread: Array, end: float, at_end: Array) -> Array:
         # The floor keeps this finite when the top sits on the end of the range.

@@ -16,6 +16,7 @@ from fishmort.assessment.engine.fitting import Scaled, fit
 from fishmort.assessment.engine.objective import gradient_at, outcome_at
 from fishmort.assessment.model import Model
 from fishmort.assessment.model_file import load
+from fishmort.assessment.observations import COMPONENTS
 from fishmort.study import structures
 from fishmort.study.seeds import Streams
 from fishmort.study.sized_stock import logistic, true_stock
@@ -65,25 +66,28 @@ def _compilations() -> Ratio:
 
 
 def _largest_model(folder: Path) -> Path:
-    """As many cells as are allowed. With one fleet, and growth estimated, each cell costs the most."""
+    """As many cells as are allowed. Each costs the most with one fleet that has every kind of sample."""
     document = true_stock(1, 32, 0.1) | {"sexes": 2, "size_classes": {"lower": 8, "upper": 88, "width": 0.8}}
     years = range(1, MAX_CELLS // (2 * 3 * 33 * 100) + 1)
-    fishery = {"type": "fishery", "selectivity": {"size": logistic(36, 10)}, "index": {"q": 1}}
-    document["growth"]["k"] = {"start": 0.25, "bounds": [0.24, 0.26]}
+    curves = {"selectivity": {"size": logistic(36, 10)}, "retention": {"size": logistic(30, 10)}}
+    tables = {
+        "catch": ("catch", ["200"]),
+        "index": ("index,log_se", ["3000,0.2"]),
+        "discards": ("discards,log_se", ["5,0.2"]),
+        "sizes": ("component,size,count", [f"{part},{size},1" for part in COMPONENTS for size in (8, 40)]),
+        "ages": ("component,age,count", [f"{part},{age},1" for part in COMPONENTS for age in (0, 32)]),
+    }
+    document["growth"]["k"] = {"start": 0.25, "bounds": [0.2, 0.3]}
     document |= {
         "years": [1, years[-1]],
         "M": 0.3,
         "recruitment": {"log_R0": 8, "steepness": 0.8},
-        "fleets": {"fishery": fishery},
-        "data": {name: f"{name}.csv" for name in ("catch", "index", "sizes")},
+        "fleets": {"fishery": {"type": "fishery", "index": {"q": 1}, **curves}},
+        "data": {name: f"{name}.csv" for name in tables},
     }
-    tables = {
-        "catch": ("catch", "200"),
-        "index": ("index,log_se", "3000,0.2"),
-        "sizes": ("size,count", "8,1"),
-    }
-    for name, (header, row) in tables.items():
-        (folder / f"{name}.csv").write_text(f"year,{header}\n" + "".join(f"{year},{row}\n" for year in years))
+    for name, (header, rows) in tables.items():
+        lines = [f"year,{header}", *(f"{year},{row}" for year in years for row in rows)]
+        (folder / f"{name}.csv").write_text("\n".join(lines))
     (folder / "model.yaml").write_text(yaml.safe_dump(document))
     return folder / "model.yaml"
 

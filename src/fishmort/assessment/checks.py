@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fishmort.assessment.schema import MAX_YEARS, SEXES, Curves, ModelFile
 from fishmort.errors import InputError, suggest
 
-MAX_CELLS = 4_000_000
+MAX_CELLS = 2_000_000
 
 
 def _curves(spec: ModelFile) -> Iterator[tuple[str, Curves]]:

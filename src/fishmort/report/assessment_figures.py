@@ -95,16 +95,23 @@ def _yearly_means(rows: pd.DataFrame) -> pd.DataFrame:
 def composition(rows: pd.DataFrame, column: str) -> Figure:
     """One fleet's samples of size (`column` is size_from) or of age."""
     what = "age (years)" if column == "age" else "size"
-    x = rows["age"] if column == "age" else rows[["size_from", "size_to"]].mean(axis="columns")
+    x, width = rows[column], 1
+    if column != "age":
+        width = (
+            (rows["size_to"] - x).ffill().fillna(1)
+        )  # the open last bin is drawn as wide as the one before
+        x = x + width / 2
     rows = rows.assign(
         x=x, seen=rows["observed"] * rows["sample_size"], expected=rows["predicted"] * rows["sample_size"]
     )
     figure, (pooled, yearly) = panels(2)
     for sex, own in rows.groupby("sex"):
-        shares = own.groupby("x")[["seen", "expected"]].sum() / rows["seen"].sum()
+        density = rows[["seen", "expected"]].div(width, axis="index").loc[own.index]
+        shares = density.groupby(own["x"]).sum() / rows["seen"].sum()
         (line,) = pooled.plot(shares.index, shares["expected"], label=sex or "Both sexes")
         pooled.scatter(shares.index, shares["seen"], s=9, color=line.get_color())
-    pooled.set(xlabel=what.capitalize(), ylabel="Share of the fish sampled", ylim=(0, None))
+    label = "Share of the fish sampled" if column == "age" else "Share of the fish, per unit of size"
+    pooled.set(xlabel=what.capitalize(), ylabel=label, ylim=(0, None))
     _legend(pooled)
 
     means = _yearly_means(rows)

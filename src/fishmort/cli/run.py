@@ -37,8 +37,6 @@ def command(
         raise InputError(f"{passed[0]}: put --set before each change.")
     layers = [*map(dotted, changes or []), {"outdir": str(outdir)} if outdir else {}]
     checked = read_study([study_file(study)], layers)
-    if checked.model.require:
-        checked.model.require()
     # Cluster jobs are handed the study itself, so editing its file cannot disturb a run.
     arguments = [*passed, "--config", packed(checked)]
     if cores:

@@ -81,6 +81,8 @@ class Run:
         def start() -> Run:
             given = workflow.config_settings
             run = cls(_read(given.configfiles, dict(given.config)), workflow)
+            if require := run._study.model.require:
+                require()
             if workflow.is_main_process and not workflow.output_settings.dryrun:
                 folder.claim(run.outdir)
                 folder.discard_leftovers(run.outdir, run._files())

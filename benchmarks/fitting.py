@@ -1,0 +1,77 @@
+"""The compiled fits against SciPy with finite differences, on the same samples."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import fishmort
+from benchmarks.ratios import Ratio, cpu_seconds, usage
+from fishmort.classical.multinomial_stack import fit_stack
+from fishmort.fishing.weighting import catch_weights
+from fishmort.numerics.fingerprint import PACKAGE
+from tests.conftest import PEER_DATA
+from tests.twins import multinomial, survival
+from tests.worlds import grid_samples, world
+
+
+@cache
+def baseline() -> float:
+    """CPU seconds of the plain baseline's mean fit, over each scenario and strategy of the paper's study."""
+    tables = []
+    for samples in grid_samples(1):
+        for name, sample in samples.items():
+            counts = sample["counts"][0].astype(float)
+            weights = catch_weights(counts, sample["catch"][0])[:, None] if name == "weighted" else 1
+            tables.append((counts * weights, sample["effort"][0]))
+    return cpu_seconds(lambda: [survival.plain_fit(*table) for table in tables], repeats=2) / len(tables)
+
+
+def _survival() -> Ratio:
+    stacks = [
+        (sample["counts"], sample["effort"], sample["catch"] if name == "weighted" else None)
+        for samples in grid_samples(100)
+        for name, sample in samples.items()
+    ]
+    ours = cpu_seconds(lambda: [fishmort.fit_many(*stack) for stack in stacks]) / 13_500
+    detail = f"{ours * 1e3:.3f} ms a fit against {baseline() * 1e3:.1f} ms"
+    return Ratio("fit_many, times faster than the baseline", baseline() / ours, at_least=200, detail=detail)
+
+
+def _multinomial(name: str, cv: float | None) -> Ratio:
+    sample = world(10, catch_cv=0.05)[1]["ss2"]
+    data = [sample[key] for key in ("counts", "effort", "catch")]
+    ours = cpu_seconds(lambda: fit_stack(*data, cv)) / 10
+    plain = (
+        cpu_seconds(lambda: [multinomial.plain_fit(*each, cv) for each in zip(*data, strict=True)], 1) / 10
+    )
+    detail = f"{ours * 1e3:.2f} ms a fit against {plain * 1e3:.0f} ms"
+    return Ratio(f"{name}, times faster than its twin", plain / ours, at_least=20, detail=detail)
+
+
+def _commands() -> Iterator[Ratio]:
+    garfish, simulated = PEER_DATA / "garfish", PACKAGE / "examples" / "simulated"
+    if garfish.is_dir():
+        names = {"--effort": "EffortData", "--catch": "CatchData", "--weights": "WeightAtAge"}
+        case, files = "garfish", [garfish / "GarfishAgeData.csv"]
+        files += [word for flag, name in names.items() for word in (flag, garfish / f"Garfish{name}.csv")]
+    else:
+        case, files = "the simulated example", [simulated / "ages.csv", "--effort", simulated / "fishery.csv"]
+
+    def wall(*words: object, repeats: int = 5) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            return min(usage([sys.executable, *map(str, words)], Path(folder)).wall for _ in range(repeats))
+
+    fit, imports = wall("-m", "fishmort", "fit", *files), wall("-c", "import numba, pandas")
+    detail = f"{fit:.2f} s against {imports:.2f} s"
+    yield Ratio(f"fit on {case}, over importing numba and pandas", fit / imports, at_most=3, detail=detail)
+    plan = wall("-m", "fishmort", "plan", *files, "--selectivity", "flat-from:1", repeats=1)
+    yield Ratio(f"plan on {case}, over the same", plan / imports, detail=f"{plan:.1f} s")
+
+
+def measure() -> Iterator[Ratio]:
+    yield _survival()
+    yield _multinomial("multinomial", None)
+    yield _multinomial("multinomial_catch", 0.05)
+    yield from _commands()

@@ -1,0 +1,23 @@
+"""The paper's study at 10,000 replicates: 1.35 million fits."""
+
+from collections.abc import Iterator
+
+from benchmarks.fitting import baseline
+from benchmarks.ratios import Ratio
+from benchmarks.workflow import memory, run, times
+
+
+def measure() -> Iterator[Ratio]:
+    run("paper", "--set", "replicates=1")  # compiles
+    thousand, _ = run("paper", "--set", "replicates=1000")
+    two, disk = run("paper", "--set", "replicates=10000")
+    one, _ = run("paper", "--set", "replicates=10000", cores=1)
+    yield Ratio("CPU, over that of 1,000 replicates", two.cpu / thousand.cpu, at_most=11, detail=times(two))
+    yield Ratio(
+        "the baseline's CPU for the fits, over the run's", 1_350_000 * baseline() / two.cpu, at_least=40
+    )
+    yield Ratio(
+        "speed on 2 cores, over 1", one.wall / two.wall, at_least=1.6, detail=f"{one.wall:.0f} s on 1"
+    )
+    yield memory("10,000 replicates", two)
+    yield Ratio("disk left, over fits.parquet", disk["all"] / disk["fits"], detail=f"{disk['all']:.0f} MB")

@@ -1,7 +1,6 @@
 """The command line. One file a command; each imports its heavy libraries only when it runs."""
 
 import io
-import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 
 from fishmort import __version__
 from fishmort.errors import guarded
+from fishmort.startup import start_quickly
 
 # In the order that --help lists them. Each is the function `command` of the module with that name.
 COMMANDS = [
@@ -41,8 +41,7 @@ def _overview(
 
 
 def main() -> None:
-    # The matrices are small: threads would only spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_quickly()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A user's names must print in any locale, and a bare C locale says nothing of the terminal.
         sys.stdout.reconfigure(

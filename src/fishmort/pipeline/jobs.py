@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from fishmort.errors import guarded
 from fishmort.files import Damaged, write_csv, write_text
+from fishmort.startup import start_quickly
 
 if TYPE_CHECKING:
     from fishmort.study.config import Study
@@ -102,5 +103,5 @@ def run(name: str, study: str, output: str, *inputs: str) -> None:
 
 
 if __name__ == "__main__":
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_quickly()
     guarded(lambda: run(*sys.argv[1:]))

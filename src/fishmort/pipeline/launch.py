@@ -1,18 +1,18 @@
 """Starting Snakemake in this process, so that a signal to the command is a signal to the run."""
 
-import os
 import signal
 import sys
 from pathlib import Path
 
 from fishmort.errors import guarded
+from fishmort.startup import start_quickly
 from fishmort.study.bundled import ROOT
 from fishmort.yaml_files import read_yaml
 
 
 def snakemake(arguments: list[str]) -> None:
     """Run the workflow and exit. Unless `arguments` say otherwise, use all cores and show only progress."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_quickly()
     from snakemake import cli
     from snakemake.settings.enums import Quietness
 

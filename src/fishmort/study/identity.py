@@ -15,6 +15,7 @@ NOT_MODEL = {
     "report",
     "analysis",
     "readers",
+    "startup.py",
     "examples",
     "bundled",
     "__init__.py",

@@ -23,10 +23,12 @@ class Cohorts(NamedTuple):
     counts: Floats  # [band, age, gear, lane]
     # The likelihood fills the rest.
     P: Floats  # [band, age, gear, lane]
-    score: Floats  # [band, k, age, gear, lane]: the derivative of log P by parameter k
+    score: Floats  # [band, age, gear, k, lane]: the derivative of log P by parameter k
     caught: Floats  # [band, lane]: the chance that a fish alive in the cohort's first cell is seen
     cell_slope: Floats  # [age, lane]
-    sums: Floats  # [k + 1, k, lane]: the information, with the gradient as its last row
+    earlier: Floats  # [k, lane]: the derivative of the hazard so far
+    mean: Floats  # [k, lane]
+    sums: Floats  # [k + 1, k, lane]: the information, and then minus the gradient
 
 
 @compiled
@@ -45,9 +47,11 @@ def new_cohorts(gears: int, years: int, ages: int, parameters: int, plus_group: 
         np.zeros(cells),
         np.zeros(cells),
         np.zeros(cells),
-        np.zeros((bands, parameters, ages, gears, LANES)),
+        np.zeros((bands, ages, gears, parameters, LANES)),
         np.zeros((bands, LANES)),
         np.zeros((ages, LANES)),
+        np.zeros((parameters, LANES)),
+        np.zeros((parameters, LANES)),
         np.zeros((parameters + 1, parameters, LANES)),
     )
 

@@ -19,6 +19,11 @@ LEAST_Z = 1e-12  # keeps (1 - exp(-Z)) / Z at 1 where there is no hazard
 
 
 @kernel
+def _add(row: Floats, amount: Lanes) -> None:
+    store(row, load(row) + amount)
+
+
+@kernel
 def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lanes]:
     """Fill P for a band. Returns its nll and the number of fish in each cohort's sample."""
     gears, ages = rate.shape
@@ -52,37 +57,39 @@ def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lane
 
 
 @kernel
-def _scores(c: Cohorts, band: int, k: int, rate: Floats, slopes: Floats) -> None:
-    """Fill the derivative of log P by parameter k: that of log chance, less its mean along the cohort."""
-    gears = rate.shape[0]
-    earlier, mean = spread(0.0), spread(0.0)
+def _scores(c: Cohorts, band: int, rate: Floats, slopes: Floats) -> None:
+    """Fill the derivatives of log chance, and their means along each cohort."""
+    parameters, gears, _ = slopes.shape
+    for k in range(parameters):
+        store(c.earlier[k], spread(0.0))
+        store(c.mean[k], spread(0.0))
     for age in range(c.ages[band, 0], c.ages[band, 1]):
-        dZ = load(c.width[band, age]) if k == 0 else spread(0.0)
-        for gear in range(gears):
-            dZ += slopes[k, gear, age] * rate[gear, age] * load(c.effort[band, age, gear])
-        through_Z = load(c.cell_slope[age]) * dZ - earlier
-        for gear in range(gears):
-            score = slopes[k, gear, age] + through_Z
-            store(c.score[band, k, age, gear], score)
-            mean += load(c.P[band, age, gear]) * score
-        earlier += dZ
-    gradient = load(c.sums[-1, k])
-    for age in range(c.ages[band, 0], c.ages[band, 1]):
-        for gear in range(gears):
-            score = load(c.score[band, k, age, gear]) - mean
-            store(c.score[band, k, age, gear], score)
-            gradient -= load(c.counts[band, age, gear]) * score
-    store(c.sums[-1, k], gradient)
+        cell_slope = load(c.cell_slope[age])
+        for k in range(parameters):
+            dZ = load(c.width[band, age]) if k == 0 else spread(0.0)
+            for gear in range(gears):
+                dZ += slopes[k, gear, age] * rate[gear, age] * load(c.effort[band, age, gear])
+            through_Z = cell_slope * dZ - load(c.earlier[k])
+            _add(c.earlier[k], dZ)
+            for gear in range(gears):
+                score = slopes[k, gear, age] + through_Z
+                store(c.score[band, age, gear, k], score)
+                _add(c.mean[k], load(c.P[band, age, gear]) * score)
 
 
 @kernel
-def _add_information(c: Cohorts, band: int, k: int, m: int, fish: Lanes, gears: int) -> None:
-    product = spread(0.0)
+def _add_band(c: Cohorts, band: int, fish: Lanes, parameters: int, gears: int) -> None:
+    """Centre the scores, which makes them those of log P, and add to the gradient and the information."""
     for age in range(c.ages[band, 0], c.ages[band, 1]):
         for gear in range(gears):
-            scores = load(c.score[band, k, age, gear]) * load(c.score[band, m, age, gear])
-            product += load(c.P[band, age, gear]) * scores
-    store(c.sums[k, m], load(c.sums[k, m]) + fish * product)
+            scores = c.score[band, age, gear]
+            observed, expected = load(c.counts[band, age, gear]), fish * load(c.P[band, age, gear])
+            for k in range(parameters):
+                score = load(scores[k]) - load(c.mean[k])
+                store(scores[k], score)
+                _add(c.sums[parameters, k], observed * score)
+                for m in range(k + 1):
+                    _add(c.sums[k, m], expected * score * load(scores[m]))
 
 
 @kernel
@@ -107,12 +114,10 @@ def evaluate(
     for band in range(c.ages.shape[0]):
         band_nll, fish = _chances(c, band, M, rate)
         nll += band_nll
-        for k in range(parameters):
-            _scores(c, band, k, rate, slopes)
-            for m in range(k + 1):
-                _add_information(c, band, k, m, fish, rate.shape[0])
+        _scores(c, band, rate, slopes)
+        _add_band(c, band, fish, slopes.shape[0], slopes.shape[1])
     for k in range(parameters):
-        gradient[k] = total(load(c.sums[-1, k]))
+        gradient[k] = -total(load(c.sums[parameters, k]))
         for m in range(k + 1):
             information[k, m] = information[m, k] = total(load(c.sums[k, m]))
     return float(total(nll))
@@ -138,7 +143,7 @@ def score_variance(c: Cohorts, counts: Floats, weights: Floats, mean: Floats, V:
                     band, lane = place(year, age, ages)
                     n += count
                     for k in range(parameters):
-                        mean[k] += count * c.score[band, k, age, gear, lane]
+                        mean[k] += count * c.score[band, age, gear, k, lane]
             # A lone fish has no scatter about its own mean, so its score is taken about zero.
             factor = weights[gear, year] ** 2 * (n / (n - 1) if n > 1 else 1.0)
             for k in range(parameters):
@@ -148,9 +153,9 @@ def score_variance(c: Cohorts, counts: Floats, weights: Floats, mean: Floats, V:
                 if count > 0:
                     band, lane = place(year, age, ages)
                     for k in range(parameters):
-                        left = factor * count * (c.score[band, k, age, gear, lane] - mean[k])
+                        left = factor * count * (c.score[band, age, gear, k, lane] - mean[k])
                         for m in range(k + 1):
-                            V[k, m] += left * (c.score[band, m, age, gear, lane] - mean[m])
+                            V[k, m] += left * (c.score[band, age, gear, m, lane] - mean[m])
     for k in range(parameters):
         for m in range(k):
             V[m, k] = V[k, m]

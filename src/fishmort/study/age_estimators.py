@@ -58,7 +58,7 @@ SURVIVAL = Estimator(
     fit=_fit_survival,
     compare=_compare_survival,
     warm=_warm_survival,
-    seconds=lambda settings: 2e-5 + 2.5e-7 * _cells(settings),
+    seconds=lambda settings: 1e-5 + 2e-7 * _cells(settings),
 )
 
 
@@ -74,7 +74,7 @@ def _multinomial(with_catch: bool) -> Estimator:
         fit=fit,
         warm=_warm_multinomial,
         instead=RAW,
-        seconds=lambda settings: (8e-6 if with_catch else 2e-5) * _cells(settings),
+        seconds=lambda settings: (3e-6 if with_catch else 7e-6) * _cells(settings),
     )
 
 
@@ -95,11 +95,12 @@ def true_Z(fit: Batch, _: Batch, population: Batch, __: Any) -> Batch:
         return {"Z_true": (population["Z_at_age"] * used).sum(axis=1) / used.sum(axis=1)}
 
 
-def _catch_curve(method: Callable[[Floats], Rate]) -> Estimator:
+def _catch_curve(method: Callable[[Floats], Rate], past_peak: int) -> Estimator:
     """A method for one sample, applied to the sum of all years' samples from its peak to its oldest fish."""
 
     def fit_one(counts: Floats) -> tuple[Any, ...]:
         first, last = int(counts.argmax()), int(np.flatnonzero(counts).max(initial=0))
+        first += past_peak if last - first > past_peak else 0
         rate = method(counts[first : last + 1])
         status = "not_identified" if rate.problem else "converged"
         return status, rate.Z, rate.se, first + 1.0, last + 1.0, rate.problem or ""
@@ -114,5 +115,5 @@ def _catch_curve(method: Callable[[Floats], Rate]) -> Estimator:
 
 MULTINOMIAL = _multinomial(with_catch=False)
 MULTINOMIAL_CATCH = _multinomial(with_catch=True)
-CHAPMAN_ROBSON = _catch_curve(chapman_robson)
-REGRESSION = _catch_curve(regression)
+CHAPMAN_ROBSON = _catch_curve(chapman_robson, past_peak=1)  # as Smith et al. (2012) advise
+REGRESSION = _catch_curve(regression, past_peak=0)

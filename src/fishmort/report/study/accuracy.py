@@ -1,7 +1,7 @@
 """What a study of age samples found about M, in words."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from fishmort.report.study.tables import Tables
@@ -19,6 +19,18 @@ def sample_sizes(tables: Tables) -> dict[int, list[int]]:
     return dict(sorted(members.items()))
 
 
+def _shared(tables: Tables) -> float:
+    """Scenarios of one shape share their random numbers, so pooling them adds no independent replicate.
+
+    This is the most by which that can make a Monte Carlo error too small.
+    """
+    study = tables.study
+    shapes = Counter(
+        tuple(getattr(each.settings, name) for name in study.model.shape) for each in study.scenarios
+    )
+    return math.sqrt(max(shapes.values()))
+
+
 def by_sample_size(tables: Tables, parameter: str) -> dict[int, Rows]:
     """Each method's measures at each sample size, with all other settings pooled."""
     methods, sizes = tables.methods_of(parameter), sample_sizes(tables)
@@ -26,10 +38,13 @@ def by_sample_size(tables: Tables, parameter: str) -> dict[int, Rows]:
         rows = {n: tables.summary(parameter, tables.study.methods[n]) for n in methods}
         return {n: table.sort_values("sample_size").to_dict("records") for n, table in rows.items()}
     columns = [tables.fits[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
-    return {
-        n: [measures(*(column[:, members, n].ravel() for column in columns)) for members in sizes.values()]
-        for n in methods
-    }
+    factor = _shared(tables)
+
+    def pooled(members: list[int], method: int) -> dict[str, float]:
+        found = measures(*(column[:, members, method].ravel() for column in columns))
+        return {name: value * factor if name.endswith("_mcse") else value for name, value in found.items()}
+
+    return {n: [pooled(members, n) for members in sizes.values()] for n in methods}
 
 
 def extent(values: Sequence[float], form: str) -> str:
@@ -54,6 +69,7 @@ def findings(tables: Tables) -> list[str]:
     for method, rows in by_sample_size(tables, "M").items():
         label, own = tables.label(tables.study.methods[method]), errors[:, :, method].ravel()
         error, uncertainty = median(own[own == own])
+        uncertainty *= _shared(tables)
         if math.isnan(error):
             sentences.append(f"{label} gave no estimate of M.")
             continue
@@ -62,7 +78,9 @@ def findings(tables: Tables) -> list[str]:
         spread = f" \N{PLUS-MINUS SIGN} {uncertainty:.2g}" if math.isfinite(uncertainty) else ""
         ends = {list(sizes)[end]: rows[end]["median_abs_error"] for end in (0, -1)}
         misses = " and ".join(f"{miss:.3f} at {size:,}" for size, miss in ends.items())
-        counts = [len(members) * tables.study.config.replicates for members in sizes.values()]
+        counts = [
+            len(members) * tables.study.config.replicates / _shared(tables) ** 2 for members in sizes.values()
+        ]
         covered = _intervals([row | {"count": count} for row, count in zip(rows, counts, strict=True)])
         sentences.append(
             f"{label}: {verdict} (median error {error:+.3f}{spread}). "

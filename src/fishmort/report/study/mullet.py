@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from fishmort.analysis.published import HEADLINE_M, SELECTIVITY
 from fishmort.report.page import Section, Table
 from fishmort.report.study.tables import Tables
-from fishmort.report.style import BLUE, GREY, RED, panels
+from fishmort.report.style import BLUE, GREY, RED, legend_above, panels
 
 CURVES = {"given": ("held at the paper's Table 6", BLUE), "flat-from:4": ("estimated, flat from age 4", RED)}
 
@@ -25,7 +25,7 @@ def mullet_profile(tables: Tables) -> Figure:
         HEADLINE_M[0], color=GREY, linestyle="--", linewidth=0.9, label=f"Published M, {HEADLINE_M[0]}"
     )
     axes.set(xlabel="Natural mortality M (per year)", ylabel="Profile nll above the lowest", ylim=(-3, 125))
-    axes.legend(loc="lower left", fontsize=7.5, frameon=True, edgecolor="none", framealpha=1)
+    legend_above(figure, columns=1)
     return figure
 
 

@@ -88,7 +88,12 @@ def test_the_intervals_of_two_sampled_fleets_cover_M_and_recruitment():
     covered, dispersion = [], []
     for seed in range(120):
         result = fishmort.fit(
-            sampled(caught, seed=seed), effort, caught.sum(axis=2), "logistic", catch_unit="numbers"
+            sampled(caught, seed=seed),
+            effort,
+            caught.sum(axis=2),
+            "logistic",
+            catch_unit="numbers",
+            compare=False,
         )
         M, born = result.parameters.loc["M"], result.recruitment.iloc[5]
         covered.append([M["lower"] < 0.3 < M["upper"], born["lower"] < recruits[5] < born["upper"]])

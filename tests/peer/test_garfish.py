@@ -54,6 +54,7 @@ def arguments(files):
 def test_flat_topped_selectivity_is_identified_at_the_reference_values(fit, options, estimates, errors, aic):
     result = fit(**options)
     assert result.status == "converged"
+    assert ("choice of selectivity" in result.warnings[0]) == ("fix" not in options)
     assert list(result.parameters["estimate"]) == pytest.approx(estimates, rel=1e-3)
     assert list(result.parameters["se_hessian"][: len(errors)]) == pytest.approx(errors, rel=1e-2)
     assert result.aic == pytest.approx(aic, abs=0.01)
@@ -102,7 +103,7 @@ def test_samples_of_the_planned_size_from_the_fitted_fishery_reach_the_target(ar
     catch, effort = caught.sum(axis=1), pd.read_csv(files["effort"]).iloc[:, 1].to_numpy()
     samples = np.random.default_rng(0).multinomial(size, caught / catch[:, None], (150, 15))
     M = [
-        fishmort.fit(counts, effort, catch, "flat-from:1").parameters.loc["M", "estimate"]
+        fishmort.fit(counts, effort, catch, "flat-from:1", compare=False).parameters.loc["M", "estimate"]
         for counts in samples
     ]
     assert np.std(M) == pytest.approx(0.02, rel=0.17)  # three Monte Carlo standard errors

@@ -35,6 +35,7 @@ def fit(
     method: str = "survival",
     catch_cv: float = 0.05,
     by: str | None = None,
+    compare: bool = True,
     first_year: int = 1,
     first_age: int = 0,
 ) -> Fit:
@@ -44,6 +45,7 @@ def fit(
     or an array:
     `counts[year, age]` with `effort[year]`, the same with a leading fleet axis, or one cohort's `counts[age]`
     with `effort[age]`. NaN counts are not observed. Arrays begin at `first_year` and `first_age`.
+    `compare=False` skips checking a named selectivity against the others, which is quicker in a loop.
     Effort has any unit, and q is per that unit. Bad input raises `fishmort.InputError`.
     """
     series = {"effort": effort, "catch": catch}
@@ -57,4 +59,4 @@ def fit(
     widths = list(widths_within(widths, table.ages, fishery.ages))
     limits = Limits(dict(fix or {}), dict(bound or {}))
     model = Model(selectivity, list(blocks), widths, limits, not unweighted, method, catch_cv)
-    return fit_fishery(fishery, model, retro)
+    return fit_fishery(fishery, model, retro, compare)

@@ -11,6 +11,7 @@ from fishmort.analysis.profile import cutoff, without_fishing
 from fishmort.numerics.optimiser import minimise
 
 OVERDISPERSED = 2.0
+CLEARLY_BETTER = 10.0  # a difference in TIC
 LITTLE_CONTRAST = 0.25  # a CV of effort
 
 
@@ -114,4 +115,14 @@ def choice_warnings(ranked: pd.DataFrame, lower: float, upper: float) -> list[st
         f"The choice of selectivity moves M by more than its interval ({lower:.3f} to {upper:.3f}): from "
         f"{low['M']:.3f} with {low['selectivity']} (TIC +{low['delta_tic']:.1f}) to {high['M']:.3f} with "
         f"{high['selectivity']} (TIC +{high['delta_tic']:.1f}). Use what you know of the gear to choose."
+    ]
+
+
+def better_form_warnings(chosen: Estimate, best: Estimate, lower: float, upper: float) -> list[str]:
+    if chosen.tic - best.tic < CLEARLY_BETTER or lower <= best.x[0] <= upper:
+        return []
+    return [
+        f"The choice of selectivity moves M by more than its interval: {best.name} fits better, by "
+        f"{chosen.tic - best.tic:.0f} in TIC, and gives M = {best.x[0]:.3f}. "
+        "Compare them with --selectivity auto."
     ]

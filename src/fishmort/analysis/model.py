@@ -174,7 +174,7 @@ def _notes(samples: Samples, model: Model, recruits: bool) -> list[str]:
     return notes
 
 
-def fit_fishery(fishery: Fishery, model: Model, retro: int = 0) -> Fit:
+def fit_fishery(fishery: Fishery, model: Model, retro: int = 0, compare: bool = True) -> Fit:
     ranked = model.ranked(fishery)
     ranked[0], curve = _profiled(ranked[0])
     judged, fitted = ranked[0], ranked[0].fitted
@@ -201,6 +201,9 @@ def fit_fishery(fishery: Fishery, model: Model, retro: int = 0) -> Fit:
             )
         if len(ranked) > 1:
             warnings += judgement.choice_warnings(tables["candidates"], curve.lower, curve.upper)
+        elif compare and fitted.name != "given" and set(model.limits.names) <= {"M", "q"}:
+            best = replace(model, selectivity="auto").ranked(fishery)[0].fitted
+            warnings += judgement.better_form_warnings(fitted, best, curve.lower, curve.upper)
     warnings += judgement.overdispersion_warnings(misfit.overdispersion, widened)
 
     if trusted:

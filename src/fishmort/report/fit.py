@@ -2,20 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishmort.analysis.model import Fit
 from fishmort.report.fit_findings import details, headline
 from fishmort.report.page import Picture, Section, Table, page
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render, whole_numbers
 
 MOST_PANELS = 40
-
-
-def _whole_numbers(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True))
 
 
 def _fit_to_data(cells: pd.DataFrame) -> Picture:
@@ -28,7 +23,7 @@ def _fit_to_data(cells: pd.DataFrame) -> Picture:
         panel.bar(rows["age"], rows["observed"], color=SKY, label="observed")
         panel.plot(rows["age"], rows["expected"], color=BLACK, linewidth=1, label="fitted")
         panel.set_title(" ".join(str(part)[:16] for part in key[fleets == 1 :]), fontsize=8)
-        _whole_numbers(panel)
+        whole_numbers(panel)
     figure.supxlabel("Age", fontsize=8.5)
     figure.supylabel("Fish", fontsize=8.5)
     legend_above(figure)
@@ -50,7 +45,7 @@ def _bubbles(cells: pd.DataFrame) -> Figure:
             panel.scatter([], [], 150 * 2 / largest, colour, alpha=0.75, label=f"{label} (residual of 2)")
         panel.set(xlabel="Year", ylabel="Age", title=fleet if len(fleets) > 1 else "")
         panel.yaxis.set_major_locator(MaxNLocator(integer=True))
-        _whole_numbers(panel)
+        whole_numbers(panel)
     legend_above(figure)
     return figure
 
@@ -67,7 +62,7 @@ def _selectivity(curves: pd.DataFrame, intervals: bool) -> Figure:
                 rows["age"], rows["lower"], rows["upper"], color=line.get_color(), alpha=0.2, linewidth=0
             )
     axes.set(xlabel="Age", ylabel="Selectivity")
-    _whole_numbers(axes)
+    whole_numbers(axes)
     legend_above(figure)
     return figure
 
@@ -97,8 +92,8 @@ def _recruitment(rows: pd.DataFrame) -> Figure:
         reach = [own["estimate"] - own["lower"], own["upper"] - own["estimate"]]
         style = {"color": GREY, "markerfacecolor": "white", "label": "seen too briefly"} if brief else {}
         axes.errorbar(own["cohort"], own["estimate"], reach, fmt="o", elinewidth=0.9, **style)  # type: ignore[arg-type]
-    axes.set(xlabel="Cohort", ylabel="Fish at the first age", yscale="log")
-    _whole_numbers(axes)
+    axes.set(xlabel="Cohort", ylabel="Fish at the first age", ylim=(0, 1.6 * max(rows["estimate"].max(), 1)))
+    whole_numbers(axes)
     legend_above(figure)
     return figure
 
@@ -107,7 +102,7 @@ def _retrospective(rows: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(1)
     axes.errorbar(rows["last_year"], rows["M"], 1.96 * rows["M_se"], fmt="o-", elinewidth=0.9)
     axes.set(xlabel="Last year of data", ylabel="M (per year)")
-    _whole_numbers(axes)
+    whole_numbers(axes)
     return figure
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fishmort.fishing.selectivity import logistic
 from fishmort.numerics.status import Z_95
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, panels
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, panels, whole_numbers
 from fishmort.study.replay import Replay
 
 
@@ -43,6 +43,8 @@ def _age_sample(axes: list[Axes], replayed: Replay) -> None:
     axes[2].set(title="Ages and selectivity", xlabel="Age group", ylabel="Proportion")
     for panel in axes[1:]:
         panel.legend(fontsize=7)
+    for panel in axes:
+        whole_numbers(panel)
 
 
 def diagnostic(replayed: Replay) -> Figure:

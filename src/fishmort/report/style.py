@@ -2,12 +2,14 @@
 
 import io
 import math
+import warnings
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext, MaxNLocator, StrMethodFormatter
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -48,6 +50,11 @@ def panels(
     return figure, axes[:count]
 
 
+def whole_numbers(axes: Axes) -> None:
+    """Tick the x axis only at whole years or ages."""
+    axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True))
+
+
 def legend_above(figure: Figure, columns: int = 4) -> None:
     """One legend for the figure, from the labels in all its panels."""
     entries: dict[str, Artist] = {}
@@ -60,6 +67,16 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 def render(figure: Figure, kind: str = "png", dpi: float = 150) -> bytes:
     """The figure as the bytes of a PNG or a PDF, the same each time."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        # The usual labels of a log axis are mathtext, which is turned off.
+        if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+            axis.set_minor_formatter(LogFormatter())
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the page's text still has the name
+        figure.savefig(
+            buffer, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None
+        )
     return buffer.getvalue()

@@ -46,8 +46,9 @@ def findings(tables: Tables) -> list[str]:
 
 def _with_errors(rows: pd.DataFrame, name: str, suffix: str) -> list[str]:
     pairs = zip(rows[f"{name}{suffix}"], rows[f"{name}_se{suffix}"], strict=True)
+    form = "g" if suffix else ".3f"  # published numbers keep the digits that they were given
     return [
-        f"{value:.3f} \N{PLUS-MINUS SIGN} {se:.3f}" if se == se else f"{value:.3f}*" for value, se in pairs
+        f"{value:{form}}" + (f" \N{PLUS-MINUS SIGN} {se:{form}}" if se == se else "*") for value, se in pairs
     ]
 
 

@@ -212,3 +212,15 @@ def test_a_catch_of_no_stated_unit_gives_no_recruitment(data):
 def test_a_wrong_option_is_refused_with_its_cause(data, options, cause):
     with pytest.raises(fishmort.InputError, match=cause):
         fishmort.fit(*data, **options)
+
+
+def test_a_table_of_catch_at_age_needs_a_sample_size_and_is_then_its_own_catch(tmp_path):
+    caught, recruits = fished(0.2 * EFFORT[None, :, None] * LOGISTIC)
+    table = pd.DataFrame(caught[0], pd.Index(range(1990, 2004), name="year")).assign(effort=EFFORT)
+    table.to_csv(tmp_path / "catch.csv")
+    with pytest.raises(fishmort.InputError, match="--sample-size"):
+        fishmort.fit(tmp_path / "catch.csv")
+    result = fishmort.fit(
+        tmp_path / "catch.csv", selectivity="logistic", sample_size=300, catch_unit="numbers"
+    )
+    np.testing.assert_allclose(result.recruitment["estimate"], recruits, rtol=1e-3)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishmort.analysis.choice import Selectivity
-from fishmort.analysis.inputs import age_table, with_sample_size
+from fishmort.analysis.inputs import age_table, with_sample_size, with_totals_as_catch
 from fishmort.analysis.model import Fit, Model, fit_fishery
 from fishmort.analysis.rates import Limits
 from fishmort.analysis.samples import widths_within
@@ -50,6 +50,8 @@ def fit(
     """
     series = {"effort": effort, "catch": catch}
     table = age_table(counts, series, by, first_year, first_age)
+    if catch is None and sample_size:
+        table = with_totals_as_catch(table)
     fishery = read_fishery(
         table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group
     )

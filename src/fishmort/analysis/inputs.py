@@ -73,11 +73,17 @@ def age_table(
     return table
 
 
-def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fishery:
-    """Scale each year's counts to `size` fish.
+def with_totals_as_catch(table: AgeTable) -> AgeTable:
+    """A table of catch at age is its own catch. One of percentages, whose totals are all alike, is not."""
+    totals = np.nansum(table.counts, axis=2)
+    alike = np.ptp(totals[table.sampled]) <= 0.02 * totals.max()
+    if table.catch is not None or table.years is None or table.could_be_samples or alike:
+        return table
+    return replace(table, catch=totals, notes=[*table.notes, "took each year's total as its catch."])
 
-    A table that cannot be samples gives its totals as the catch.
-    """
+
+def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fishery:
+    """Scale each year's counts to `size` fish. Only a `trusted` source may do without it."""
     if size is None:
         if not (fishery.could_be_samples or trusted):
             raise InputError(
@@ -92,15 +98,7 @@ def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fis
     if fishery.single_cohort:
         return replace(fishery, counts=fishery.counts * size * fishery.years.size / np.nansum(fishery.counts))
     totals = np.nansum(fishery.counts, axis=2)
-    scaled = replace(fishery, counts=fishery.counts * size / np.where(totals > 0, totals, np.nan)[:, :, None])
-    if (
-        fishery.catch is None
-        and not fishery.could_be_samples
-        and np.ptp(totals[totals > 0]) > 0.02 * totals.max()
-    ):
-        note = "took each year's total as its catch, to weight by."
-        return replace(scaled, catch=totals, notes=[*fishery.notes, note])
-    return scaled
+    return replace(fishery, counts=fishery.counts * size / np.where(totals > 0, totals, np.nan)[:, :, None])
 
 
 def until(fishery: Fishery, years: int) -> Fishery:

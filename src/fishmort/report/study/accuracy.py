@@ -1,13 +1,14 @@
-"""What a study of age samples found about M, in words."""
+"""What a study of age samples found about M and Z, in words."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from fishmort.report.study.tables import Tables
 from fishmort.study.measures import measures, median
 
 CLEAR = 3.0  # Monte Carlo standard errors at which a difference is called real
+FEWEST = 10  # populations from which a median's error can be judged
 Rows = list[dict[str, float]]
 
 
@@ -63,27 +64,30 @@ def _intervals(rows: Rows) -> str:
     return f"Its 95% intervals cover {covers}{', which is too few' if short else ''}."
 
 
-def findings(tables: Tables) -> list[str]:
-    sizes, sentences = sample_sizes(tables), []
-    errors = tables.fits["M_hat"] - tables.fits["M_true"]
-    for method, rows in by_sample_size(tables, "M").items():
+def _accuracy(tables: Tables, parameter: str) -> Iterator[str]:
+    sizes, shared = sample_sizes(tables), _shared(tables)
+    errors = tables.fits[f"{parameter}_hat"] - tables.fits[f"{parameter}_true"]
+    independent = [len(members) * tables.study.config.replicates / shared**2 for members in sizes.values()]
+    for method, rows in by_sample_size(tables, parameter).items():
         label, own = tables.label(tables.study.methods[method]), errors[:, :, method].ravel()
         error, uncertainty = median(own[own == own])
-        uncertainty *= _shared(tables)
         if math.isnan(error):
-            sentences.append(f"{label} gave no estimate of M.")
+            yield f"{label} gave no estimate of {parameter}."
             continue
-        side = "high" if error > 0 else "low"
-        verdict = f"M runs too {side}" if abs(error) > CLEAR * uncertainty else "no clear bias in M"
-        spread = f" \N{PLUS-MINUS SIGN} {uncertainty:.2g}" if math.isfinite(uncertainty) else ""
+        if sum(independent) < FEWEST:
+            verdict, spread = f"too few replicates to judge bias in {parameter}", ""
+        else:
+            biased = f"{parameter} runs too {'high' if error > 0 else 'low'}"
+            verdict = biased if abs(error) > CLEAR * shared * uncertainty else f"no clear bias in {parameter}"
+            spread = f" \N{PLUS-MINUS SIGN} {shared * uncertainty:.2g}"
         ends = {list(sizes)[end]: rows[end]["median_abs_error"] for end in (0, -1)}
         misses = " and ".join(f"{miss:.3f} at {size:,}" for size, miss in ends.items())
-        counts = [
-            len(members) * tables.study.config.replicates / _shared(tables) ** 2 for members in sizes.values()
-        ]
-        covered = _intervals([row | {"count": count} for row, count in zip(rows, counts, strict=True)])
-        sentences.append(
+        covered = _intervals([row | {"count": count} for row, count in zip(rows, independent, strict=True)])
+        yield (
             f"{label}: {verdict} (median error {error:+.3f}{spread}). "
             f"The median absolute error is {misses} fish a year. {covered}"
         )
-    return sentences
+
+
+def findings(tables: Tables) -> list[str]:
+    return [line for name in ("M", "Z") if name in tables.fits.parameters for line in _accuracy(tables, name)]

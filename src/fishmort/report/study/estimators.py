@@ -99,7 +99,7 @@ def findings(tables: Tables) -> list[str]:
         outcomes = {
             names[1]: f"{first} wins",
             names[3]: f"{first} loses",
-            "undecided": "neither clearly wins",
+            "undecided": "it is too close to call",
         }
         parts = [
             f"{words} {_where(own, rows, axes)}"

@@ -224,3 +224,8 @@ def test_a_table_of_catch_at_age_needs_a_sample_size_and_is_then_its_own_catch(t
         tmp_path / "catch.csv", selectivity="logistic", sample_size=300, catch_unit="numbers"
     )
     np.testing.assert_allclose(result.recruitment["estimate"], recruits, rtol=1e-3)
+
+
+def test_a_model_past_the_limit_is_refused_before_it_is_built():
+    with pytest.raises(fishmort.InputError, match="201 parameters and 100,000 cells"):
+        fishmort.fit(np.ones((500, 200)), np.arange(1, 501), selectivity="free")

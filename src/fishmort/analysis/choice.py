@@ -6,7 +6,7 @@ import numpy as np
 
 from fishmort.analysis.estimate import Estimate, estimate
 from fishmort.analysis.likelihoods import Likelihood
-from fishmort.analysis.rates import MAX_PARAMETERS, Limits, Rates
+from fishmort.analysis.rates import Limits, Rates
 from fishmort.analysis.samples import Samples
 from fishmort.errors import InputError, suggest
 from fishmort.fishing.forms import ByAge, Dome, Form, Given, Logistic, flat_from, free
@@ -68,7 +68,7 @@ def candidates(selectivity: Selectivity, samples: Samples, limits: Limits) -> li
         return [Rates(samples, _named(f"flat-from:{ages[0]}", samples), limits)]
     flat = [f"flat-from:{age}" for age in ages if min(peaks) - 1 <= age <= max(peaks) + 2 and age < ages[-1]]
     models = [Rates(samples, _named(name, samples), limits) for name in ("logistic", *flat, "dome", "free")]
-    usable = [each for each in models if all(map(each.has, limits.names)) and each.size <= MAX_PARAMETERS]
+    usable = [each for each in models if all(map(each.has, limits.names)) and not each.too_large]
     return usable or models[:1]  # which will say what is wrong
 
 
@@ -92,6 +92,7 @@ def _with_largest_moved(fitted: Estimate, make: Maker) -> Estimate | None:
 
 
 def fit_model(rates: Rates, make: Maker) -> Estimate:
+    rates.bounds()  # refuses a wrong or oversized model before its arrays are made
     best = estimate(make(rates), rates.starts())
     for _ in range(3 * rates.samples.widths.size if best.name == "free" else 0):
         moved = _with_largest_moved(best, make)

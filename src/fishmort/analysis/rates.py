@@ -14,6 +14,7 @@ from fishmort.numerics.arrays import Floats
 
 LEAST_F = 1e-6  # at mean effort: no fishing to speak of
 MAX_PARAMETERS = 300
+MAX_WORK = 50_000_000  # cells times the square of the parameters: the cost of the information
 
 
 @dataclass(frozen=True)
@@ -53,16 +54,19 @@ class Rates:
             self.parameters += own
             self.names += [parameter.name + gear.suffix for parameter in own]
         self.size = len(self.names)
+        self.too_large = self.size > MAX_PARAMETERS or samples.counts.size * self.size**2 > MAX_WORK
 
     def has(self, name: str) -> bool:
         return name in self.names or any(parameter.name == name for parameter in self.parameters)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """Of x. A fixed parameter's are equal."""
-        if self.size > MAX_PARAMETERS:
+        if self.too_large:
             raise InputError(
-                f"This model has {self.size} parameters, and the limit is {MAX_PARAMETERS}. "
-                "Use fewer blocks or fleets, or a simpler selectivity."
+                f"This model has {self.size} parameters and {self.samples.counts.size:,} cells. "
+                "The limits are "
+                f"{MAX_PARAMETERS} parameters, and {MAX_WORK:,} for cells x parameters x parameters. "
+                "Use fewer ages, blocks or fleets, or a simpler selectivity."
             )
         for name in self.limits.names:
             if not self.has(name):

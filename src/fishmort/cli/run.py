@@ -35,6 +35,10 @@ def command(
         study, passed = "paper", [study, *passed]
     if passed and not passed[0].startswith("-") and "=" in passed[0]:
         raise InputError(f"{passed[0]}: put --set before each change.")
+    if {"--config", "-C", "--configfile", "--configfiles"} & set(passed):
+        raise InputError(
+            "Name the study file first, and change its keys with --set, not with Snakemake's --config."
+        )
     layers = [*map(dotted, changes or []), {"outdir": str(outdir)} if outdir else {}]
     checked = read_study([study_file(study)], layers)
     # Cluster jobs are handed the study itself, so editing its file cannot disturb a run.

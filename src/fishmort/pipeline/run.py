@@ -152,8 +152,10 @@ class Run:
             folder.discard_other_designs(folder_of_run / self.shard_folder)
             for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
                 (folder_of_run / self.figure(name, kind)).unlink(missing_ok=True)
-            for name in () if self.mullet else MULLET_TABLES:
-                (folder_of_run / self.outdir / "mullet" / f"{name}.csv").unlink(missing_ok=True)
+            for earlier in [] if self.mullet else request.parent.glob("mullet-*.json"):
+                for name in MULLET_TABLES:
+                    (findings.parent / "mullet" / f"{name}.csv").unlink(missing_ok=True)
+                earlier.unlink()
             print(
                 f"\n{findings.read_text(encoding='utf-8')}\nReport: {self.outdir / 'report.html'}", flush=True
             )

@@ -30,10 +30,8 @@ def sample(
 
 def compare(method: Method, scenario: Scenario, fit: Batch, seen: Batch, population: Batch) -> Batch:
     """A method's columns of fits.parquet: its fit beside the truth."""
-    columns = {
-        name: values for name, values in population.items() if name.endswith("_true") and values.ndim == 1
-    }
-    columns |= {name: values for name, values in fit.items() if values.ndim == 1}
+    truth = {name: values for name, values in population.items() if name.endswith("_true")}
+    columns = {name: values for name, values in (fit | truth).items() if values.ndim == 1}
     if method.fitter.compare:
         columns |= method.fitter.compare(fit, seen, population, scenario.settings)
     columns.setdefault("message", np.full(len(fit["status"]), ""))

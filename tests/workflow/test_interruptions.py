@@ -1,8 +1,8 @@
 import contextlib
 import os
-import resource
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -13,15 +13,21 @@ from tests.workflow.runs import TABLE_ONLY, assert_same, fits, in_one_process, r
 TWO_SHARDS = {"replicates": 200, "shard_size": 100}
 
 
+def run_after(statement):
+    """The command, in a process that has first done `statement`.
+
+    preexec_fn could deadlock beside JAX's threads.
+    """
+    script = f"import os, resource, signal, sys; {statement}; os.execv(sys.argv[1], sys.argv[1:])"
+    return [sys.executable, "-c", script, *FISHMORT, *TABLE_ONLY]
+
+
 @contextlib.contextmanager
 def running_until(folder, pattern):
     """A run that has got as far as writing a file."""
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
     process = subprocess.Popen(
-        [*FISHMORT, *TABLE_ONLY],
-        cwd=folder,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        **options,
+        run_after("signal.signal(signal.SIGINT, signal.SIG_DFL)"), cwd=folder, **options
     )
     try:
         while not any(folder.glob(pattern)):
@@ -51,12 +57,11 @@ def test_a_run_that_is_stopped_again_and_again_ends_with_the_same_table(tmp_path
 
 
 def test_a_full_disk_and_damaged_shards_never_give_a_short_table(tmp_path):
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
-
     expected = in_one_process(tmp_path, **TWO_SHARDS)  # which also fills the compiler's cache
     write_study(tmp_path, **TWO_SHARDS)
-    done = fishmort(*TABLE_ONLY, status=1, cwd=tmp_path, preexec_fn=small_disk)
+    small_disk = run_after("resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))")
+    done = subprocess.run(small_disk, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1
     assert "free some disk space" in done.stdout + done.stderr
     with pytest.raises(FileNotFoundError):
         fits(tmp_path)

@@ -1,7 +1,9 @@
 """Starting Snakemake in this process, so that a signal to the command is a signal to the run."""
 
+import io
 import signal
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from fishmort.errors import guarded
@@ -22,7 +24,14 @@ def snakemake(arguments: list[str]) -> None:
         "--workflow-profile",
         str(ROOT / "profiles/default/config.yaml"),
     ]
-    parser, parsed = cli.parse_args([*arguments, *own])
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            parser, parsed = cli.parse_args([*arguments, *own])
+    finally:  # pass on all but its remark that the profiles named above are in use
+        sys.stderr.writelines(
+            line for line in said.getvalue().splitlines(True) if not line.startswith("Using ")
+        )
     for path in parsed.configfile or []:
         read_yaml(Path(path))  # Snakemake's own message for broken YAML names neither line nor cause
     if parsed.cores is None and parsed.jobs is None:

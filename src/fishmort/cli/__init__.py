@@ -1,29 +1,17 @@
 """The command line. One file a command; each imports its heavy libraries only when it runs."""
 
-import io
-import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from fishmort import __version__
+from fishmort.cli.streams import harden_streams
 from fishmort.errors import guarded
 from fishmort.startup import start_quickly
 
 # In the order that --help lists them. Each is the function `command` of the module with that name.
-COMMANDS = [
-    "run",
-    "init",
-    "replay",
-    "fit",
-    "catch-curve",
-    "plan",
-    "assess",
-    "read",
-    "example",
-    "growth",
-]
+COMMANDS = ["run", "init", "replay", "fit", "plan", "catch-curve", "growth", "assess", "read", "example"]
 
 
 def _print_version(asked: bool) -> None:
@@ -42,11 +30,7 @@ def _overview(
 
 def main() -> None:
     start_quickly()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A user's names must print in any locale, and a bare C locale says nothing of the terminal.
-        sys.stdout.reconfigure(
-            encoding="utf-8" if sys.stdout.encoding in ("ascii", "ANSI_X3.4-1968") else None, errors="replace"
-        )
+    harden_streams()
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_overview)
     for name in COMMANDS:

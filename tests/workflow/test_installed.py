@@ -41,6 +41,8 @@ def test_a_wheel_and_a_git_url_install_the_same_workflow_which_runs_anywhere(tmp
     folder = tmp_path / "my fish's $HOME"
     folder.mkdir()
     options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(tmp_path / "wheel")}}
+    where = [sys.executable, "-c", "from fishmort.study.bundled import ROOT; print(ROOT)"]
+    assert subprocess.check_output(where, text=True, **options).startswith(str(tmp_path / "wheel"))
     fishmort("init", **options)
     assert "already exists" in fishmort("init", status=2, **options).stderr
     changes = [
@@ -50,9 +52,6 @@ def test_a_wheel_and_a_git_url_install_the_same_workflow_which_runs_anywhere(tmp
         "replicates=1",
     ]
     sets = [word for change in (*changes, "mullet=false", "keep_stages=true") for word in ("--set", change)]
-    done = fishmort("run", "study.yaml", *sets, "--outdir", folder / "a b", "--cores", 1, **options)
-    assert str(tmp_path / "wheel") in done.stderr + "".join(
-        path.read_text() for path in folder.glob(".snakemake/log/*")
-    )
+    fishmort("run", "study.yaml", *sets, "--outdir", folder / "a b", "--cores", 1, **options)
     assert list(pd.read_parquet(folder / "a b" / "fits.parquet")["M_true"]) == [0.3] * 3
     assert {path.parent.name for path in folder.rglob("*.npz")} == {"populations", "samples"}

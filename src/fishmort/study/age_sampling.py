@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from fishmort.fishing.ageing import ageing_matrix
 from fishmort.numerics.arrays import Floats
 from fishmort.study.contract import Batch, Settings
 from fishmort.study.seeds import Streams
@@ -32,15 +33,6 @@ def lognormal_error(streams: Streams, source: str, cv: float, size: int) -> Floa
     return np.asarray(np.exp(sigma * streams.normal(source, size) - sigma**2 / 2))
 
 
-def ageing_matrix(ages: int, cv: float) -> Floats:
-    """`[true, read]`: a normal error of `cv` times the age's position. The end groups take the tails."""
-    from scipy.special import ndtr
-
-    true = np.arange(1, ages + 1)[:, None]
-    below = ndtr((np.arange(1.5, ages) - true) / (cv * true))
-    return np.asarray(np.diff(below, prepend=0, append=1))
-
-
 def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
     """The catch at age that the sampler draws from, each year with its true total."""
     if settings.clustering:
@@ -52,7 +44,8 @@ def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
             np.array([g.gamma(shape) for g, shape in zip(generators, shapes, strict=True)])
         )
     if settings.ageing_cv:
-        catch = np.einsum("nyt,tr->nyr", catch, ageing_matrix(catch.shape[2], settings.ageing_cv))
+        misread = ageing_matrix(np.arange(1, catch.shape[2] + 1), settings.ageing_cv)
+        catch = np.einsum("nyt,tr->nyr", catch, misread)
     return catch
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
 from fishmort.fishing.selectivity import logistic
+from fishmort.numerics.arrays import Floats
 from fishmort.study.age_sampling import CV, STRATEGIES, AgeSampling, lognormal_error, sample_ages
 from fishmort.study.contract import Batch, OperatingModel
 from fishmort.study.distributions import Distribution, Positive, uniform
@@ -40,7 +41,11 @@ class Paper(AgeTable):
     effort: Positive = uniform(1e3, 5e3)
     alpha: Distribution = uniform(8, 12)
     beta: Distribution = uniform(1, 3)
+    a50: Distribution | None = None  # if given, alpha is a50 * beta
+    effort_autocorrelation: float = Field(0.85, ge=0, le=1)  # of its wandering
     # Each of these is the paper's world at 0.
+    effort_wander: float = Field(0.0, ge=0, le=3)
+    drift: float = Field(0.0, ge=0, le=3)
     creep: float = Field(0.0, ge=-0.5, le=0.5)
     effort_saturation: float = Field(0.0, ge=-1, le=1)
     F_cv: CV = 0.0
@@ -49,12 +54,33 @@ class Paper(AgeTable):
     effort_flattening: float = Field(0.0, ge=0, le=1)
 
 
+def _wandering(steps: Floats, autocorrelation: float) -> Floats:
+    """A stationary series `[replicate, year]` of variance 1, from standard normal `steps`."""
+    series = steps.copy()
+    for year in range(1, series.shape[1]):
+        series[:, year] *= np.sqrt(1 - autocorrelation**2)
+        series[:, year] += autocorrelation * series[:, year - 1]
+    return series
+
+
+def _drifted(alpha: Floats, beta: Floats, s: Paper, streams: Streams) -> Floats:
+    """alpha in each year, as the age at half selection takes a random walk through its true value."""
+    if not s.drift:
+        return alpha
+    walk, middle = s.drift * streams.normal("drift", s.cohorts).cumsum(axis=1), s.ages - 1 + s.years // 2
+    return np.asarray(alpha + beta * (walk - walk[:, [middle]]))
+
+
 def simulate(settings: Paper, streams: Streams) -> Batch:
     """Every cohort is fished from birth, so `cohorts` years are simulated. The last `years` are seen."""
     s, span = settings, settings.cohorts
     seen = slice(s.ages - 1, None)
     truth = {name: getattr(s, name).draw(streams, name) for name in ("M", "q", "alpha", "beta")}
+    if s.a50:
+        truth["alpha"] = truth["beta"] * s.a50.draw(streams, "a50")
     effort = s.effort.draw(streams, "effort", span)
+    if s.effort_wander:
+        effort *= np.exp(s.effort_wander * _wandering(streams.normal("wander", span), s.effort_autocorrelation))
     mean_effort = effort[:, seen].mean(axis=1, keepdims=True)
     effort += s.effort_flattening * (mean_effort - effort)
 
@@ -63,12 +89,12 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
     fishing = truth["q"] * effort * (1 + s.creep) ** year * lognormal_error(streams, "F error", s.F_cv, span)
     fishing *= (effort / mean_effort) ** -s.effort_saturation
     a = np.arange(1.0, s.ages + 1)
-    selectivity = logistic(a, truth["alpha"], truth["beta"])
     a50 = np.clip(truth["alpha"] / np.maximum(truth["beta"], 1e-9), 1, s.ages)
-    selectivity *= np.exp(-s.dome * np.maximum(a - a50 - 1, 0))
+    dome = np.exp(-s.dome * np.maximum(a - a50 - 1, 0))
+    alpha = _drifted(truth["alpha"], truth["beta"], s, streams)
     M = truth["M"] * (a / a50) ** -s.M_decline
 
-    F = fishing[:, :, None] * selectivity[:, None, :]
+    F = fishing[:, :, None] * (logistic(a, alpha[:, :, None], truth["beta"][:, :, None]) * dome[:, None, :])
     Z = M[:, None, :] + F
     numbers = numbers_at_age(s.recruitment.draw(streams, "recruitment", span), Z)[:, seen]
     return {
@@ -77,7 +103,7 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
         "M_at_age": M,
         "Z_at_age": Z[:, seen].mean(axis=1),
         "F_by_year": fishing[:, seen],
-        "selectivity": selectivity,
+        "selectivity": logistic(a, truth["alpha"], truth["beta"]) * dome,
         "first_numbers": numbers[:, 0],
         "recruits": numbers[:, :, 0],
         "catch_at_age": catch_at_age(numbers, F[:, seen], Z[:, seen]),

@@ -1,0 +1,72 @@
+"""Where each unknown of the state-space model stands in the vector x.
+
+    M, the mean log recruitment, six values for each fleet,
+    the log size of each cohort that is older than the first age in the first year, from the oldest,
+    and for each year: its log recruitment, each fleet's log F, and each fleet's shift in a50.
+
+In that order, all that a year's data depend on is the leading constants and one unbroken run.
+The sizes of the errors are a second vector, of variances: four for each fleet, recruitment's, and a 1.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fishmort.numerics.arrays import Ints
+
+M, MEAN_RECRUITS, FIRST_FLEET = range(3)
+# A fleet's own values. LOG_Q is log F at the fleet's typical effort, and A50 is a position, from 1.
+LOG_Q, CREEP, EFFORT_SHARE, A50, LOG_SLOPE, DOME = range(PER_FLEET := 6)
+# A fleet's variances. That of its samples is the overdispersion, and LOG_F is about effort, or a year's step.
+CATCH, LOG_F, DRIFT, SAMPLES = range(ERRORS := 4)
+RECRUITS, STATED = -2, -1  # the last two variances. A prior whose sd is stated has the variance 1
+
+
+@dataclass(frozen=True)
+class Layout:
+    fleets: int
+    years: int
+    ages: int
+
+    @property
+    def constants(self) -> int:
+        return FIRST_FLEET + PER_FLEET * self.fleets
+
+    @property
+    def size(self) -> int:
+        return self.constants + self.ages - 1 + self.years * (1 + 2 * self.fleets)
+
+    @cached_property
+    def own(self) -> Ints:
+        """`[fleet, LOG_Q ... DOME]`."""
+        return np.arange(FIRST_FLEET, self.constants).reshape(self.fleets, PER_FLEET)
+
+    @cached_property
+    def recruits(self) -> Ints:
+        """`[year]`."""
+        return np.arange(self.constants + self.ages - 1, self.size, 1 + 2 * self.fleets)
+
+    @cached_property
+    def cohorts(self) -> Ints:
+        """`[cohort]`, from the oldest age of the first year."""
+        return np.concatenate([np.arange(self.constants, self.recruits[0]), self.recruits])
+
+    @cached_property
+    def log_F(self) -> Ints:
+        """`[fleet, year]`."""
+        return self.recruits + 1 + np.arange(self.fleets)[:, None]
+
+    @cached_property
+    def shifts(self) -> Ints:
+        """`[fleet, year]`."""
+        return self.log_F + self.fleets
+
+    @cached_property
+    def errors(self) -> Ints:
+        """`[fleet, CATCH ... SAMPLES]`, in the vector of variances."""
+        return np.arange(ERRORS * self.fleets).reshape(self.fleets, ERRORS)
+
+    @property
+    def variances(self) -> int:
+        return ERRORS * self.fleets + 2

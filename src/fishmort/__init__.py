@@ -12,6 +12,7 @@ _HOMES = {
     "fit_growth": "fishmort.growth.fit",
     "assess": "fishmort.assessment.result",
     "fit_many": "fishmort.survival.many",
+    "life_history": "fishmort.analysis.life_history",
     "load": "fishmort.study.results",
 }
 __all__ = list(_HOMES)

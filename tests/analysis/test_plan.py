@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import fishmort
+from fishmort.analysis.limits import Limits
 from fishmort.analysis.model import Model
 from fishmort.analysis.mullet import DATA
-from fishmort.analysis.rates import Limits
 from fishmort.analysis.truth import fitted_truth, stated_truth
 from fishmort.study.plan import plan
 

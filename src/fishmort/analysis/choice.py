@@ -6,7 +6,8 @@ import numpy as np
 
 from fishmort.analysis.estimate import Estimate, estimate
 from fishmort.analysis.likelihoods import Likelihood
-from fishmort.analysis.rates import Limits, Rates
+from fishmort.analysis.limits import Limits
+from fishmort.analysis.rates import Rates
 from fishmort.analysis.samples import Samples
 from fishmort.errors import InputError, suggest
 from fishmort.fishing.forms import ByAge, Dome, Form, Given, Logistic, flat_from, free

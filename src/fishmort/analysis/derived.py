@@ -8,8 +8,8 @@ import pandas as pd
 from fishmort.analysis.estimate import Estimate
 from fishmort.analysis.likelihoods import Survival, cohort_numbers
 from fishmort.analysis.residuals import Residuals
-from fishmort.numerics.arrays import Floats
-from fishmort.numerics.status import Z_95
+from fishmort.numerics.arrays import Flags, Floats
+from fishmort.numerics.status import USABLE, Z_95
 from fishmort.readers.fishery import Fishery
 
 BRIEF = 3  # a cohort seen in fewer years than this is marked
@@ -22,7 +22,7 @@ def _spread(slopes: Floats, covariance: Floats) -> Floats:
     return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
 
-def _from_log(value: Floats, log_se: Floats) -> dict[str, Floats]:
+def from_log(value: Floats, log_se: Floats) -> dict[str, Floats]:
     reach = np.exp(np.minimum(Z_95 * log_se, 300))
     return {"estimate": value, "se": value * log_se, "lower": value / reach, "upper": value * reach}
 
@@ -38,7 +38,7 @@ def parameters(fitted: Estimate) -> pd.DataFrame:
     def row(value: float, slopes: Floats, logged: bool) -> dict[str, float]:
         se, hessian_se = (float(_spread(slopes, matrix)) or np.nan for matrix in (fitted.covariance, plain))
         if logged:
-            columns = {key: float(each) for key, each in _from_log(np.array(value), np.array(se)).items()}
+            columns = {key: float(each) for key, each in from_log(np.array(value), np.array(se)).items()}
             return columns | {"se_hessian": value * hessian_se}
         ends = {"lower": value - Z_95 * se, "upper": value + Z_95 * se}
         return {"estimate": value, "se": se, **ends, "se_hessian": hessian_se}
@@ -58,7 +58,16 @@ def parameters(fitted: Estimate) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _cells(fishery: Fishery, columns: dict[str, Any]) -> pd.DataFrame:
+def in_brief(parameters: pd.DataFrame, names: list[str], status: str) -> dict[str, Any]:
+    """A fit as one row, with no standard error unless it means something."""
+    row: dict[str, Any] = {}
+    for name in names:
+        se = parameters.at[name, "se"] if status in USABLE else np.nan
+        row |= {name: parameters.at[name, "estimate"], f"{name}_se": se}
+    return row | {"status": status}
+
+
+def cells(fishery: Fishery, columns: dict[str, Any]) -> pd.DataFrame:
     fleet, year, age = np.indices(fishery.counts.shape).reshape(3, -1)
     place = {"fleet": np.array(fishery.fleets)[fleet], "year": fishery.years[year], "age": fishery.ages[age]}
     return pd.DataFrame(place | {name: values.ravel() for name, values in columns.items()})
@@ -68,7 +77,7 @@ def fit_to_data(fitted: Estimate, residuals: Residuals) -> pd.DataFrame:
     samples = fitted.likelihood.rates.samples
     named = {"count": samples.counts, "observed": residuals.observed, "expected": residuals.expected}
     named |= {"P": residuals.P, "residual": residuals.pearson}
-    return _cells(samples.fishery, {name: samples.by_fleet(values) for name, values in named.items()})
+    return cells(samples.fishery, {name: samples.by_fleet(values) for name, values in named.items()})
 
 
 def fishing_mortality(fitted: Estimate) -> pd.DataFrame:
@@ -76,8 +85,8 @@ def fishing_mortality(fitted: Estimate) -> pd.DataFrame:
     rates = fitted.likelihood.rates
     rate, slopes = rates.at(fitted.x)
     F = rate[:, None, :] * rates.samples.effort[:, :, None]
-    columns = _from_log(F, _spread(slopes, fitted.covariance)[:, None, :])
-    return _cells(
+    columns = from_log(F, _spread(slopes, fitted.covariance)[:, None, :])
+    return cells(
         rates.samples.fishery, {name: rates.samples.by_fleet(values) for name, values in columns.items()}
     )
 
@@ -87,7 +96,7 @@ def selectivity(fitted: Estimate) -> pd.DataFrame:
     fishery = rates.samples.fishery
     for gear, form, own in zip(rates.samples.gears, rates.forms, rates.curves, strict=True):
         s, slopes = form.curve(fitted.x[own])
-        columns = _from_log(s, _spread(slopes, fitted.covariance[own, own]))
+        columns = from_log(s, _spread(slopes, fitted.covariance[own, own]))
         columns["upper"] = np.minimum(columns["upper"], max(s.max(), 1))
         place = {
             "fleet": fishery.fleets[gear.fleet],
@@ -108,22 +117,31 @@ def recruitment(fitted: Estimate, catch: Floats) -> pd.DataFrame:
     share = counts / np.where(fish > 0, fish, 1)
     caught = np.nan_to_num(samples.by_gear(catch, 0.0))[:, :, None] * share
 
-    def by_cohort(values: Any) -> Floats:
+    def summed(values: Any) -> Floats:
         return np.bincount(cohort.ravel(), values.ravel()).astype(float)
 
-    total, step = by_cohort(caught), 1e-5 * np.eye(fitted.x.size)
+    total, step = summed(caught), 1e-5 * np.eye(fitted.x.size)
     with np.errstate(divide="ignore", invalid="ignore"):
         size = likelihood.log_sizes(fitted.x, total)
         slopes = np.array([(likelihood.log_sizes(fitted.x + shift, total) - size) / 1e-5 for shift in step])
         variance = _spread(slopes, fitted.covariance) ** 2
         if isinstance(likelihood, Survival):  # it takes each cohort's catch as given, but that is sampled too
-            variance += by_cohort(np.where(counts > 0, caught**2 * (1 - share) / counts, 0)) / total**2
+            variance += summed(np.where(counts > 0, caught**2 * (1 - share) / counts, 0)) / total**2
 
-    rate, seen = rates.at(fitted.x)[0], samples.counts >= 0
-    well_selected = seen & (rate >= 0.5 * rate.max(axis=1, keepdims=True))[:, None, :]
-    years_seen = np.bincount(cohort[0].ravel(), seen.any(axis=0).ravel()).astype(int)
-    brief = (years_seen < min(BRIEF, fishery.ages.size)) | (by_cohort(well_selected) == 0)
     born = slice(fishery.ages.size - 1, None)
-    columns = _from_log(np.where(years_seen > 0, np.exp(size), np.nan)[born], np.sqrt(variance)[born])
+    columns = from_log(
+        np.where(summed(samples.counts >= 0) > 0, np.exp(size), np.nan)[born], np.sqrt(variance)[born]
+    )
+    return by_cohort(fishery, columns, samples.counts >= 0, rates.at(fitted.x)[0][:, None, :])
+
+
+def by_cohort(fishery: Fishery, columns: dict[str, Floats], seen: Flags, selectivity: Floats) -> pd.DataFrame:
+    """Columns for each year's recruits, marked where too few cells `[gear, year, age]` have `seen` them."""
+    cohort, born = cohort_numbers(seen.shape)[0].ravel(), slice(fishery.ages.size - 1, None)
+    well_selected = seen & (selectivity >= 0.5 * selectivity.max(axis=2, keepdims=True))
+    years_seen, years_selected = (
+        np.bincount(cohort, each.any(axis=0).ravel())[born] for each in (seen, well_selected)
+    )
+    brief = (years_seen < min(BRIEF, fishery.ages.size)) | (years_selected == 0)
     place = {"cohort": fishery.years, "year": fishery.year_labels}
-    return pd.DataFrame(place | columns | {"years_seen": years_seen[born], "brief": brief[born]})
+    return pd.DataFrame(place | columns | {"years_seen": years_seen.astype(int), "brief": brief})

@@ -1,17 +1,33 @@
 """`fishmort.fit`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from fishmort.analysis.choice import Selectivity
 from fishmort.analysis.inputs import age_table, with_sample_size, with_totals_as_catch
-from fishmort.analysis.model import Fit, Model, fit_fishery
-from fishmort.analysis.rates import Limits
+from fishmort.analysis.limits import Limits
+from fishmort.analysis.methods import method_named, option_warnings
+from fishmort.analysis.model import Model
+from fishmort.analysis.result import Fit
+from fishmort.analysis.retrospective import check_dropped, retrospective
 from fishmort.analysis.samples import widths_within
-from fishmort.readers.fishery import Span, read_fishery
+from fishmort.analysis.second_opinion import stated_prior, with_second_opinion
+from fishmort.readers.fishery import Fishery, Span, read_fishery
 from fishmort.readers.table import is_path
+
+
+def fit_fishery(fishery: Fishery, model: Model, retro: int = 0, compare: bool = True) -> Fit:
+    check_dropped(fishery, retro)
+    result: Fit = import_module(model.kind.fitter).fit(fishery, model, compare)
+    tables = {"parameters": result.parameters.rename_axis("parameter").reset_index(), **result.tables}
+    if retro:
+        chosen = replace(model, selectivity=result.selectivity) if "candidates" in tables else model
+        tables["retrospective"] = retrospective(fishery, chosen, retro)
+    return replace(result, tables=tables, notes=[*fishery.notes, *result.notes])
 
 
 def fit(
@@ -33,7 +49,10 @@ def fit(
     sample_size: float | None = None,
     retro: int = 0,
     method: str = "survival",
-    catch_cv: float = 0.05,
+    catch_cv: float | None = None,
+    ageing_cv: float = 0.0,
+    longevity: float | None = None,
+    prior: str | Sequence[float] | None = None,
     by: str | None = None,
     compare: bool = True,
     first_year: int = 1,
@@ -45,20 +64,36 @@ def fit(
     or an array:
     `counts[year, age]` with `effort[year]`, the same with a leading fleet axis, or one cohort's `counts[age]`
     with `effort[age]`. NaN counts are not observed. Arrays begin at `first_year` and `first_age`.
+    `prior` is a median and a log sd. A fleet's effort is all NaN if it has none, which `state_space` allows.
     `compare=False` skips checking a named selectivity against the others, which is quicker in a loop.
     Effort has any unit, and q is per that unit. Bad input raises `fishmort.InputError`.
     """
-    series = {"effort": effort, "catch": catch}
+    given = {
+        "--catch": catch is not None,
+        "--weights": weights is not None,
+        "--catch-unit": catch_unit is not None,
+        "--catch-cv": catch_cv is not None,
+        "--ageing-cv": bool(ageing_cv),
+        "--unweighted": unweighted,
+        "--selectivity": not (isinstance(selectivity, str) and selectivity in ("auto", "logistic")),
+        "--blocks": len(blocks) > 0,
+        "--widths": len(widths) > 0,
+    }
+    ignored, outside = option_warnings(method, given), stated_prior(longevity, prior)
+    noisy, series = method_named(method).estimates_errors, {"effort": effort, "catch": catch}
     table = age_table(counts, series, by, first_year, first_age)
-    if catch is None and sample_size:
+    if catch is None and (sample_size or noisy):
         table = with_totals_as_catch(table)
     fishery = read_fishery(
-        table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group
+        table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group, gaps=noisy
     )
-    fishery = with_sample_size(fishery, sample_size, trusted=not is_path(counts))
+    fishery = with_sample_size(fishery, sample_size, trusted=not is_path(counts), estimable=noisy)
     if not isinstance(selectivity, str) and np.shape(selectivity) == table.ages.shape:
         selectivity = list(np.asarray(selectivity)[np.isin(table.ages, fishery.ages)])
     widths = list(widths_within(widths, table.ages, fishery.ages))
     limits = Limits(dict(fix or {}), dict(bound or {}))
-    model = Model(selectivity, list(blocks), widths, limits, not unweighted, method, catch_cv)
-    return fit_fishery(fishery, model, retro, compare)
+    model = Model(
+        selectivity, list(blocks), widths, limits, not unweighted, method, catch_cv, ageing_cv or 0.0
+    )
+    result = with_second_opinion(fit_fishery(fishery, model, retro, compare), outside, longevity)
+    return replace(result, warnings=result.warnings + ignored)

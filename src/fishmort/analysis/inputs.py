@@ -12,6 +12,8 @@ from fishmort.readers.ages import AgeTable, read_ages
 from fishmort.readers.fishery import Fishery
 from fishmort.readers.table import is_path
 
+NOMINAL_SAMPLE = 1000
+
 
 def _is_labelled(source: Any) -> bool:
     """A file, or a pandas object that can be joined by year. A bare Series goes by position."""
@@ -82,8 +84,18 @@ def with_totals_as_catch(table: AgeTable) -> AgeTable:
     return replace(table, catch=totals, notes=[*table.notes, "took each year's total as its catch."])
 
 
-def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fishery:
-    """Scale each year's counts to `size` fish. Only a `trusted` source may do without it."""
+def with_sample_size(fishery: Fishery, size: float | None, trusted: bool, estimable: bool) -> Fishery:
+    """Scale each year's counts to `size` fish.
+
+    Totals that are not numbers of aged fish need one, unless their source is `trusted`, or the method makes
+    the effective size `estimable`.
+    """
+    if size is None and estimable and not (fishery.could_be_samples or trusted):
+        note = (
+            f"these totals are not numbers of aged fish, so each year counts as {NOMINAL_SAMPLE:,} fish, "
+            "divided by the estimated overdispersion. --sample-size N states another number."
+        )
+        fishery, size = replace(fishery, notes=[*fishery.notes, note]), NOMINAL_SAMPLE
     if size is None:
         if not (fishery.could_be_samples or trusted):
             raise InputError(
@@ -99,16 +111,3 @@ def with_sample_size(fishery: Fishery, size: float | None, trusted: bool) -> Fis
         return replace(fishery, counts=fishery.counts * size * fishery.years.size / np.nansum(fishery.counts))
     totals = np.nansum(fishery.counts, axis=2)
     return replace(fishery, counts=fishery.counts * size / np.where(totals > 0, totals, np.nan)[:, :, None])
-
-
-def until(fishery: Fishery, years: int) -> Fishery:
-    """Only the first `years` years."""
-    return replace(
-        fishery,
-        counts=fishery.counts[:, :years],
-        effort=fishery.effort[:, :years],
-        years=fishery.years[:years],
-        year_labels=fishery.year_labels[:years],
-        catch=None if fishery.catch is None else fishery.catch[:, :years],
-        weights=None if fishery.weights is None else fishery.weights[:years],
-    )

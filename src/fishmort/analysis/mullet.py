@@ -6,8 +6,12 @@ from typing import Any
 import pandas as pd
 
 from fishmort.analysis import published
-from fishmort.analysis.model import Fit, Model, fit_fishery, retrospective
-from fishmort.analysis.rates import Limits
+from fishmort.analysis.exact_fit import ranked
+from fishmort.analysis.fit import fit_fishery
+from fishmort.analysis.limits import Limits
+from fishmort.analysis.model import Model
+from fishmort.analysis.result import Fit
+from fishmort.analysis.retrospective import retrospective
 from fishmort.numerics.fingerprint import PACKAGE
 from fishmort.readers.ages import AgeTable, read_ages
 from fishmort.readers.fishery import Fishery, read_fishery
@@ -45,7 +49,9 @@ def _weighting_row(fishery: Fishery, sample: str, fit: Fit) -> dict[str, Any]:
     for name in "q", "M":
         row |= _beside(name, fit.parameters.at[name, "estimate"], fit.parameters.at[name, "se"], theirs[name])
     fixed = Limits({"q": theirs["q"][0] * Q_UNIT, "M": theirs["M"][0]})
-    at_theirs = replace(fit.model, selectivity=published.SELECTIVITY[sample], limits=fixed).ranked(fishery)[0]
+    at_theirs = ranked(fishery, replace(fit.model, selectivity=published.SELECTIVITY[sample], limits=fixed))[
+        0
+    ]
     return row | {"nll": fit.nll, "nll_published": at_theirs.fitted.nll, "overdispersion": fit.overdispersion}
 
 

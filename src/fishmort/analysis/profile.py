@@ -9,7 +9,7 @@ from fishmort.analysis.estimate import Estimate
 from fishmort.analysis.rates import LEAST_F
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.optimiser import Optimum
-from fishmort.numerics.status import Z_95
+from fishmort.numerics.status import CUTOFF_95
 
 CURVE_POINTS = 17
 
@@ -19,7 +19,7 @@ def cutoff(fitted: Estimate) -> float:
     ratio = (
         fitted.covariance[0, 0] / fitted.inverse[0, 0] if fitted.inverse is not None and fitted.free[0] else 1
     )
-    return Z_95**2 / 2 * float(ratio)
+    return CUTOFF_95 * float(ratio)
 
 
 def without_fishing(fitted: Estimate) -> Optimum | None:

@@ -1,13 +1,13 @@
 """The parameters of mortality, and the rates that they give: M, a q for each fleet, a curve for each gear."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
+from fishmort.analysis.limits import Limits
 from fishmort.analysis.samples import Samples, fleet_suffix
-from fishmort.errors import InputError, suggest
+from fishmort.errors import InputError
 from fishmort.fishing.forms import Form, Guess, Parameter
 from fishmort.fishing.logistic_fishery import LOWER, MAX_STEP, STARTS, UPPER, starting_point
 from fishmort.numerics.arrays import Floats
@@ -15,24 +15,6 @@ from fishmort.numerics.arrays import Floats
 LEAST_F = 1e-6  # at mean effort: no fishing to speak of
 MAX_PARAMETERS = 300
 MAX_WORK = 50_000_000  # cells times the square of the parameters: the cost of the information
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What the user holds or bounds. A name without a fleet or block, such as `q`, covers them all."""
-
-    fixed: Mapping[str, float] = field(default_factory=dict)
-    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-
-    @property
-    def names(self) -> list[str]:
-        return [*self.fixed, *self.bounds]
-
-    def without(self, suffixes: tuple[str, ...]) -> "Limits":
-        fixed = {name: value for name, value in self.fixed.items() if not name.endswith(suffixes)}
-        return Limits(
-            fixed, {name: ends for name, ends in self.bounds.items() if not name.endswith(suffixes)}
-        )
 
 
 class Rates:
@@ -68,39 +50,7 @@ class Rates:
                 f"{MAX_PARAMETERS} parameters, and {MAX_WORK:,} for cells x parameters x parameters. "
                 "Use fewer ages, blocks or fleets, or a simpler selectivity."
             )
-        for name in self.limits.names:
-            if not self.has(name):
-                flag = "--fix" if name in self.limits.fixed else "--bound"
-                raise InputError(
-                    f"{flag} {name}: this model has no such parameter. {suggest(name, self.names)}"
-                )
-        lower, upper = np.array(
-            [self._bounds(*pair) for pair in zip(self.names, self.parameters, strict=True)]
-        ).T
-        return lower, upper
-
-    def _bounds(self, name: str, parameter: Parameter) -> tuple[float, float]:
-        for key in name, parameter.name:
-            if key in self.limits.fixed:
-                value = self.limits.fixed[key]
-                if not math.isfinite(value) or (value < 0 and parameter.name != "alpha"):
-                    raise InputError(f"--fix {key}: must be finite and not negative, but is {value:g}.")
-                x = max(parameter.to_x(value), -60) if parameter.logged else value
-                return x, x
-            if key in self.limits.bounds:
-                low, high = self.limits.bounds[key]
-                low = (
-                    parameter.lower
-                    if low == -math.inf or (parameter.logged and low <= 0)
-                    else parameter.to_x(low)
-                )
-                high = parameter.upper if high == math.inf else parameter.to_x(high)
-                if not low <= high or (low < 0 and parameter.name == "M"):
-                    raise InputError(
-                        f"--bound {key}: leaves no possible value. Give LO:HI, with 0 <= LO <= HI."
-                    )
-                return low, high
-        return parameter.lower, parameter.upper
+        return self.limits.ends(self.names, self.parameters)
 
     def starts(self) -> list[Floats]:
         """The study's starting points, with each gear's curve guessed from its own fleet's ages."""

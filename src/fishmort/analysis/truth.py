@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishmort.analysis.choice import candidates
-from fishmort.analysis.model import Fit, Model
-from fishmort.analysis.rates import Limits
+from fishmort.analysis.limits import Limits
+from fishmort.analysis.model import Model
 from fishmort.analysis.residuals import residuals
+from fishmort.analysis.result import Fit
 from fishmort.analysis.samples import raising_catch
 from fishmort.errors import InputError
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
@@ -50,7 +51,7 @@ def fitted_truth(fit: Fit) -> Truth | str:
         )
     rates = fit.estimate.likelihood.rates
     expected = rates.samples.by_fleet(np.nan_to_num(residuals(fit.estimate).expected))
-    if fit.method != "survival" and (catch := raising_catch(rates.samples.fishery)) is not None:
+    if not fit.model.kind.along_cohorts and (catch := raising_catch(rates.samples.fishery)) is not None:
         # The multinomial fits proportions within each year, so the catch sets the years' sizes.
         expected *= np.nan_to_num(catch / np.maximum(expected.sum(axis=2), 1e-300))[:, :, None]
     model = replace(_refitting(fit.model), weighted=fit.weighted)

@@ -11,7 +11,19 @@ from fishmort.errors import guarded
 from fishmort.startup import start_quickly
 
 # In the order that --help lists them. Each is the function `command` of the module with that name.
-COMMANDS = ["run", "init", "replay", "fit", "plan", "catch-curve", "growth", "assess", "read", "example"]
+COMMANDS = [
+    "run",
+    "init",
+    "replay",
+    "fit",
+    "life-history",
+    "plan",
+    "catch-curve",
+    "growth",
+    "assess",
+    "read",
+    "example",
+]
 
 
 def _print_version(asked: bool) -> None:

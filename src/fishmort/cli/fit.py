@@ -7,15 +7,22 @@ from fishmort.cli import options, output
 from fishmort.cli.fit_options import FitOptions, with_fit_options
 
 if TYPE_CHECKING:
-    from fishmort.analysis.model import Fit
+    from fishmort.analysis.result import Fit
+
+
+def _print_messages(result: "Fit") -> None:
+    output.print_notes(result.warnings, "warning")
+    output.print_notes(result.notes)
 
 
 def _print(result: "Fit") -> None:
-    from fishmort.report.fit_findings import CANDIDATE_COLUMNS, details, headline
+    from fishmort.report.fit_findings import CANDIDATE_COLUMNS, details, headline, opinions
 
-    print(headline(result), end="\n\n")
+    output.print_lines([headline(result), *opinions(result)])
+    _print_messages(result)
+    print()
     output.print_table(result.tables["parameters"][["parameter", "estimate", "se", "lower", "upper"]])
-    print("", *details(result), sep="\n")
+    output.print_lines(["", *details(result)])
     if "candidates" in result.tables:
         print()
         output.print_table(result.tables["candidates"][CANDIDATE_COLUMNS].round({"delta_tic": 1}))
@@ -29,6 +36,8 @@ def command(
     given: FitOptions,
     file: Annotated[Path, typer.Argument(metavar="AGES", help="Fish aged, by year and age.")],
     retro: Annotated[int, typer.Option(metavar="N", help="Refit with the last 1 to N years dropped.")] = 0,
+    longevity: options.Longevity = None,
+    prior: options.Prior = None,
     as_json: options.Json = False,
     out: options.Out = None,
 ) -> None:
@@ -36,10 +45,9 @@ def command(
     keywords = given.keywords()
     from fishmort.analysis.fit import fit
 
-    result = fit(file, retro=retro, **keywords)
-    output.print_notes(result.warnings, "warning")
-    output.print_notes(result.notes)
+    result = fit(file, retro=retro, longevity=longevity, prior=prior, **keywords)
     if as_json:
+        _print_messages(result)
         output.print_json(result.summary())
     else:
         _print(result)

@@ -52,8 +52,17 @@ class FitOptions:
         None
     )
     sample_size: Annotated[float | None, _option("N", "The effective number of fish aged a year.")] = None
-    method: Annotated[str, _option("NAME", "survival, multinomial or multinomial_catch.")] = "survival"
-    catch_cv: Annotated[float, _option("CV", "The error in the catch, for multinomial_catch.")] = 0.05
+    method: Annotated[str, _option("NAME", "survival, state_space, multinomial_catch or multinomial.")] = (
+        "survival"
+    )
+    catch_cv: Annotated[
+        float | None,
+        _option(
+            "CV",
+            "The error in the catch. Without it, state_space estimates it, and multinomial_catch takes 0.05.",
+        ),
+    ] = None
+    ageing_cv: Annotated[float, _option("CV", "The error in reading ages, for state_space.")] = 0.0
     by: Annotated[str | None, _option("COLUMN", "The column that names the fleets.")] = None
 
     @property

@@ -12,6 +12,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instea
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write tidy CSVs and report.html here.")]
 Fix = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter. Repeatable.")]
 Bound = Annotated[list[str] | None, typer.Option(metavar="NAME=LO:HI", help="Bound a parameter. Repeatable.")]
+Longevity = Annotated[
+    float | None, typer.Option(metavar="YEARS", help="The greatest age that these fish reach.")
+]
+Prior = Annotated[
+    str | None, typer.Option(metavar="MEDIAN:LOG_SD", help="What is known of M from elsewhere.")
+]
 
 
 def number(text: str, flag: str) -> float:

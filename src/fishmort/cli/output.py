@@ -39,6 +39,10 @@ def print_json(result: dict[str, Any]) -> None:
     print(json.dumps(_strict(result), allow_nan=False, indent=2))
 
 
+def print_lines(lines: Iterable[str]) -> None:
+    print(*map(_printable, lines), sep="\n")
+
+
 def print_notes(notes: Iterable[str], label: str = "note") -> None:
     for note in notes:
         print(f"{label}: {_printable(note)}", file=sys.stderr)

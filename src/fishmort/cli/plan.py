@@ -24,8 +24,8 @@ def command(
     """Find how many fish to age a year, by simulating your own fishery."""
     keywords = given.keywords()
     from fishmort.analysis.fit import fit
+    from fishmort.analysis.limits import Limits
     from fishmort.analysis.model import Model
-    from fishmort.analysis.rates import Limits
     from fishmort.analysis.truth import fitted_truth, stated_truth
     from fishmort.study.plan import ASSUMPTION, plan
 

@@ -13,22 +13,30 @@ from fishmort.numerics.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter as the optimiser sees it: `value = exp(x) / unit` if it is `logged`, and otherwise x."""
+    """A parameter as the optimiser sees it: `value = exp(x) / unit` if it is `logged`.
+
+    Otherwise it is `x + offset`, or the root of x if that is `squared`.
+    """
 
     name: str
     lower: float  # of x
     upper: float
-    max_step: float
+    max_step: float = math.inf
     logged: bool = False
     unit: float = 1.0
+    signed: bool = False  # whether a user may hold it below 0
+    offset: float = 0.0
+    squared: bool = False
 
     def to_x(self, value: float) -> float:
         if not self.logged:
-            return value
+            return value * abs(value) if self.squared else value - self.offset
         return math.log(value * self.unit) if value > 0 else -math.inf
 
     def to_value(self, x: float) -> float:
-        return math.exp(min(x, 700)) / self.unit if self.logged else x
+        if not self.logged:
+            return math.sqrt(x) if self.squared else x + self.offset
+        return math.exp(min(x, 700)) / self.unit
 
 
 class Form(Protocol):
@@ -78,7 +86,10 @@ class Logistic:
     name: str = "logistic"
 
     def parameters(self) -> list[Parameter]:
-        return [Parameter(name, LOWER[k], UPPER[k], MAX_STEP[k]) for k, name in ((2, "alpha"), (3, "beta"))]
+        return [
+            Parameter(name, LOWER[k], UPPER[k], MAX_STEP[k], signed=k == 2)
+            for k, name in ((2, "alpha"), (3, "beta"))
+        ]
 
     def start(self, guess: Guess) -> list[float]:
         return [guess.alpha, guess.beta]

@@ -2,5 +2,7 @@
 
 STATUSES = ("converged", "at_bound", "not_identified", "failed")
 CONVERGED, AT_BOUND, NOT_IDENTIFIED, FAILED = range(4)  # compiled code's positions in STATUSES
+USABLE = STATUSES[:NOT_IDENTIFIED]  # those whose estimates have standard errors
 
 Z_95 = 1.959963984540054  # standard errors in half a 95% interval
+CUTOFF_95 = Z_95**2 / 2  # the rise in nll at its ends

@@ -67,6 +67,12 @@ class AgeTable:
         shares = np.allclose(totals, 100, atol=0.5)
         return bool(not shares and np.median(totals) >= 10 and (whole or totals.max() <= 2000))
 
+    @property
+    def oldest(self) -> int:
+        """The oldest age that holds a fish, or in a table of amounts more than a trace."""
+        fish = np.nansum(self.counts, axis=(0, 1))
+        return int(self.ages[fish >= min(1e-6 * fish.sum(), fish.max())][-1])
+
     def within(self, age_range: tuple[float, float] | None, plus_group: bool = False) -> AgeTable:
         """Only these ages. With `plus_group` the last takes in all older fish; without, they are left out."""
         low, high = age_range or (-math.inf, math.inf)

@@ -1,4 +1,4 @@
-"""Ages, effort, catch and weights joined by year and fleet: what the survival model is fitted to."""
+"""Ages, effort, catch and weights joined by year and fleet: what `fit` is given."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -15,6 +15,8 @@ from fishmort.readers.weights import WEIGHT_NAMES, read_weights
 from fishmort.readers.yearly import Series, holds, read_series
 
 Span = tuple[float, float]
+UNSTATED_WEIGHT = "weight"  # the unit of a catch that is known only to be a weight
+BY_WEIGHT = ("kg", "t", UNSTATED_WEIGHT)
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Fishery:
     `catch[fleet, year]` is in `catch_unit`, which is None if nobody stated it. It is the catch of the ages in
     `ages` alone, above zero wherever there is a sample, and may be NaN elsewhere. `weights[year, age]` is in
     kg, and above zero wherever there are fish.
+
+    One that was read with `gaps` may lack any year's catch, and all of a fleet's effort. `oldest` is the age
+    of the oldest fish in the file, whichever ages and years are in use.
 
     A `single_cohort` is laid along the diagonal of a table whose years are numbered as its ages.
     `catch_at_age` and `could_be_samples` are as in `AgeTable`.
@@ -42,14 +47,20 @@ class Fishery:
     single_cohort: bool = False
     catch_at_age: bool = False
     could_be_samples: bool = True
+    oldest: int = 0
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def catch_multiple(self) -> int:
+        """The fish, or the kg, in one unit of the catch."""
+        return 1000 if self.catch_unit in ("thousands", "t") else 1
 
     @property
     def catch_in_numbers(self) -> Floats | None:
         """`[fleet, year]`, if the unit is known, and for kg or t the weights too. These need a sample."""
-        if self.catch is None or self.catch_unit is None:
+        if self.catch is None or self.catch_unit in (None, UNSTATED_WEIGHT):
             return None
-        catch = self.catch * (1000 if self.catch_unit in ("thousands", "t") else 1)
+        catch = self.catch * self.catch_multiple
         if self.catch_unit in ("numbers", "thousands"):
             return catch
         if self.weights is None:
@@ -61,7 +72,9 @@ def _ratio(top: Floats, bottom: Floats, otherwise: float = math.nan) -> Floats:
     return np.asarray(np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0))
 
 
-def _series(table: AgeTable, sources: dict[str, "Source | None"], notes: list[str]) -> dict[str, Series]:
+def _series(
+    table: AgeTable, sources: dict[str, "Source | None"], gaps: bool, notes: list[str]
+) -> dict[str, Series]:
     """Effort and catch, each from its own file, or else from beside the counts, or else from the other's."""
     beside = {"effort": table.effort_by_age if table.years is None else table.effort, "catch": table.catch}
     files = {
@@ -72,16 +85,19 @@ def _series(table: AgeTable, sources: dict[str, "Source | None"], notes: list[st
     found = {}
     for quantity, values in beside.items():
         others = [file for file in files.values() if holds(file, quantity) and table.years is not None]
+        optional = gaps and quantity == "effort"
         if quantity in files:
-            found[quantity] = read_series(files[quantity], quantity, table)
+            found[quantity] = read_series(files[quantity], quantity, table, optional)
             if values is not None and files[quantity].source != table.source:
                 notes.append(f"took {quantity} from {files[quantity].source}, not from {table.source}.")
         elif values is not None:
             found[quantity] = Series(table.source, values, table.catch_unit)
         elif others:
-            found[quantity] = read_series(others[0], quantity, table)
+            found[quantity] = read_series(others[0], quantity, table, optional)
             notes.append(f"took {quantity} from {others[0].source} too.")
     notes += [note for file in files.values() for note in file.notes]
+    if gaps and "catch" in found and "effort" not in found:
+        found["effort"] = Series(table.source, np.full(found["catch"].values.shape, np.nan))
     if "effort" not in found:
         raise InputError(
             f"{table.source}: has no effort, which is what separates M from F. Add a column named effort, "
@@ -101,9 +117,13 @@ def _longest_run(times: Ints, usable: Flags) -> str:
     return f"{times[best[0]]}:{times[best[-1]]}" if best.size > 1 else ""
 
 
-def _check(series: Series, quantity: str, table: AgeTable, kept: Flags, fished: Flags) -> None:
+def _check(
+    series: Series, quantity: str, table: AgeTable, kept: Flags, fished: Flags, gaps: bool = False
+) -> None:
     """Every year needs its effort, and a year with a sample needs its catch. Neither is then zero."""
     absent = np.isnan(series.values) & kept & (fished | (quantity == "effort"))
+    if gaps:
+        absent &= (quantity == "effort") & ~np.isnan(series.values[:, kept]).all(axis=1, keepdims=True)
     if absent.any():
         flag, times = ("--ages", table.ages) if table.years is None else ("--years", table.years)
         run = _longest_run(times, kept & ~absent.any(axis=0))
@@ -155,9 +175,14 @@ def _weights_within(weights: Floats, table: AgeTable, cut: AgeTable, pooled: boo
 
 
 def _catch_within(catch: Series, table: AgeTable, used: Flags, weights: Floats | None) -> Floats:
-    """The share of the catch that has the ages in use: by weight if that is known and is the catch's unit."""
-    amount = table.counts * weights if weights is not None and catch.unit in ("kg", "t") else table.counts
-    return catch.values * _ratio(np.nansum(amount[:, :, used], axis=2), np.nansum(amount, axis=2), 1.0)
+    """The share of the catch that has the ages in use: by weight if that is known and is the catch's unit.
+
+    A year with no sample takes its fleet's mean share.
+    """
+    amount = table.counts * weights if weights is not None and catch.unit in BY_WEIGHT else table.counts
+    share = _ratio(np.nansum(amount[:, :, used], axis=2), np.nansum(amount, axis=2))
+    usual = _ratio(np.nansum(share, axis=1), np.isfinite(share).sum(axis=1).astype(float), 1.0)
+    return catch.values * np.where(np.isnan(share), usual[:, None], share)
 
 
 def _by_year(
@@ -200,10 +225,13 @@ def read_fishery(
     age_range: Span | None = None,
     plus_group: bool = False,
     by: str | None = None,
+    gaps: bool = False,
 ) -> Fishery:
     """Join files or DataFrames by year and fleet, and keep the `years` and ages asked for.
 
     With `plus_group` the last age in `age_range` takes in all older fish. `by` names the column of fleets.
+    `gaps` is for a model of the catch, which can do without some of it, or without a fleet's effort. Given
+    weights, it takes a catch of no stated unit to be a weight.
     """
     if catch_unit is not None and catch_unit not in columns.CATCH_UNITS:
         raise InputError(
@@ -216,7 +244,7 @@ def read_fishery(
         )
     notes = list(table.notes)
     cut = table.within(age_range, plus_group)
-    series = _series(table, {"effort": effort, "catch": catch}, notes)
+    series = _series(table, {"effort": effort, "catch": catch}, gaps, notes)
     if "catch" not in series and (weights is not None or catch_unit):
         raise InputError(
             "--weights and --catch-unit describe the catch, and there is none. Give --catch FILE."
@@ -232,9 +260,11 @@ def read_fishery(
                 f"--years: {table.source} has only {table.years[0]} to {table.years[-1]}. Widen the range."
             )
         for quantity, each in series.items():
-            _check(each, quantity, table, kept, table.sampled)
+            _check(each, quantity, table, kept, table.sampled, gaps)
         if "catch" in series:
             series["catch"] = _with_unit(series["catch"], catch_unit, notes)
+            if gaps and weights is not None and series["catch"].unit is None:
+                series["catch"] = replace(series["catch"], unit=UNSTATED_WEIGHT)
         at_age = None if weights is None else _weights(weights, table, kept, notes)
         fishery = _by_year(table, table.years, cut, series, kept, at_age, plus_group)
     if not np.nansum(fishery.counts) > 0:
@@ -246,5 +276,6 @@ def read_fishery(
         plus_group=cut.plus_group,
         catch_at_age=table.catch_at_age,
         could_be_samples=table.could_be_samples,
+        oldest=table.oldest,
         notes=list(dict.fromkeys(notes)),
     )

@@ -44,8 +44,10 @@ def _fleet_column(table: Table, ages: AgeTable, among: list[int]) -> int | None:
     return column if column is not None else next(iter(by_content), None)
 
 
-def _rows_of_fleets(table: Table, column: int | None, ages: AgeTable, quantity: str) -> list[Ints]:
-    """For each fleet of the age table, its rows."""
+def _rows_of_fleets(
+    table: Table, column: int | None, ages: AgeTable, quantity: str, optional: bool
+) -> list[Ints]:
+    """For each fleet of the age table, its rows. If they are `optional`, it may have none."""
     if column is None:
         return [np.arange(len(table))] * len(ages.groups)
     names, codes = labels.groups_down(table, column)
@@ -61,20 +63,23 @@ def _rows_of_fleets(table: Table, column: int | None, ages: AgeTable, quantity: 
         [labels.group_key(name) for name in names],
         [labels.group_key(name) for name in ages.groups],
     )
+    spare = [name for name, key in zip(names, keys, strict=True) if key not in wanted]
     for fleet, key in zip(ages.groups, wanted, strict=True):
-        if key not in keys:
+        if key not in keys and (spare or not optional):  # a spare name may be this one, spelt another way
             raise table.error(
                 f"no {quantity} for {fleet!r}, which {ages.source} has. "
                 f"The fleets here are {', '.join(names[:10])}. Add it, or spell the names alike."
             )
-    if spare := [name for name, key in zip(names, keys, strict=True) if key not in wanted]:
+    if spare:
         table.notes.append(
             f"{table.source}: left out {', '.join(spare[:10])}, which {ages.source} does not have."
         )
-    return [np.flatnonzero(codes == keys.index(key)) for key in wanted]
+    return [np.flatnonzero(codes == keys.index(key) if key in keys else []) for key in wanted]
 
 
-def _column_of_fleet(table: Table, fleet: str, ages: AgeTable, quantity: str, among: list[int]) -> int:
+def _column_of_fleet(
+    table: Table, fleet: str, ages: AgeTable, quantity: str, among: list[int], optional: bool
+) -> int | None:
     def names(k: int, name: str) -> bool:
         return f" {cells.words(name)} " in f" {cells.words(table.names[k])} "
 
@@ -82,12 +87,25 @@ def _column_of_fleet(table: Table, fleet: str, ages: AgeTable, quantity: str, am
     longer = [name for name in ages.groups if len(name) > len(fleet)]
     found = [k for k in among if names(k, fleet) and not any(names(k, name) for name in longer)]
     found = [k for k in found if IS[quantity](table.names[k])] or found
+    if optional and not found:
+        return None
     if len(found) != 1:
         raise table.error(
             f"needs one column of {quantity} for {fleet!r}, which {ages.source} has. {table.listing()} "
             "Head a column with each fleet's name, or add a column named fleet."
         )
     return found[0]
+
+
+def _columns_of_fleets(
+    table: Table, ages: AgeTable, quantity: str, among: list[int], optional: bool
+) -> list[int | None]:
+    """A fleet may lack an `optional` column only if no column is left over that could be its own."""
+    chosen = [_column_of_fleet(table, name, ages, quantity, among, optional) for name in ages.groups]
+    spare = [k for k in among if k not in chosen and table.names[k] and columns.holds_numbers(table, k)]
+    if None in chosen and (spare or set(chosen) == {None}):
+        return _columns_of_fleets(table, ages, quantity, among, False)
+    return chosen
 
 
 def _value_column(table: Table, quantity: str, among: list[int]) -> int:
@@ -111,7 +129,7 @@ def _placed(times: Ints, values: Floats, wanted: Ints) -> Floats:
     return np.array([known.get(time, np.nan) for time in wanted.tolist()])
 
 
-def _years_across(table: Table, quantity: str, ages: AgeTable, wanted: Ints) -> Series:
+def _years_across(table: Table, quantity: str, ages: AgeTable, wanted: Ints, optional: bool) -> Series:
     across = year_headers(table)
     years, _ = labels.years_across(table, across)
     others = [k for k in range(len(table.names)) if k not in across]
@@ -120,21 +138,25 @@ def _years_across(table: Table, quantity: str, ages: AgeTable, wanted: Ints) -> 
         if (rows := np.array([IS[quantity](text) for text in table.text(k)])).any():
             table = table.where(rows)
             headers = table.distinct(k)[0]
-    fleet_rows = _rows_of_fleets(table, _fleet_column(table, ages, others), ages, quantity)
-    if len(np.unique(np.concatenate(fleet_rows))) != len(ages.groups) or max(map(len, fleet_rows)) > 1:
+    fleet_rows = _rows_of_fleets(table, _fleet_column(table, ages, others), ages, quantity, optional)
+    taken = np.concatenate(fleet_rows)
+    if not 0 < taken.size == np.unique(taken).size or max(map(len, fleet_rows)) > 1:
         raise table.error(
             f"needs one row of {quantity} for each fleet of {ages.source}. Add a column named fleet."
         )
     values = np.column_stack([columns.amounts(table, k) for k in across])
-    placed = [_placed(years, values[rows[0]], wanted) for rows in fleet_rows]
+    placed = [_placed(years[: values[rows].size], values[rows].ravel(), wanted) for rows in fleet_rows]
     return Series(table.source, np.array(placed), _unit(table, headers) if quantity == "catch" else None)
 
 
-def read_series(table: Table, quantity: str, ages: AgeTable) -> Series:
-    """`effort` or `catch`, joined to `ages` by year and fleet; by age, for a single cohort."""
+def read_series(table: Table, quantity: str, ages: AgeTable, optional: bool = False) -> Series:
+    """`effort` or `catch`, joined to `ages` by year and fleet; by age, for a single cohort.
+
+    If it is `optional`, some of the fleets may be absent.
+    """
     wanted = ages.ages if ages.years is None else ages.years
     if ages.years is not None and year_headers(table):
-        return _years_across(table, quantity, ages, wanted)
+        return _years_across(table, quantity, ages, wanted, optional)
     time = _time_column(table, ages)
     among = [k for k, name in enumerate(table.names) if k != time and not IS[OTHER[quantity]](name)]
     fleet = _fleet_column(table, ages, among)
@@ -142,16 +164,19 @@ def read_series(table: Table, quantity: str, ages: AgeTable) -> Series:
     times, _ = labels.ages_down(table, time) if ages.years is None else labels.years_down(table, time)
     among = [k for k in among if k != fleet]
     if fleet is None and len(ages.groups) > 1:
-        chosen = [_column_of_fleet(table, name, ages, quantity, among) for name in ages.groups]
+        chosen = _columns_of_fleets(table, ages, quantity, among, optional)
     else:
         chosen = [_value_column(table, quantity, among)] * len(ages.groups)
 
     placed = []
-    for column, rows in zip(chosen, _rows_of_fleets(table, fleet, ages, quantity), strict=True):
+    for column, rows in zip(chosen, _rows_of_fleets(table, fleet, ages, quantity, optional), strict=True):
+        if column is None:
+            placed.append(np.full(wanted.size, np.nan))
+            continue
         again = np.zeros(len(table), dtype=bool)
         again[rows] = True
         again[rows[np.unique(times[rows], return_index=True)[1]]] = False
         table.refuse(again, time, f"appears twice. Give one {quantity} for it, or add a column named fleet.")
         placed.append(_placed(times[rows], columns.amounts(table, column)[rows], wanted))
-    unit = _unit(table, [table.names[k] for k in chosen]) if quantity == "catch" else None
+    unit = _unit(table, [table.names[k] for k in chosen if k is not None]) if quantity == "catch" else None
     return Series(table.source, np.array(placed), unit)

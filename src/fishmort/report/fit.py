@@ -5,8 +5,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishmort.analysis.model import Fit
-from fishmort.report.fit_findings import details, headline
+from fishmort.analysis.result import Fit
+from fishmort.numerics.status import USABLE, Z_95
+from fishmort.report import state_space_figures as moving
+from fishmort.report.fit_findings import details, headline, opinions
 from fishmort.report.page import Picture, Section, Table, page
 from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render, whole_numbers
 
@@ -69,7 +71,7 @@ def _selectivity(curves: pd.DataFrame, intervals: bool) -> Figure:
 
 def _profile(result: Fit) -> Figure:
     points = result.tables["profile"]
-    rise = points["nll"] - result.nll
+    rise = points["nll"] - min(points["nll"].min(), result.nll)
     figure, (axes,) = panels(1)
     axes.plot(points["M"], rise, marker="o", markersize=2.5)
     axes.axhline(result.cutoff, color=GREY, linestyle="--", linewidth=0.8)
@@ -100,49 +102,60 @@ def _recruitment(rows: pd.DataFrame) -> Figure:
 
 def _retrospective(rows: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(1)
-    axes.errorbar(rows["last_year"], rows["M"], 1.96 * rows["M_se"], fmt="o-", elinewidth=0.9)
+    axes.errorbar(rows["last_year"], rows["M"], Z_95 * rows["M_se"], fmt="o-", elinewidth=0.9)
     axes.set(xlabel="Last year of data", ylabel="M (per year)")
     whole_numbers(axes)
     return figure
 
 
-def fit_page(name: str, result: Fit) -> str:
-    tables, trusted = result.tables, result.status in ("converged", "at_bound")
-    estimates: list[Picture | Table] = [
+def _estimates(result: Fit) -> Section:
+    tables = result.tables
+    blocks: list[str | Picture | Table] = [
         Table(tables["parameters"], "Estimates, standard errors and 95% intervals.")
     ]
+    if result.model.kind.estimates_errors:
+        blocks.append(moving.PARAMETERS)
     if "candidates" in tables:
-        estimates.append(Table(tables["candidates"], "The selectivities tried, the best by TIC first."))
-    if "profile" in tables:
-        estimates.append(
+        blocks.append(Table(tables["candidates"], "The selectivities tried, the best by TIC first."))
+    if "opinions" in tables:
+        blocks.append(moving.opinions(result))
+    elif "profile" in tables:
+        blocks.append(
             Picture(render(_profile(result)), "The profile of M. Values below the dashed line fit the data.")
         )
-    estimates.append(Picture(render(_selectivity(tables["selectivity"], trusted)), "Selectivity at age."))
+    if result.model.kind.estimates_errors:
+        blocks.append(moving.selectivity(tables["selectivity"]))
+    else:
+        curves = _selectivity(tables["selectivity"], result.status in USABLE)
+        blocks.append(Picture(render(curves), "Selectivity at age."))
+    return Section("Estimates", blocks)
+
+
+def fit_to_data(cells: pd.DataFrame) -> Section:
     bubbles = (
-        "Pearson residuals. Area is in proportion to size, up to 10. "
-        "Runs of one colour point to a wrong model."
+        "Pearson residuals. Area is in proportion to size, up to 10. Runs of one colour point to a wrong "
+        "model."
     )
-    sections = [
-        Section("Estimates", estimates),
-        Section(
-            "Fit to the data",
-            [_fit_to_data(tables["fit"]), Picture(render(_bubbles(tables["fit"])), bubbles)],
-        ),
-    ]
+    return Section("Fit to the data", [_fit_to_data(cells), Picture(render(_bubbles(cells)), bubbles)])
+
+
+def fit_page(name: str, result: Fit) -> str:
+    tables = result.tables
+    sections = [_estimates(result), fit_to_data(tables["fit"])]
     if "recruitment" in tables:
         picture = Picture(render(_recruitment(tables["recruitment"])), "Recruitment, with 95% intervals.")
         sections.append(
             Section("Recruitment", [picture, Table(tables["recruitment"], "By cohort", folded=True)])
         )
     if "fishing_mortality" in tables:
-        sections.append(
-            Section(
-                "Fishing mortality", [Table(tables["fishing_mortality"], "F by year and age", folded=True)]
-            )
-        )
+        by_year = [moving.fishing(tables["fishing"])] if "fishing" in tables else []
+        by_age = Table(tables["fishing_mortality"], "F by year and age", folded=True)
+        sections.append(Section("Fishing mortality", [*by_year, by_age]))
     if "retrospective" in tables:
         picture = Picture(render(_retrospective(tables["retrospective"])), "M as the last years are dropped.")
         sections.append(Section("Retrospective", [picture, Table(tables["retrospective"], "Each refit.")]))
     if result.notes:
         sections.append(Section("Notes", [f"Note: {note}" for note in result.notes]))
-    return page(f"Mortality from {name}", [headline(result), *details(result)], sections, result.warnings)
+    sound = result.status == "converged" and not (result.misfit or result.doubts)
+    findings = [*opinions(result), *details(result)]
+    return page(f"Mortality from {name}", findings, sections, result.warnings, headline(result), sound)

@@ -42,9 +42,17 @@ class Section:
 
 
 def page(
-    title: str, findings: Sequence[str], sections: Sequence[Section], warnings: Sequence[str] = ()
+    title: str,
+    findings: Sequence[str],
+    sections: Sequence[Section],
+    warnings: Sequence[str] = (),
+    lead: str = "",
+    sound: bool = True,
 ) -> str:
-    """All text is escaped, and the page asks nothing of the network."""
+    """All text is escaped, and the page asks nothing of the network.
+
+    The `lead` stands above all else, in the colour of a warning unless the result is `sound`.
+    """
     templates = Environment(
         loader=PackageLoader("fishmort.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -55,6 +63,8 @@ def page(
         title=title,
         findings=findings,
         warnings=warnings,
+        lead=lead,
+        sound=sound,
         sections=sections,
         version=__version__,
         max_rows=MAX_ROWS,

@@ -5,7 +5,9 @@
     and for each year: its log recruitment, each fleet's log F, and each fleet's shift in a50.
 
 In that order, all that a year's data depend on is the leading constants and one unbroken run.
-The sizes of the errors are a second vector, of variances: four for each fleet, recruitment's, and a 1.
+The errors are `errors[row, kind]`: four kinds for each fleet, and two more. The rows are each kind's
+variance, the correlation between one year's error and the next, and the variance of which error in effort is
+a share. The last follows the first, unless it is held.
 """
 
 from dataclasses import dataclass
@@ -18,9 +20,10 @@ from fishmort.numerics.arrays import Ints
 M, MEAN_RECRUITS, FIRST_FLEET = range(3)
 # A fleet's own values. LOG_Q is log F at the fleet's typical effort, and A50 is a position, from 1.
 LOG_Q, CREEP, EFFORT_SHARE, A50, LOG_SLOPE, DOME = range(PER_FLEET := 6)
-# A fleet's variances. That of its samples is the overdispersion, and LOG_F is about effort, or a year's step.
+VARIANCE, PERSISTENCE, SHARED = range(3)
+# A fleet's kinds of error. The variance of its samples is their overdispersion.
 CATCH, LOG_F, DRIFT, SAMPLES = range(ERRORS := 4)
-RECRUITS, STATED = -2, -1  # the last two variances. A prior whose sd is stated has the variance 1
+RECRUITS, STATED = -2, -1  # the last two kinds. A prior whose sd is stated has the variance 1
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,9 @@ class Layout:
 
     @cached_property
     def errors(self) -> Ints:
-        """`[fleet, CATCH ... SAMPLES]`, in the vector of variances."""
+        """`[fleet, CATCH ... SAMPLES]`, among the kinds of error."""
         return np.arange(ERRORS * self.fleets).reshape(self.fleets, ERRORS)
 
     @property
-    def variances(self) -> int:
+    def kinds(self) -> int:
         return ERRORS * self.fleets + 2

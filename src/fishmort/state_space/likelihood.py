@@ -54,6 +54,7 @@ class _Stock(NamedTuple):
     dlogN: Floats  # [cohort, k]
     dlogC: Floats  # [k], of one cell
     dome: Floats  # [fleet, age, 3]: its factor on F, and the derivatives of its log by a50 and by dome
+    selectivity: Floats  # [fleet, age]
     F: Floats  # [fleet, age]
     slopes: Floats  # [fleet, age, n]: the derivative of log F by x[places[fleet, n]]
     places: Ints
@@ -87,7 +88,8 @@ def _mortality(d: Data, x: Floats, year: int, s: _Stock) -> None:
             logit = slope * (age + 1 - half)
             against = math.exp(min(-logit, 300.0))
             selected = 1 / (1 + against)
-            s.F[fleet, age] = full * selected * s.dome[fleet, age, 0]
+            s.selectivity[fleet, age] = selected * s.dome[fleet, age, 0]
+            s.F[fleet, age] = full * s.selectivity[fleet, age]
             s.Z[age] += s.F[fleet, age]
             missed, by = against * selected, s.slopes[fleet, age]
             by[0], by[1], by[3] = 1.0, -slope * missed, logit * missed
@@ -202,9 +204,30 @@ def _grow_older(s: _Stock, year: int, plus_group: bool) -> None:
 
 
 @compiled
+def _new_stock(d: Data, x: Floats) -> _Stock:
+    (fleets, _, ages), cohorts, size = d.counts.shape, d.cohorts.size, x.size
+    s = _Stock(
+        np.zeros(cohorts),
+        np.zeros((cohorts, size)),
+        np.zeros(size),
+        np.zeros((fleets, ages, 3)),
+        np.zeros((fleets, ages)),
+        np.zeros((fleets, ages)),
+        np.zeros((fleets, ages, 5)),
+        np.empty((fleets, 5), np.int64),
+        np.zeros(ages),
+        np.zeros(ages),
+    )
+    for cohort in range(cohorts):
+        s.N[cohort], s.dlogN[cohort, d.cohorts[cohort]] = math.exp(x[d.cohorts[cohort]]), 1.0
+    _domes(d, x, s)
+    return s
+
+
+@compiled
 def predict(d: Data, x: Floats) -> Prediction:
     fleets, years, ages = d.counts.shape
-    size, constants, cohorts = x.size, d.cohorts[0], d.cohorts.size
+    size, constants = x.size, d.cohorts[0]
     p = Prediction(
         np.zeros(fleets),
         np.zeros((fleets, size)),
@@ -215,20 +238,7 @@ def predict(d: Data, x: Floats) -> Prediction:
         np.zeros(d.counts.shape),
         np.zeros(d.counts.shape),
     )
-    s = _Stock(
-        np.zeros(cohorts),
-        np.zeros((cohorts, size)),
-        np.zeros(size),
-        np.zeros((fleets, ages, 3)),
-        np.zeros((fleets, ages)),
-        np.zeros((fleets, ages, 5)),
-        np.empty((fleets, 5), np.int64),
-        np.zeros(ages),
-        np.zeros(ages),
-    )
-    for cohort in range(cohorts):
-        s.N[cohort], s.dlogN[cohort, d.cohorts[cohort]] = math.exp(x[d.cohorts[cohort]]), 1.0
-    _domes(d, x, s)
+    s = _new_stock(d, x)
     for year in range(years):
         _mortality(d, x, year, s)
         # Only the constants, and the years since the oldest of these fish were born, can matter.
@@ -250,3 +260,16 @@ def predict(d: Data, x: Floats) -> Prediction:
             _scatter_block(np.dot(dC.T, dC), p.information[fleet], constants, first)
         _grow_older(s, year, d.plus_group and year < years - 1)
     return p
+
+
+def selectivities(d: Data, x: Floats) -> tuple[Floats, Floats, Ints]:
+    """`s[fleet, year, age]`, and `slopes[fleet, year, age, n]` of log F by `x[places[fleet, year, n]]`.
+
+    The first of those is log_F itself.
+    """
+    s, years = _new_stock(d, x), []
+    for year in range(d.counts.shape[1]):
+        _mortality(d, x, year, s)
+        years.append((s.selectivity.copy(), s.slopes.copy(), s.places.copy()))
+    selectivity, slopes, places = (np.stack(each, axis=1) for each in zip(*years, strict=True))
+    return selectivity, slopes, places

@@ -6,8 +6,9 @@
     log recruits[y]           ~ Normal(mean, sd_recruits)
     log catch[y]              ~ Normal(log predicted, sd_catch)
 
-t is the year less the middle year. Effort, catch and weights are divided by their typical values, so no
-result depends on their units.
+t is the year less the middle year. The departures of log_F from effort, and of recruitment from its mean,
+persist in part from one year to the next. Effort, catch and weights are divided by their typical values, so
+no result depends on their units.
 """
 
 import math
@@ -29,6 +30,7 @@ from fishmort.state_space.starts import selectivity_guess
 # Two assumptions, as the sd of a Normal about 0. They are what makes the interval honest about them.
 CREEP_SD, DOME_SD = 0.02, 0.1
 EFFORT_SHARE = (0.5, 0.3)  # the mean and sd of the part of sd_F^2 that is error in effort
+PERSISTENCE = (0.35, 0.3)  # the same, of each persistence
 # Weak priors, as a mean and an sd, which only keep the information from being singular.
 WEAK_M, WEAK_LOG_F, WEAK_DECLINE = (0.3, 2.0), (math.log(0.5), 10.0), (-0.5, 3.0)
 WEAK_A50_SD, WEAK_LOG_SLOPE_SD = 5.0, 2.0
@@ -66,7 +68,7 @@ class Observed:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Of x and of the variances. What has equal bounds is held."""
+    """Of x and of the errors. What has equal bounds is held."""
 
     lower: Floats
     upper: Floats
@@ -89,16 +91,22 @@ def usual_bounds(observed: Observed) -> Bounds:
     ends[layout.own[~observed.has_effort][:, [at.CREEP, at.EFFORT_SHARE]]] = 0
     ends[layout.log_F[~observed.fished]] = 0
     ends[layout.shifts[:, layout.years // 2]] = 0
-    variances = np.tile([NO_VARIANCE, 9.0], (layout.variances, 1))
-    variances[layout.errors[:, at.SAMPLES]] = 1, np.inf
-    variances[at.STATED] = 1
-    return Bounds(ends[:, 0].copy(), ends[:, 1].copy(), variances[:, 0].copy(), variances[:, 1].copy())
+    errors = np.zeros((3, layout.kinds, 2))
+    variance, persistence, shared = errors
+    shared[:] = 0, np.inf
+    variance[:], variance[layout.errors[:, at.SAMPLES]], variance[at.STATED] = (
+        (NO_VARIANCE, 9),
+        (1, np.inf),
+        1,
+    )
+    persistence[[*layout.errors[observed.has_effort, at.LOG_F], at.RECRUITS]] = 0, 0.9
+    return Bounds(ends[:, 0].copy(), ends[:, 1].copy(), errors[..., 0].copy(), errors[..., 1].copy())
 
 
-def _rows(error: int, target: Any, *parts: tuple[Any, Any]) -> Floats:
-    """Terms, a row each, as their error, target, places and factors. Each part is places and factors."""
+def _rows(kind: int, target: Any, *parts: tuple[Any, Any]) -> Floats:
+    """Terms, a row each, as their kind, target, places and factors. Each part is places and factors."""
     rows = np.zeros((np.size(parts[0][0]), 2 + 2 * WIDTH))
-    rows[:, 0], rows[:, 1] = error, target
+    rows[:, 0], rows[:, 1] = kind, target
     for n, (places, factors) in enumerate(parts):
         rows[:, 2 + n], rows[:, 2 + WIDTH + n] = places, factors
     return rows
@@ -136,29 +144,33 @@ class Model:
         self.effort_unit = typical_effort(observed)
         self.time = np.arange(layout.years) - (layout.years - 1) / 2
         with np.errstate(divide="ignore", invalid="ignore"):
-            self.log_effort = np.where(observed.effort > 0, np.log(observed.effort / self.effort_unit[:, None]), 0)
-            log_catch = np.where(fished & (observed.catch > 0), np.log(observed.catch / self.catch_unit), np.nan)
+            self.log_effort = np.where(
+                observed.effort > 0, np.log(observed.effort / self.effort_unit[:, None]), 0
+            )
+            log_catch = np.where(
+                fished & (observed.catch > 0), np.log(observed.catch / self.catch_unit), np.nan
+            )
         self.guesses = np.array([selectivity_guess(own) for own in counts])
 
-        self._most_error = np.zeros(layout.variances)
+        self._most_error = np.zeros(layout.kinds)
         rows = np.vstack([*self._fleets(), *self._stock()])
         self._terms = Terms(
             rows[:, 2 : 2 + WIDTH].astype(np.int64),
             rows[:, 2 + WIDTH :].copy(),
             rows[:, 1].copy(),
-            rows[:, 0].astype(np.int64) % layout.variances,
+            rows[:, 0].astype(np.int64) % layout.kinds,
             np.ascontiguousarray(log_catch),
             self.held,
         )
-        self._surprise = self._terms.factors[:, -1].copy()
         # The residuals behind each variance but the samples'.
-        self.residuals = np.bincount(self._terms.error, minlength=layout.variances)
+        self.residuals = np.bincount(self._terms.kind, minlength=layout.kinds)
         self.residuals[layout.errors[:, at.CATCH]] = (~np.isnan(log_catch)).sum(axis=1)
 
-    def terms(self, variances: Floats) -> Terms:
-        """The expected error in effort grows with sd_F. The last call's terms change with this one's."""
-        self._terms.factors[:, -1] = self._surprise * np.minimum(variances, self._most_error)[self._terms.error]
-        return self._terms
+    def terms(self, errors: Floats) -> Terms:
+        """The last factor is the expected error in effort, which grows with sd_F."""
+        factors = self._terms.factors.copy()
+        factors[:, -1] *= np.minimum(errors[at.SHARED], self._most_error)[self._terms.kind]
+        return self._terms._replace(factors=factors)
 
     def _priors(self, places: Any, means: Any, sds: Any) -> Floats:
         """Holding a value removes its prior."""
@@ -169,7 +181,11 @@ class Model:
         layout = self.layout
         for fleet, (own, errors) in enumerate(zip(layout.own, layout.errors, strict=True)):
             fished, shifts = self.data.fished[fleet], layout.shifts[fleet]
-            log_F, time, effort = layout.log_F[fleet, fished], self.time[fished], self.log_effort[fleet, fished]
+            log_F, time, effort = (
+                layout.log_F[fleet, fished],
+                self.time[fished],
+                self.log_effort[fleet, fished],
+            )
             if self.observed.has_effort[fleet]:
                 surprise, self._most_error[errors[at.LOG_F]] = expected_error(time, effort)
                 means = (own[at.LOG_Q], -1), (own[at.CREEP], -time), (own[at.EFFORT_SHARE], surprise)
@@ -192,4 +208,9 @@ class Model:
 
 def typical_effort(observed: Observed) -> Floats:
     """Each fleet's geometric mean, over the years that it fished. 1 for a fleet with no effort."""
-    return np.array([_typical(own) if known else 1.0 for own, known in zip(observed.effort, observed.has_effort, strict=True)])
+    return np.array(
+        [
+            _typical(own) if known else 1.0
+            for own, known in zip(observed.effort, observed.has_effort, strict=True)
+        ]
+    )

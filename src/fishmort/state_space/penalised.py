@@ -17,12 +17,12 @@ from fishmort.state_space.likelihood import Prediction
 
 
 class Terms(NamedTuple):
-    """Term i has the residual `sum(factors[i] * x[places[i]]) - target[i]`, and the variance of `error[i]`."""
+    """Term i has the residual `sum(factors[i] * x[places[i]]) - target[i]`, and the variance of `kind[i]`."""
 
     places: Ints
     factors: Floats
     target: Floats
-    error: Ints
+    kind: Ints
     log_catch: Floats  # [fleet, year], NaN where not known
     held: Flags  # [k]
 
@@ -36,12 +36,56 @@ def _residual(t: Terms, term: int, x: Floats) -> float:
 
 
 @compiled
+def independent(t: Terms, persistence: Floats) -> Terms:
+    """Take from each residual what persists of the one before, if that is of its kind. The variance stays."""
+    terms, width = t.places.shape
+    places, factors = np.zeros((terms, 2 * width), np.int64), np.zeros((terms, 2 * width))
+    target = t.target.copy()
+    for term in range(terms):
+        r = persistence[t.kind[term]] if term and t.kind[term - 1] == t.kind[term] else 0.0
+        scale = 1 / math.sqrt(1 - r**2)
+        target[term] = scale * (t.target[term] - r * t.target[term - 1])
+        for n in range(width):
+            places[term, n], factors[term, n] = t.places[term, n], scale * t.factors[term, n]
+            places[term, width + n] = t.places[term - 1, n]
+            factors[term, width + n] = -r * scale * t.factors[term - 1, n]
+    return Terms(places, factors, target, t.kind, t.log_catch, t.held)
+
+
+@kernel
+def _covariance(t: Terms, first: int, second: int, covariance: Floats) -> float:
+    """Of two terms' residuals."""
+    total = 0.0
+    for n in range(t.places.shape[1]):
+        if t.factors[first, n] != 0:
+            for m in range(t.places.shape[1]):
+                between = covariance[t.places[first, n], t.places[second, m]]
+                total += t.factors[first, n] * t.factors[second, m] * between
+    return total
+
+
+@compiled
+def autocorrelation(t: Terms, x: Floats, covariance: Floats, kinds: int) -> Floats:
+    """Of each kind's residuals, allowing for what is not known of them."""
+    products, sums = np.zeros(kinds), np.full(kinds, 1e-300)
+    for term in range(1, t.target.size):
+        if t.kind[term - 1] == t.kind[term]:
+            own, last = _residual(t, term, x), _residual(t, term - 1, x)
+            unknown = _covariance(t, term, term, covariance) + _covariance(t, term - 1, term - 1, covariance)
+            products[t.kind[term]] += own * last + _covariance(t, term, term - 1, covariance)
+            sums[t.kind[term]] += (own**2 + last**2 + unknown) / 2
+    for kind in range(kinds):
+        products[kind] /= sums[kind]
+    return products
+
+
+@compiled
 def squares(t: Terms, p: Prediction, x: Floats) -> Floats:
     """For each variance, what it divides: `nll = sum(squares / variances) / 2`."""
     fleets, years = t.log_catch.shape
     sums = np.zeros(ERRORS * fleets + 2)
     for term in range(t.target.size):
-        sums[t.error[term]] += _residual(t, term, x) ** 2
+        sums[t.kind[term]] += _residual(t, term, x) ** 2
     for fleet in range(fleets):
         sums[ERRORS * fleet + SAMPLES] = 2 * p.deviance[fleet]
         for year in range(years):
@@ -52,7 +96,7 @@ def squares(t: Terms, p: Prediction, x: Floats) -> Floats:
 
 @compiled
 def curvature(t: Terms, p: Prediction, x: Floats, variances: Floats) -> tuple[Floats, Floats]:
-    """The gradient and the expected information H. What is held has no gradient, and a row of the identity."""
+    """The gradient and the expected information H. What is held has none, and a row of the identity."""
     (fleets, years), size = t.log_catch.shape, x.size
     gradient, rows = np.zeros(size), np.zeros((fleets * years, size))
     for fleet in range(fleets):
@@ -73,9 +117,9 @@ def curvature(t: Terms, p: Prediction, x: Floats, variances: Floats) -> tuple[Fl
     for term in range(t.target.size):
         residual = _residual(t, term, x)
         for n in range(t.places.shape[1]):
-            pull = t.factors[term, n] / variances[t.error[term]]
+            pull = t.factors[term, n] / variances[t.kind[term]]
             gradient[t.places[term, n]] += pull * residual
-            for m in range(t.places.shape[1]):
+            for m in range(t.places.shape[1] if pull else 0):
                 H[t.places[term, n], t.places[term, m]] += pull * t.factors[term, m]
     for k in range(size):
         if t.held[k]:
@@ -121,15 +165,12 @@ def leverages(t: Terms, p: Prediction, variances: Floats, covariance: Floats) ->
     """For each variance but the samples', `trace(H^-1 H_k)`: the unknowns that its residuals determine."""
     spent = np.zeros(variances.size)
     for term in range(t.target.size):
-        places, factors = t.places[term], t.factors[term]
-        for n in range(places.size):
-            for m in range(places.size):
-                spent[t.error[term]] += factors[n] * factors[m] * covariance[places[n], places[m]]
+        spent[t.kind[term]] += _covariance(t, term, term, covariance)
     for fleet in range(t.log_catch.shape[0]):
         spread = np.dot(p.catch_slopes[fleet], covariance)
         for year in range(t.log_catch.shape[1]):
             if not math.isnan(t.log_catch[fleet, year]):
                 spent[ERRORS * fleet + CATCH] += np.dot(spread[year], p.catch_slopes[fleet, year])
-    for error in range(spent.size):
-        spent[error] /= variances[error]
+    for kind in range(spent.size):
+        spent[kind] /= variances[kind]
     return spent

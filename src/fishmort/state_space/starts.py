@@ -57,11 +57,13 @@ def _log_sizes(model: Model, x: Floats, caught: Floats) -> Floats:
         seen[:, 1:, -1] = False
     totals = [np.bincount(cohort[seen], each[seen], layout.cohorts.size) for each in (caught, chance)]
     known = np.flatnonzero(totals[0])
-    return np.asarray(np.interp(np.arange(layout.cohorts.size), known, np.log(totals[0][known] / totals[1][known])))
+    return np.asarray(
+        np.interp(np.arange(layout.cohorts.size), known, np.log(totals[0][known] / totals[1][known]))
+    )
 
 
 def start(model: Model, attempt: int = 0) -> tuple[Floats, Floats]:
-    """x and the variances."""
+    """x and the errors."""
     layout, bounds, (M, F, later) = model.layout, model.bounds, STARTS[attempt]
     Z, caught = _total_mortality(model.data.counts), _catch_at_age(model)
     landed = np.nansum(caught, axis=(1, 2)) / (np.nansum(caught, axis=2) > 0).sum(axis=1)
@@ -72,5 +74,7 @@ def start(model: Model, attempt: int = 0) -> tuple[Floats, Floats]:
     x[layout.log_F] = (x[own[at.LOG_Q], None] + model.log_effort) * model.data.fished
     x[layout.cohorts] = _log_sizes(model, x, caught)
     x[at.MEAN_RECRUITS] = x[layout.recruits].mean()
-    sds = np.append(np.tile([FIRST_SD[error] for error in range(at.ERRORS)], layout.fleets), [FIRST_SD_RECRUITS, 1])
-    return x, np.clip(sds**2, bounds.least, bounds.most)
+    sds = np.append(
+        np.tile([FIRST_SD[error] for error in range(at.ERRORS)], layout.fleets), [FIRST_SD_RECRUITS, 1]
+    )
+    return x, np.clip([sds**2, np.full(sds.size, 0.2), sds**2], bounds.least, bounds.most)

@@ -8,6 +8,7 @@ import numpy as np
 from fishmort.classical.catch_curve import chapman_robson, regression
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.rate import Rate
+from fishmort.study.age_sampling import AgeSampling
 from fishmort.study.contract import Batch, Estimator
 
 LOGISTIC = ("M_true", "q_true", "alpha_true", "beta_true")
@@ -82,6 +83,32 @@ def _warm_multinomial() -> None:
     from fishmort.classical.multinomial_stack import fit_stack
 
     fit_stack(np.ones((2, 3, 3)), np.ones((2, 3)), np.ones((2, 3)), None)
+
+
+def _fit_state_space(sample: Batch, settings: Any) -> Batch:
+    """It is told the ageing error, and estimates the rest."""
+    from fishmort.state_space.model import Observed
+    from fishmort.state_space.stack import fit_stack
+
+    ages = np.arange(1, sample["counts"].shape[2] + 1)
+    return fit_stack(
+        Observed(counts[None], effort[None], catch[None], ages, ageing_cv=settings.ageing_cv)
+        for counts, effort, catch in zip(sample["counts"], sample["effort"], sample["catch"], strict=True)
+    )
+
+
+def _warm_state_space() -> None:
+    years = np.ones((1, 5))
+    _fit_state_space({"counts": np.full((1, 5, 4), 9), "effort": years, "catch": years}, AgeSampling())
+
+
+STATE_SPACE = Estimator(
+    data="ages",
+    fit=_fit_state_space,
+    warm=_warm_state_space,
+    instead=RAW,
+    seconds=lambda settings: 2e-3 + 2e-5 * _cells(settings) + 1e-8 * _cells(settings) ** 2,
+)
 
 
 def true_Z(fit: Batch, _: Batch, population: Batch, __: Any) -> Batch:

@@ -18,6 +18,7 @@ ESTIMATORS = {
     "survival": "fishmort.study.age_estimators:SURVIVAL",
     "multinomial": "fishmort.study.age_estimators:MULTINOMIAL",
     "multinomial_catch": "fishmort.study.age_estimators:MULTINOMIAL_CATCH",
+    "state_space": "fishmort.study.age_estimators:STATE_SPACE",
     "chapman_robson": "fishmort.study.age_estimators:CHAPMAN_ROBSON",
     "regression": "fishmort.study.age_estimators:REGRESSION",
     "rings_at_length": "fishmort.study.growth:RINGS_AT_LENGTH",

@@ -80,7 +80,9 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
         truth["alpha"] = truth["beta"] * s.a50.draw(streams, "a50")
     effort = s.effort.draw(streams, "effort", span)
     if s.effort_wander:
-        effort *= np.exp(s.effort_wander * _wandering(streams.normal("wander", span), s.effort_autocorrelation))
+        effort *= np.exp(
+            s.effort_wander * _wandering(streams.normal("wander", span), s.effort_autocorrelation)
+        )
     mean_effort = effort[:, seen].mean(axis=1, keepdims=True)
     effort += s.effort_flattening * (mean_effort - effort)
 

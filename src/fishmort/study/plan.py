@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishmort.analysis.estimate import Estimate, estimate
+from fishmort.analysis.exact_fit import likelihood
 from fishmort.analysis.model import Model
 from fishmort.analysis.rates import Rates
 from fishmort.analysis.truth import Truth
@@ -40,7 +41,7 @@ def _refit(truth: Truth, model: Model, counts: Floats, catch: Floats) -> Estimat
     fishery = replace(truth.fishery, counts=counts, catch=catch, catch_unit="numbers", weights=None)
     rates = Rates(model.samples(fishery), truth.forms, model.limits)
     return estimate(
-        model.likelihood(rates), rates.starts(), lambda fit: fit.optimum.converged and not fit.on_bound[0]
+        likelihood(model, rates), rates.starts(), lambda fit: fit.optimum.converged and not fit.on_bound[0]
     )
 
 
@@ -53,7 +54,7 @@ def _simulated(truth: Truth, size: int, replicates: int, seed: int) -> dict[str,
     model, shape = truth.model, truth.catch_at_age.shape
     strata = truth.catch_at_age.reshape(1, -1, shape[2])
     strategy = "ss1" if truth.fishery.single_cohort else "ss2"
-    settings = AgeSampling(sample_size=size, catch_cv=model.catch_cv * (model.method == "multinomial_catch"))
+    settings = AgeSampling(sample_size=size, catch_cv=model.assumed_catch_cv or 0)
     estimates, errors = np.full((2, replicates), np.nan)
     for n in range(replicates):
         population = {"catch_at_age": strata, "effort": np.ones(strata.shape[:2])}

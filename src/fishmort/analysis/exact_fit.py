@@ -1,0 +1,156 @@
+"""A user's fit by a method that takes effort as an exact measure of F, and selectivity as steady."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.analysis import derived, judgement
+from fishmort.analysis.choice import candidates, fit_model
+from fishmort.analysis.estimate import Estimate
+from fishmort.analysis.judgement import Judged, judge, refitted
+from fishmort.analysis.likelihoods import Likelihood, Multinomial, Survival
+from fishmort.analysis.misfit import Evidence
+from fishmort.analysis.model import Model
+from fishmort.analysis.profile import Profile, cutoff, profile
+from fishmort.analysis.rates import Rates
+from fishmort.analysis.residuals import residuals
+from fishmort.analysis.result import Fit
+from fishmort.analysis.samples import Samples
+from fishmort.numerics.status import USABLE
+from fishmort.readers.fishery import Fishery
+
+
+def likelihood(model: Model, rates: Rates) -> Likelihood:
+    return Survival(rates) if model.kind.along_cohorts else Multinomial(rates, model.assumed_catch_cv)
+
+
+def ranked(fishery: Fishery, model: Model) -> list[Judged]:
+    """Each candidate selectivity's fit, the best by TIC first."""
+    models = candidates(model.selectivity, model.samples(fishery), model.limits)
+    judged = [judge(fit_model(rates, partial(likelihood, model))) for rates in models]
+    return sorted(judged, key=lambda each: (each.status == "failed", round(each.fitted.tic, 4)))
+
+
+def _row(judged: Judged) -> dict[str, Any]:
+    rates = judged.fitted.likelihood.rates
+    return derived.in_brief(
+        derived.parameters(judged.fitted), rates.names[: rates.catchabilities.stop], judged.status
+    )
+
+
+def refit(fishery: Fishery, model: Model) -> dict[str, Any]:
+    return _row(ranked(fishery, model)[0])
+
+
+def _candidates(fits: list[Judged]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"selectivity": each.fitted.name, **_row(each), "parameters": int(each.fitted.estimated.sum())}
+        | {"nll": each.fitted.nll, "aic": each.fitted.aic, "tic": each.fitted.tic}
+        | {"delta_tic": each.fitted.tic - fits[0].fitted.tic}
+        for each in fits
+    )
+
+
+def _profiled(judged: Judged) -> tuple[Judged, Profile | None]:
+    if judged.status == "failed" or not judged.fitted.estimated[0]:
+        return judged, None
+    curve = profile(judged.fitted)
+    if curve.best.nll < judged.fitted.nll - 1e-3:  # the first optimum was only local
+        judged = judge(refitted(judged.fitted, curve.best.x))
+        curve = profile(judged.fitted)
+    return judged, curve
+
+
+def _notes(samples: Samples, model: Model, recruits: bool) -> list[str]:
+    fishery, notes = samples.fishery, []
+    if fishery.single_cohort:
+        fully = "took every age to be fully selected; --ages leaves out those that are not."
+        return [fully] if model.selectivity == "auto" else []
+    if model.kind.along_cohorts and not samples.weighted:
+        notes.append(
+            "the samples are not weighted by catch, which biases M unless each year's sample is in "
+            "proportion to its catch."
+        )
+    if (samples.weighted or model.kind.fits_catch) and fishery.catch_in_numbers is None:
+        mend = (
+            "Give --weights FILE" if fishery.catch_unit else "Give --catch-unit, with --weights for kg or t,"
+        )
+        notes.append(
+            "used the catch as given, as if it were in proportion to numbers. "
+            f"{mend} to estimate recruitment."
+        )
+    elif fishery.catch_in_numbers is not None and not recruits:
+        notes.append(
+            "recruitment is not estimated, since it needs a fit that identifies F and knows the catch."
+        )
+    return notes
+
+
+def _stock_tables(fitted: Estimate, fishery: Fishery, model: Model) -> dict[str, pd.DataFrame]:
+    tables = {"fishing_mortality": derived.fishing_mortality(fitted)}
+    if (catch := fishery.catch_in_numbers) is not None and model.kind.recruitment:
+        tables["recruitment"] = derived.recruitment(fitted, catch)
+    return tables
+
+
+def _evidence(
+    fits: list[Judged], M: pd.Series, overdispersion: float, model: Model, compare: bool
+) -> Evidence:
+    fitted = fits[0].fitted
+    if np.isnan(M["lower"]) or not fitted.estimated[0]:
+        return Evidence(M, overdispersion)
+    if len(fits) > 1:
+        return Evidence(M, overdispersion, candidates=_candidates(fits))
+    if compare and fitted.name != "given" and set(model.limits.names) <= {"M", "q"}:
+        best = ranked(fitted.likelihood.rates.samples.fishery, replace(model, selectivity="auto"))[0]
+        return Evidence(M, overdispersion, better=_candidates([best, fits[0]]))
+    return Evidence(M, overdispersion)
+
+
+def fit(fishery: Fishery, model: Model, compare: bool = True) -> Fit:
+    fits = ranked(fishery, model)
+    fits[0], curve = _profiled(fits[0])
+    judged, fitted = fits[0], fits[0].fitted
+    parameters, scatter = derived.parameters(fitted), residuals(fitted)
+    tables = {"fit": derived.fit_to_data(fitted, scatter), "selectivity": derived.selectivity(fitted)}
+    warnings = judgement.status_warnings(judged)
+    if len(fits) > 1:
+        tables["candidates"] = _candidates(fits)
+    if curve:
+        tables["profile"] = pd.DataFrame({"M": curve.M, "nll": curve.nll})
+    if judged.status not in USABLE:
+        parameters.loc[:, parameters.columns != "estimate"] = np.nan
+    else:
+        tables |= _stock_tables(fitted, fishery, model)
+        if curve:
+            parameters.loc["M", ["lower", "upper"]] = curve.lower, curve.upper
+            warnings += judgement.open_interval_warnings(
+                parameters.loc["M"], fitted.lower[0], fitted.upper[0]
+            )
+    evidence = _evidence(fits, parameters.loc["M"], scatter.overdispersion, model, compare)
+    samples = fitted.likelihood.rates.samples
+    return Fit(
+        status=judged.status,
+        nll=fitted.nll,
+        aic=fitted.aic,
+        tic=fitted.tic,
+        parameters=parameters,
+        warnings=warnings + evidence.warnings(),
+        tables=tables,
+        method=model.method,
+        selectivity=fitted.name,
+        weighted=samples.weighted,
+        overdispersion=scatter.overdispersion,
+        widened=evidence.widened,
+        misfit=evidence.misfit(),
+        cutoff=cutoff(fitted),
+        notes=_notes(samples, model, "recruitment" in tables),
+        M_held=not fitted.estimated[0],
+        M_on_bound=bool(fitted.on_bound[0]),
+        model=model,
+        fishery=fishery,
+        estimate=fitted,
+    )

@@ -1,0 +1,91 @@
+"""What `fishmort.fit` returns."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fishmort.analysis.model import Model
+from fishmort.numerics.result import FitResult
+from fishmort.readers.fishery import Fishery
+
+UNSEEN_FISHING = (
+    "Fishing that is left out of the data, such as other fleets or discards, is counted as M. "
+    "No fit to these data can show it."
+)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A value of M, and its 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """Why the model does not fit, in clauses, and an interval for M that allows for it."""
+
+    reasons: list[str]
+    widened: tuple[float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(FitResult):
+    """`tables` has `parameters`, `fit` and `selectivity`, and where they apply `candidates`, `profile`,
+    `fishing_mortality`, `fishing`, `recruitment`, `opinions` and `retrospective`."""
+
+    method: str
+    selectivity: str
+    weighted: bool
+    tic: float
+    overdispersion: float
+    widened: tuple[float, float] | None  # the interval for M, times the root of a large overdispersion
+    cutoff: float  # the rise in nll at the ends of the interval
+    notes: list[str]
+    M_held: bool
+    M_on_bound: bool
+    misfit: Misfit | None = None
+    doubts: list[str] = field(default_factory=list)  # clauses: what else speaks against the estimate
+    assumptions: list[str] = field(default_factory=lambda: [UNSEEN_FISHING])
+    outside: Interval | None = None  # from --longevity or --prior
+    combined: Interval | None = None
+    conflict: bool | None = None
+    model: Model = field(repr=False)
+    fishery: Fishery = field(repr=False)
+    estimate: Any = field(repr=False)  # the method's own record of its optimum
+
+    @property
+    def M(self) -> Interval:
+        """From the data alone."""
+        return Interval(*map(float, self.parameters.loc["M", ["estimate", "lower", "upper"]]))
+
+    @property
+    def recruitment(self) -> pd.DataFrame | None:
+        return self.tables.get("recruitment")
+
+    def summary(self) -> dict[str, Any]:
+        names = (
+            "method",
+            "selectivity",
+            "weighted",
+            "tic",
+            "overdispersion",
+            "notes",
+            "doubts",
+            "assumptions",
+        )
+        own = {name: getattr(self, name) for name in names} | {
+            "parameters": self.parameters.to_dict("index"),
+            "widened_interval": self.widened,
+            "misfit": self.misfit and asdict(self.misfit),
+        }
+        shown = [name for name in ("candidates", "recruitment", "retrospective") if name in self.tables]
+        own |= {name: self.tables[name].to_dict("records") for name in shown}
+        if self.outside:
+            own |= {"outside": asdict(self.outside), "conflict": self.conflict}
+            if self.model.kind.estimates_errors:
+                own["combined"] = self.combined and asdict(self.combined)
+        return super().summary() | own

@@ -1,0 +1,124 @@
+"""A fit's M beside what is known of M from outside the data: a prior, and the oldest fish in the sample."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishmort.analysis.life_history import Prior, longevity_prior
+from fishmort.analysis.result import Fit, Interval
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import CUTOFF_95
+
+POINTS = 4001
+
+
+def stated_prior(longevity: float | None, prior: str | Sequence[float] | None) -> Prior | None:
+    if longevity is not None and prior is not None:
+        raise InputError("Give --longevity or --prior, not both.")
+    if prior is None:
+        return None if longevity is None else longevity_prior(longevity)
+    try:
+        median, log_sd = map(float, prior.split(":") if isinstance(prior, str) else prior)
+    except (TypeError, ValueError):
+        raise InputError(f"--prior: {prior!r} must have the form MEDIAN:LOG_SD, such as 0.2:0.31.") from None
+    if not (0.001 <= median <= 50 and 0.001 <= log_sd <= 10):
+        raise InputError(
+            f"--prior: the median must be from 0.001 to 50 a year and the log sd from 0.001 to 10, but they "
+            f"are {median:g} and {log_sd:g}."
+        )
+    return Prior(median, log_sd)
+
+
+def _rise(fit: Fit, M: Floats) -> Floats:
+    """The profile's rise at each M, on the scale at which the widened interval ends at 1.92.
+
+    Its signed root is nearly straight, so that is what is interpolated, and continued past the last point.
+    """
+    points = fit.tables["profile"].replace(np.inf, np.nan).dropna().drop_duplicates("M")
+    known, nll = points["M"].to_numpy(), points["nll"].to_numpy()
+    scale = CUTOFF_95 / fit.cutoff / (fit.overdispersion if fit.widened else 1)
+    root = np.sqrt(scale * (nll - nll.min())) * np.sign(known - known[nll.argmin()])
+    steepness = root[-1] / max(known[-1] - known[nll.argmin()], 1e-9)
+    return np.asarray((np.interp(M, known, root) + steepness * np.maximum(M - known[-1], 0)) ** 2)
+
+
+def _curves(fit: Fit, prior: Prior) -> pd.DataFrame:
+    """The nll of M above its least: from the data, from outside, and, as their plain sum, from both."""
+    shown, reach = fit.tables["profile"]["M"], math.exp(4 * min(prior.log_sd, 2))
+    around = np.geomspace(prior.median / reach, prior.median * reach, POINTS // 4)
+    M = np.unique([*np.linspace(shown.min(), max(shown.max(), min(around[-1], 3)), POINTS), *shown, *around])
+    M = M[np.clip(M, max(shown.min(), 1e-6), fit.model.limits.bounds.get("M", (0, math.inf))[1]) == M]
+    data, outside = _rise(fit, M), (np.log(M / prior.median) / prior.log_sd) ** 2 / 2
+    return pd.DataFrame({"M": M, "data": data, "outside": outside, "combined": data + outside})
+
+
+def _with_prior(fit: Fit, prior: Prior) -> Fit:
+    """They conflict if one M for both is rejected at the 5% level by the ratio of likelihoods."""
+    fit = replace(fit, outside=Interval(prior.median, prior.lower, prior.upper))
+    if "profile" not in fit.tables:
+        return replace(fit, conflict=fit.M_held and not prior.lower <= fit.M.estimate <= prior.upper)
+    curves = _curves(fit, prior)
+    least = float(curves["combined"].min())
+    fit = replace(fit, conflict=least > CUTOFF_95)
+    if not fit.model.kind.estimates_errors:  # an interval that is too narrow would only drown the prior
+        return fit
+    curves["combined"] -= least
+    within = curves["M"][curves["combined"] <= CUTOFF_95]
+    combined = Interval(
+        float(curves["M"][curves["combined"].idxmin()]), float(within.min()), float(within.max())
+    )
+    shown = curves[curves[["data", "outside", "combined"]].min(axis=1) < 5 * CUTOFF_95]
+    tables = fit.tables | {"opinions": shown.iloc[:: max(len(shown) // 400, 1)].reset_index(drop=True)}
+    return replace(fit, combined=combined, tables=tables)
+
+
+def _conflict(fit: Fit, outside: Interval) -> tuple[str, str]:
+    higher = fit.M.estimate > outside.estimate
+    causes = (
+        "Other fleets, emigration, or old fish that escape the gear would all raise the data's value"
+        if higher
+        else "Ages that are read too old, or rising catchability, would lower the data's value"
+    )
+    return (
+        f"the data conflict with the outside value of {outside.estimate:.3f}",
+        f"The data and the outside value conflict: the data put M {'higher' if higher else 'lower'} than "
+        f"{outside.estimate:.3f} ({outside.lower:.3f} to {outside.upper:.3f}). {causes}, or the outside "
+        "value may not suit this stock. Settle that before you use either.",
+    )
+
+
+def _too_high(fit: Fit) -> tuple[str, str] | None:
+    """The stock lives at least as long as its oldest sampled fish, which puts a rough ceiling on M."""
+    oldest = fit.fishery.oldest
+    if fit.status == "failed" or oldest < 1:
+        return None
+    prior = longevity_prior(min(oldest, 500))
+    if not fit.M.estimate > prior.upper:
+        return None
+    return (
+        f"it is too high for a sample whose oldest fish are {oldest}",
+        f"M = {fit.M.estimate:.3f} is too high for the oldest fish in the sample, aged {oldest}. A stock "
+        f"with that longevity has an M near {prior.median:.3f}, and seldom above {prior.upper:.3f}; if it "
+        "lives longer, M is lower still.",
+    )
+
+
+def with_second_opinion(fit: Fit, prior: Prior | None, longevity: float | None) -> Fit:
+    fit = _with_prior(fit, prior) if prior else fit
+    found = [_too_high(fit), _conflict(fit, fit.outside) if fit.conflict and fit.outside else None]
+    notes = list(fit.notes)
+    if longevity is not None and float(longevity) < fit.fishery.oldest:
+        notes.append(
+            f"--longevity {float(longevity):g} is below the oldest age in the sample, {fit.fishery.oldest}. "
+            "It was used as given, since a large sample can hold such fish."
+        )
+    return replace(
+        fit,
+        doubts=fit.doubts + [pair[0] for pair in found if pair],
+        warnings=fit.warnings + [pair[1] for pair in found if pair],
+        notes=notes,
+    )

@@ -1,0 +1,164 @@
+"""A user's fit by the state-space method."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.analysis import derived, judgement, state_space_tables
+from fishmort.analysis import state_space_parameters as naming
+from fishmort.analysis.model import Model
+from fishmort.analysis.result import UNSEEN_FISHING, Fit
+from fishmort.analysis.state_space_inputs import input_notes, observed_in
+from fishmort.analysis.state_space_parameters import Named
+from fishmort.numerics.status import CUTOFF_95, USABLE
+from fishmort.readers.fishery import Fishery
+from fishmort.state_space import layout as at
+from fishmort.state_space import model as equations
+from fishmort.state_space.profile import Profiled, profiled
+
+STRAYING = 0.5  # an sd_F at which effort says little about F
+BEYOND_PRIOR = 2.5  # prior sds of creep or dome
+PRIORS = {"creep": (equations.CREEP_SD, "a year"), "dome": (equations.DOME_SD, "an age")}
+
+
+def _fitted(fishery: Fishery, model: Model) -> tuple[list[Named], Profiled]:
+    observed = observed_in(fishery, model)
+    named = naming.named_parameters(fishery, observed)
+    bounds = naming.bounds_of(named, observed, model.limits, model.catch_cv)
+    return named, profiled(equations.Model(observed, bounds))
+
+
+def _ends(named: list[Named], found: Profiled) -> dict[str, str]:
+    """The parameters that ended on a bound, and on which."""
+    sides = {each.name: naming.on_bound(each, found.best.solution, found.model.bounds) for each in named}
+    return {name: side for name, side in sides.items() if side}
+
+
+def _status(named: list[Named], found: Profiled) -> str:
+    if not found.best.solution.converged:
+        return "failed"
+    if found.fits_without_fishing:
+        return "not_identified"
+    return "at_bound" if _ends(named, found) else "converged"
+
+
+def _parameters(named: list[Named], found: Profiled, status: str) -> pd.DataFrame:
+    parameters = naming.table(named, found.best.solution, found.model.bounds)
+    parameters.loc["M", ["lower", "upper"]] = found.lower, found.upper
+    if status not in USABLE:
+        parameters.loc[:, parameters.columns != "estimate"] = np.nan
+    return parameters
+
+
+def refit(fishery: Fishery, model: Model) -> dict[str, Any]:
+    named, found = _fitted(fishery, model)
+    status, shown = _status(named, found), [each.name for each in named if each.parameter.name in ("M", "q")]
+    return derived.in_brief(_parameters(named, found, status), shown, status)
+
+
+def _warnings(fishery: Fishery, named: list[Named], found: Profiled, parameters: pd.DataFrame) -> list[str]:
+    status, bounds = _status(named, found), found.model.bounds
+    if status == "failed":
+        return ["The fit did not converge, so do not use its estimates. Try --fix dome=0, or --catch-cv."]
+    cause = judgement.likely_cause(fishery, "errors of this size")
+    if status == "not_identified":
+        ceiling = f"They show only that M is below {found.upper:.3f}."
+        return [f"{judgement.NO_FISHING} {ceiling} {cause}"]
+    ends = _ends(named, found)
+    sides = [f"{name} ({side}, {parameters.at[name, 'estimate']:.3g})" for name, side in ends.items()]
+    rates = any(each.name in ends for each in named if each.parameter.name in ("M", "q", "F"))
+    warnings = judgement.bound_warnings(sides, cause if rates else None)
+    warnings += judgement.open_interval_warnings(parameters.loc["M"], bounds.lower[at.M], bounds.upper[at.M])
+    if found.has_gap:
+        warnings.append(
+            "The profile of M has more than one dip: quite different values fit about as well, and the "
+            "interval spans them."
+        )
+    return warnings
+
+
+def _doubts(named: list[Named], found: Profiled, parameters: pd.DataFrame) -> list[str]:
+    """Where the data strain even this model."""
+    if not found.model.observed.has_effort.any():
+        return ["no fleet has effort, so M rests on F and recruitment changing slowly"]
+    doubts, has_effort = [], found.model.observed.has_effort
+    strays = [each for each in named if each.parameter.name == "sd_F"]
+    if all(parameters.at[each.name, "estimate"] > STRAYING for each in np.array(strays)[has_effort]):
+        least = min(parameters.at[each.name, "estimate"] for each in np.array(strays)[has_effort])
+        doubts.append(f"F strays far from effort (sd_F is {least:.2f})")
+    for each in named:
+        value = parameters.at[each.name, "estimate"]
+        estimated = each.parameter.name in PRIORS and not found.model.held[each.place]
+        if estimated and abs(value) > BEYOND_PRIOR * PRIORS[each.parameter.name][0]:
+            doubts.append(f"{each.name} ({value:.2g}) is far beyond what its prior allows")
+    return doubts
+
+
+def _assumptions(named: list[Named], found: Profiled, model: Model) -> list[str]:
+    free = {
+        each.parameter.name
+        for each in named
+        if each.parameter.name in PRIORS and not found.model.held[each.place]
+    }
+    priors = [f"{name} is Normal(0, {sd:g}) {unit}" for name, (sd, unit) in PRIORS.items() if name in free]
+    ages = f"are read with a CV of {model.ageing_cv:g}" if model.ageing_cv else "are exact (see --ageing-cv)"
+    stated = [f"Assumed: M is the same at all ages and in all years, and ages {ages}."]
+    if priors:
+        stated.append(
+            f"Priors: {', and '.join(priors)}. The interval allows for that much; --fix removes a prior."
+        )
+    return [*stated, UNSEEN_FISHING]
+
+
+def _tables(fishery: Fishery, found: Profiled, status: str) -> dict[str, pd.DataFrame]:
+    fitted = fishery, found.model, found.best.solution
+    tables = {"fit": state_space_tables.fit_to_data(fishery, found.best.solution)}
+    tables["selectivity"] = state_space_tables.selectivity(*fitted)
+    if found.points:
+        tables["profile"] = pd.DataFrame(
+            [(point.M, point.nll) for point in found.points], columns=["M", "nll"]
+        )
+    if status in USABLE:
+        tables["fishing_mortality"] = state_space_tables.fishing_mortality(*fitted)
+        tables["fishing"] = state_space_tables.fishing(*fitted)
+        tables["recruitment"] = state_space_tables.recruitment(*fitted)
+    return tables
+
+
+def fit(fishery: Fishery, model: Model, compare: bool = True) -> Fit:
+    """There is one form of selectivity, so nothing to `compare`."""
+    named, found = _fitted(fishery, model)
+    status, bounds = _status(named, found), found.model.bounds
+    parameters = _parameters(named, found, status)
+    estimated = sum(bool(np.less(*(ends[each.place] for ends in each.ends(bounds)))) for each in named) + 1
+    nll = found.best.nll if math.isfinite(found.best.nll) else math.nan
+    with np.errstate(all="ignore"):  # a failed fit may hold anything
+        tables = _tables(fishery, found, status)
+    return Fit(
+        status=status,
+        nll=nll,
+        aic=2 * nll + 2 * estimated,
+        tic=2 * nll + 2 * estimated,
+        parameters=parameters,
+        warnings=_warnings(fishery, named, found, parameters),
+        tables=tables,
+        method=model.method,
+        selectivity="logistic, with a dome and drift",
+        weighted=False,
+        overdispersion=float(
+            found.best.solution.errors[at.VARIANCE, found.model.layout.errors[:, at.SAMPLES]].max()
+        ),
+        widened=None,
+        cutoff=CUTOFF_95,
+        notes=input_notes(fishery, model),
+        M_held=bool(found.model.held[at.M]),
+        M_on_bound="M" in _ends(named, found),
+        doubts=_doubts(named, found, parameters) if status in USABLE and found.points else [],
+        assumptions=_assumptions(named, found, model),
+        model=replace(model, weighted=False),
+        fishery=fishery,
+        estimate=found,
+    )

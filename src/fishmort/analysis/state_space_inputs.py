@@ -1,0 +1,86 @@
+"""A user's fishery as the state-space model takes it."""
+
+import numpy as np
+
+from fishmort.analysis.model import Model
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Flags, Floats
+from fishmort.readers.fishery import BY_WEIGHT, Fishery
+from fishmort.state_space.layout import Layout
+from fishmort.state_space.model import Observed
+
+MAX_UNKNOWNS = 600
+
+
+def _complete(weights: Floats) -> Floats:
+    """A missing weight is that of its age in the nearest years, or else of the nearest ages."""
+    filled = np.where(weights > 0, weights, np.nan)
+    for series in [*filled.T, *filled]:
+        if (known := np.flatnonzero(np.isfinite(series))).size:
+            series[:] = np.interp(np.arange(series.size), known, series[known])
+    return filled
+
+
+def _first(fishery: Fishery, where: Flags) -> str:
+    fleet, year = map(int, np.argwhere(where)[0])
+    return fishery.year_labels[year] + (f" in {fishery.fleets[fleet]!r}" if len(fishery.fleets) > 1 else "")
+
+
+def _by_weight(fishery: Fishery) -> bool:
+    return fishery.weights is not None and fishery.catch_unit in BY_WEIGHT
+
+
+def observed_in(fishery: Fishery, model: Model) -> Observed:
+    layout = Layout(*fishery.counts.shape)
+    if layout.size > MAX_UNKNOWNS:
+        raise InputError(
+            f"--method {model.method}: {layout.fleets} fleet(s), {layout.years} years and {layout.ages} "
+            f"ages make {layout.size:,} unknowns, and the limit is {MAX_UNKNOWNS}. Use fewer --years, or "
+            "pool the old fish with --ages and --plus-group."
+        )
+    model.samples(fishery)
+    catch = np.asarray(fishery.catch)
+    if not (catch > 0).any():
+        raise InputError(f"--method {model.method} needs the catch, and no year in use has one.")
+    for name, effort, landed in zip(fishery.fleets, fishery.effort, catch, strict=True):
+        if np.isnan(effort).all() and not (landed > 0).any():
+            raise InputError(f"{name!r} has neither effort nor catch. Give it one, or remove that fleet.")
+    if (idle := (fishery.effort == 0) & (catch > 0)).any():
+        raise InputError(
+            f"Effort is 0 for {_first(fishery, idle)}, yet there is a catch. Correct one of them."
+        )
+    weights = _complete(np.asarray(fishery.weights)) if _by_weight(fishery) else None
+    return Observed(
+        fishery.counts, fishery.effort, catch, fishery.ages, weights, fishery.plus_group, model.ageing_cv
+    )
+
+
+def input_notes(fishery: Fishery, model: Model) -> list[str]:
+    notes, catch = [], np.asarray(fishery.catch)
+    for name, effort, landed in zip(fishery.fleets, fishery.effort, catch, strict=True):
+        who = repr(name) if len(fishery.fleets) > 1 else "the fishery"
+        if np.isnan(effort).all():
+            notes.append(f"{who} has no effort, so its F is a random walk that follows its catch and ages.")
+        if unknown := int((np.isnan(landed) & (effort != 0)).sum()):
+            notes.append(
+                f"{who} has no catch in {unknown} of its years. F there follows effort and the years nearby."
+            )
+    if (empty := (catch == 0) & (fishery.effort > 0)).any():
+        notes.append(f"took a catch of 0 with some effort, as in {_first(fishery, empty)}, to be unknown.")
+    if model.selectivity == "logistic":
+        notes.append(
+            "this method's logistic curve may dome and drift. --fix dome=0 --fix sd_drift=0 stops both."
+        )
+    if fishery.weights is not None and not _by_weight(fishery):
+        notes.append(f"--weights was not needed, since the catch is in {fishery.catch_unit}.")
+    if fishery.catch_in_numbers is None and _by_weight(fishery):
+        notes.append(
+            "took the catch to be a weight. Recruitment is in fish only if it is in kg: give --catch-unit."
+        )
+    elif fishery.catch_in_numbers is None:
+        mend = "Give --weights FILE" if fishery.catch_unit else "Give --catch-unit, and --weights for kg or t"
+        notes.append(
+            "used the catch as if it were in proportion to numbers, so recruitment is in the catch's own "
+            f"unit. {mend}."
+        )
+    return notes

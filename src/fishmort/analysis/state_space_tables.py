@@ -1,0 +1,66 @@
+"""The tables that follow from a state-space fit, with intervals by the delta method."""
+
+import numpy as np
+import pandas as pd
+
+from fishmort.analysis import derived
+from fishmort.numerics.arrays import Floats
+from fishmort.readers.fishery import Fishery
+from fishmort.state_space import layout as at
+from fishmort.state_space.fitting import Solution
+from fishmort.state_space.likelihood import selectivities
+from fishmort.state_space.model import Model
+
+
+def fit_to_data(fishery: Fishery, solution: Solution) -> pd.DataFrame:
+    counts = fishery.counts
+    expected = np.where(counts >= 0, solution.prediction.expected, np.nan)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        P, residual = (
+            expected / np.nansum(counts, axis=2, keepdims=True),
+            (counts - expected) / np.sqrt(expected),
+        )
+    return derived.cells(
+        fishery, {"count": counts, "observed": counts, "expected": expected, "P": P, "residual": residual}
+    )
+
+
+def _log_se(model: Model, solution: Solution, first: int) -> tuple[Floats, Floats]:
+    """Selectivity `[fleet, year, age]`, and the standard error of log F (`first` is 0) or of log s (1)."""
+    s, slopes, places = selectivities(model.data, solution.x)
+    slopes, places = slopes[..., first:], places[..., first:]
+    covariance = solution.covariance[places[..., :, None], places[..., None, :]]
+    return s, np.sqrt(np.maximum(np.einsum("fyan,fynm,fyam->fya", slopes, covariance, slopes), 0))
+
+
+def selectivity(fishery: Fishery, model: Model, solution: Solution) -> pd.DataFrame:
+    """Each year has its own curve."""
+    columns = derived.from_log(*_log_se(model, solution, 1))
+    return derived.cells(fishery, columns).rename(columns={"year": "from_year"})
+
+
+def fishing_mortality(fishery: Fishery, model: Model, solution: Solution) -> pd.DataFrame:
+    return derived.cells(fishery, derived.from_log(solution.prediction.F, _log_se(model, solution, 0)[1]))
+
+
+def fishing(fishery: Fishery, model: Model, solution: Solution) -> pd.DataFrame:
+    """By fleet and year: F before selectivity, what effort alone would make it, and the catch and its fit."""
+    layout, x, fished = model.layout, solution.x, model.data.fished
+    F = derived.from_log(
+        np.exp(x[layout.log_F]) * fished, np.sqrt(np.diag(solution.covariance))[layout.log_F]
+    )
+    q, creep = (x[layout.own[:, [k]]] for k in (at.LOG_Q, at.CREEP))
+    columns = {"effort": fishery.effort, "F": F.pop("estimate"), **F}
+    columns["F_from_effort"] = np.exp(q + creep * model.time) * fishery.effort / model.effort_unit[:, None]
+    columns["catch"] = model.observed.catch
+    columns["fitted_catch"] = np.exp(solution.prediction.log_catch) * model.catch_unit * fished
+    fleet, year = np.indices(fished.shape).reshape(2, -1)
+    place = {"fleet": np.array(fishery.fleets)[fleet], "year": fishery.years[year]}
+    return pd.DataFrame(place | {name: values.ravel() for name, values in columns.items()})
+
+
+def recruitment(fishery: Fishery, model: Model, solution: Solution) -> pd.DataFrame:
+    places, s = model.layout.recruits, selectivities(model.data, solution.x)[0]
+    fish = np.exp(solution.x[places]) * model.fish_unit * fishery.catch_multiple
+    columns = derived.from_log(fish, np.sqrt(np.diag(solution.covariance))[places])
+    return derived.by_cohort(fishery, columns, fishery.counts >= 0, s)

@@ -1,0 +1,173 @@
+"""A careful fit: several starts, and the profile of M with the errors estimated anew at each value."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import CUTOFF_95
+from fishmort.state_space import layout as at
+from fishmort.state_space.fitting import SETTLED, Solution, solve
+from fishmort.state_space.marginal import marginal_nll
+from fishmort.state_space.model import Bounds, Model, usual_bounds
+from fishmort.state_space.starts import STARTS, start
+
+NO_FISHING = 0.02  # an F, as a share of M, that kills next to nothing
+FAR = 15.0  # a rise in nll past which the profile is not followed upward
+BETTER = 0.25  # a fall in nll along the profile which shows that the optimum was only local
+STEPS = np.array([0.5, 1, 1.5, 2, 2.75, 4])  # standard errors from the estimate
+
+
+@dataclass(frozen=True)
+class Point:
+    solution: Solution
+    nll: float
+
+    @property
+    def M(self) -> float:
+        return float(self.solution.x[at.M])
+
+
+@dataclass(frozen=True)
+class Profiled:
+    """`points` are in order of M, and are empty if M is held or no start converged."""
+
+    model: Model
+    best: Point
+    points: list[Point]
+    lower: float = math.nan
+    upper: float = math.nan
+
+    @property
+    def least_nll(self) -> float:
+        return min(point.nll for point in [self.best, *self.points])
+
+    @property
+    def _inside(self) -> list[Point]:
+        return [point for point in self.points if self.lower <= point.M <= self.upper]
+
+    @property
+    def fits_without_fishing(self) -> bool:
+        """Whether the interval reaches an M that is all of the mortality. Not if a user has held F up."""
+        places, usual = self.model.layout.own[:, at.LOG_Q], usual_bounds(self.model.observed)
+        if (self.model.bounds.lower[places] > usual.lower[places]).any():
+            return False
+        least = 2 * np.exp(usual.lower[places]).sum()
+        return any(np.exp(p.solution.x[places]).sum() < max(NO_FISHING * p.M, least) for p in self._inside)
+
+    @property
+    def has_gap(self) -> bool:
+        """Whether the interval spans values of M that do not fit."""
+        return any(point.nll > self.least_nll + CUTOFF_95 + BETTER for point in self._inside)
+
+    def holding(self, M: float) -> Point:
+        """The best fit at this M, from the nearest that is known."""
+        nearest = min([self.best, *self.points], key=lambda point: abs(point.M - M))
+        return _holding(self.model, M, nearest.solution, self.best.solution)
+
+
+def comparable_with(reference: Solution, model: Model) -> Bounds:
+    """Overdispersion, and the scale of the prior on error in effort, are not parameters of the likelihood.
+
+    So fits that are compared share them.
+    """
+    bounds = model.bounds.copy()
+    for shared in (at.VARIANCE, model.layout.errors[:, at.SAMPLES]), at.SHARED:
+        bounds.least[shared] = bounds.most[shared] = reference.errors[shared]
+    return bounds
+
+
+def _holding(model: Model, M: float, near: Solution, reference: Solution) -> Point:
+    bounds = comparable_with(reference, model)
+    bounds.lower[at.M] = bounds.upper[at.M] = M
+    solution = solve(model, near.x, near.errors, bounds)
+    return Point(solution, marginal_nll(model, solution, reference))
+
+
+def _modes(model: Model, solutions: list[Solution]) -> list[Point]:
+    """The distinct optima, the best first. If none converged, the first attempt."""
+    settled = [each for each in solutions if each.converged] or solutions[:1]
+    modes: list[Point] = []
+    for point in sorted((Point(s, marginal_nll(model, s, settled[0])) for s in settled), key=lambda p: p.nll):
+        if all(np.abs(point.solution.x - other.solution.x).max() > 0.5 for other in modes):
+            modes.append(point)
+    return modes
+
+
+def _values(model: Model, best: Solution) -> Floats:
+    M, se = best.x[at.M], math.sqrt(best.covariance[at.M, at.M])
+    low, high = model.bounds.lower[at.M], model.bounds.upper[at.M]
+    Z = min(M + np.exp(best.x[model.layout.own[:, at.LOG_Q]]).sum(), high)  # F has gone by here
+    near = M + min(se, Z / 5) * np.concatenate([-STEPS, STEPS])
+    values = np.unique(
+        [*near, *np.linspace(low, Z, 9), *np.geomspace(max(Z, 0.01), max(high, 0.01), 12), high]
+    )
+    return np.asarray(values[(values >= low) & (values <= high)])
+
+
+def _walk(model: Model, mode: Solution, values: Floats, best: Point) -> dict[float, Point]:
+    """Away from a mode in both directions, each fit starting from the last."""
+    found = {}
+    for side in values[values < mode.x[at.M]][::-1], values[values >= mode.x[at.M]]:
+        last = mode
+        for M in side.tolist():
+            found[M] = point = _holding(model, M, last, best.solution)
+            last = point.solution if math.isfinite(point.nll) else last
+            if point.nll > best.nll + FAR and max(mode.x[at.M], best.M) < M:
+                break
+    return found
+
+
+def _crossing(fit: Profiled, outward: list[Point]) -> tuple[float, list[Point]]:
+    """Where the profile last passes the cutoff, and the fits made to find it. Its root is nearly straight."""
+
+    def excess(point: Point) -> float:
+        return math.sqrt(max(point.nll - fit.least_nll, 0)) - math.sqrt(CUTOFF_95)
+
+    last = max(n for n, point in enumerate(outward) if n == 0 or excess(point) <= 0)
+    inside, made = outward[last], []
+    if last == len(outward) - 1 or excess(inside) > 0:
+        return inside.M, []
+    outside = outward[last + 1]
+    for _ in range(6):
+        M = inside.M - excess(inside) * (outside.M - inside.M) / (excess(outside) - excess(inside))
+        made.append(middle := _holding(fit.model, M, inside.solution, fit.best.solution))
+        if not math.isfinite(middle.nll) or abs(excess(middle)) < 0.01:
+            break
+        inside, outside = (middle, outside) if excess(middle) < 0 else (inside, middle)
+    return M, [point for point in made if math.isfinite(point.nll)]
+
+
+def _profile(model: Model, modes: list[Point]) -> Profiled:
+    """The lowest of the profiles through each mode."""
+    first = modes[0].solution
+    best, values = Point(first, marginal_nll(model, first, first)), _values(model, first)
+    lowest = {best.M: best}
+    for mode in modes:
+        for M, point in _walk(model, mode.solution, values, best).items():
+            if point.nll < (lowest[M].nll if M in lowest else math.inf):
+                lowest[M] = point
+    return Profiled(model, best, [lowest[M] for M in sorted(lowest)])
+
+
+def _with_interval(fit: Profiled) -> Profiled:
+    lower, below = _crossing(fit, [point for point in fit.points[::-1] if point.M <= fit.best.M])
+    upper, above = _crossing(fit, [point for point in fit.points if point.M >= fit.best.M])
+    points = sorted([*fit.points, *below, *above], key=lambda point: point.M)
+    return replace(fit, points=points, lower=lower, upper=upper)
+
+
+def profiled(model: Model) -> Profiled:
+    closely = SETTLED / 20
+    modes = _modes(model, [solve(model, *start(model, n), settled=closely) for n in range(len(STARTS))])
+    first = modes[0].solution
+    if model.held[at.M] or not first.converged:
+        return Profiled(model, Point(first, marginal_nll(model, first, first)), [])
+    fit = _profile(model, modes)
+    lowest = min(fit.points, key=lambda point: point.nll)
+    if lowest.nll < fit.best.nll - BETTER:
+        other = solve(model, lowest.solution.x, lowest.solution.errors, settled=closely)
+        if other.converged:
+            fit = _profile(model, [Point(other, math.nan), *modes])
+    return _with_interval(fit)

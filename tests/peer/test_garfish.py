@@ -89,10 +89,17 @@ def test_recruitment_matches_the_reference_and_the_last_cohorts_are_marked(fit):
     assert list(recruits.index[recruits["brief"]]) == [2017, 2018]
 
 
-def test_auto_says_that_selectivity_moves_M_more_than_its_interval(arguments):
-    done = command("fit", *arguments)
+def test_the_range_of_M_leaves_out_selectivities_that_fit_far_worse(arguments):
+    lines = command("fit", *arguments).stdout.splitlines()
+    assert "The model does not fit" in lines[0]
+    assert any(line.startswith("logistic") and "0.80" in line for line in lines)
+    assert not any("0.807" in line for line in lines if "selectivit" in line)
+
+
+def test_a_flat_top_leads_with_the_form_that_fits_far_better(arguments):
+    done = command("fit", *arguments, "--selectivity", "logistic")
     assert "choice of selectivity moves M by more than its interval" in done.stderr
-    assert "to 0.807" in done.stdout
+    assert "the choice of selectivity moves M from 0.001 to 0.807" in done.stdout.splitlines()[0]
 
 
 def test_samples_of_the_planned_size_from_the_fitted_fishery_reach_the_target(arguments, fit, files):

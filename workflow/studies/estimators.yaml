@@ -7,4 +7,4 @@ grid:
 
 # Survival takes the weighted sample. The others take the ss2 sample behind it.
 strategies: [weighted]
-estimators: [survival, multinomial, multinomial_catch, chapman_robson, regression]
+estimators: [survival, multinomial, multinomial_catch, state_space, chapman_robson, regression]

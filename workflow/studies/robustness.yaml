@@ -6,7 +6,7 @@ grid:
   ages: [12]
   sample_size: [500]
 strategies: [weighted]
-estimators: [survival, multinomial, multinomial_catch]
+estimators: [survival, multinomial, multinomial_catch, state_space]
 
 # docs/study-file.md defines each setting.
 scenarios:

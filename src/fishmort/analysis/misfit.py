@@ -1,4 +1,4 @@
-"""Signs that a model of exact data does not fit: overdispersion, and an M that rests on selectivity."""
+"""Signs that a model does not fit: overdispersion, ages that it misses, an M that rests on selectivity."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fishmort.analysis.residuals import SPARSE
 from fishmort.analysis.result import Misfit
 from fishmort.numerics.status import Z_95
 
 OVERDISPERSED = 2.0
+SAME_AGES = 3.0  # a chi-square over its degrees of freedom. It is about 0.6 when the model is true
 CLEARLY_BETTER = 10.0  # a difference in TIC
 
 
@@ -18,9 +20,41 @@ def about_as_good(candidates: pd.DataFrame) -> pd.DataFrame:
     return candidates[(candidates["status"] != "failed") & (candidates["delta_tic"] < CLEARLY_BETTER)]
 
 
+def _widened(M: pd.Series, dispersion: float) -> tuple[float, float] | None:
+    low, high = M["estimate"] + (M[["lower", "upper"]] - M["estimate"]) * math.sqrt(dispersion)
+    return None if math.isnan(low) else (max(float(low), 0.0), float(high))
+
+
+def missed_ages(
+    cells: pd.DataFrame, overdispersion: pd.Series, M: pd.Series, plus_group: bool
+) -> Misfit | None:
+    """Mere noise cancels when the years are summed. A wrong model misses the same ages each year.
+
+    `cells` is the table of the fit to the data, and `overdispersion` is by fleet.
+    """
+    ages = cells.groupby(["fleet", "age"], as_index=False)[["count", "expected"]].sum()
+    ages = ages[ages[["count", "expected"]].max(axis=1) > SPARSE]
+    variance = np.maximum(ages["expected"], SPARSE) * ages["fleet"].map(overdispersion)
+    ages = ages.assign(chi_square=(ages["count"] - ages["expected"]) ** 2 / variance)
+    excess = float(ages["chi_square"].sum()) / max(len(ages) - len(overdispersion), 1)
+    if not excess > SAME_AGES:
+        return None
+    worst = ages.loc[ages["chi_square"].idxmax()]
+    piled = worst["age"] == cells["age"].max() and worst["count"] > worst["expected"] and not plus_group
+    remedy = (
+        "add --plus-group if the last age takes in older fish"
+        if piled
+        else "check those ages, or narrow --ages"
+    )
+    reason = f"it misses the same ages year after year, age {worst['age']} most of all"
+    return Misfit([reason], _widened(M, excess), remedy)
+
+
 @dataclass(frozen=True)
 class Evidence:
-    """`M` is its row of the parameters. At most one of the others is given, and only if M has an interval.
+    """For a method that takes the data as exact.
+
+    `M` is its row of the parameters. At most one of the others is given, and only if M has an interval.
 
     `candidates` are the selectivities that were tried. `better` is the best of them and the one that was
     named.
@@ -42,10 +76,7 @@ class Evidence:
     @property
     def widened(self) -> tuple[float, float] | None:
         """The interval, allowing for overdispersion."""
-        if not self._overdispersed or math.isnan(self.M["lower"]):
-            return None
-        low, high = self.M["estimate"] + (self.M[["lower", "upper"]] - self.M["estimate"]) * self._widening
-        return max(float(low), 0.0), float(high)
+        return _widened(self.M, self.overdispersion) if self._overdispersed else None
 
     def _rivals(self) -> pd.DataFrame | None:
         """The selectivities between which M moves by more than its interval, from the lowest M."""

@@ -30,6 +30,7 @@ class Misfit:
 
     reasons: list[str]
     widened: tuple[float, float] | None
+    remedy: str = ""  # a clause, if something in particular should be tried
 
 
 @dataclass(frozen=True, kw_only=True)

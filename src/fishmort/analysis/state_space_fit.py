@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishmort.analysis import derived, judgement, state_space_tables
 from fishmort.analysis import state_space_parameters as naming
+from fishmort.analysis.misfit import missed_ages
 from fishmort.analysis.model import Model
 from fishmort.analysis.result import UNSEEN_FISHING, Fit
 from fishmort.analysis.state_space_inputs import input_notes, observed_in
@@ -137,20 +138,29 @@ def fit(fishery: Fishery, model: Model, compare: bool = True) -> Fit:
     nll = found.best.nll if math.isfinite(found.best.nll) else math.nan
     with np.errstate(all="ignore"):  # a failed fit may hold anything
         tables = _tables(fishery, found, status)
+    samples = found.model.layout.errors[:, at.SAMPLES]
+    scatter = pd.Series(found.best.solution.errors[at.VARIANCE, samples], fishery.fleets)
+    misfit = (
+        missed_ages(tables["fit"], scatter, parameters.loc["M"], fishery.plus_group)
+        if status != "failed"
+        else None
+    )
+    warnings = (
+        [f"The model does not fit: {misfit.reasons[0]}. To mend it, {misfit.remedy}."] if misfit else []
+    )
     return Fit(
         status=status,
         nll=nll,
         aic=2 * nll + 2 * estimated,
         tic=2 * nll + 2 * estimated,
         parameters=parameters,
-        warnings=_warnings(fishery, named, found, parameters),
+        warnings=warnings + _warnings(fishery, named, found, parameters),
         tables=tables,
         method=model.method,
         selectivity="logistic, with a dome and drift",
         weighted=False,
-        overdispersion=float(
-            found.best.solution.errors[at.VARIANCE, found.model.layout.errors[:, at.SAMPLES]].max()
-        ),
+        overdispersion=float(scatter.max()),
+        misfit=misfit,
         widened=None,
         cutoff=CUTOFF_95,
         notes=input_notes(fishery, model),

@@ -35,6 +35,8 @@ def _estimate(result: Fit) -> str:
 
 
 def _next_step(result: Fit) -> str:
+    if result.misfit and result.misfit.remedy:
+        return f"Next, {result.misfit.remedy}."
     if result.model.kind.estimates_errors or result.fishery.single_cohort:
         if result.outside:
             return "Next, question the data before you prefer them to the outside value."

@@ -1,5 +1,6 @@
 """Marks that the figures of studies share."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -68,6 +69,15 @@ def categories(axes: Axes, values: Sequence[Any]) -> None:
     shown = range(0, len(values), -(-len(values) // 7))
     axes.set_xticks(list(shown), [cell_text(values[n]) for n in shown])
     axes.set_xlim(-0.6, len(values) - 0.4)
+
+
+def rows_named(axes: Axes, names: Sequence[str], ideal: float) -> None:
+    """A band for each name, from the top, and a line at the `ideal` value."""
+    axes.set_yticks(range(len(names)), [textwrap.fill(name.replace("_", " "), 30) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    for row in range(0, len(names), 2):
+        axes.axhspan(row - 0.5, row + 0.5, color="#f1f3f5", linewidth=0, zorder=-1)
+    axes.axvline(ideal, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
 
 
 def reference(axes: Axes, value: float) -> None:

@@ -53,7 +53,8 @@ def _performance(tables: Tables) -> Iterator[str | Table]:
     levels = {"summary": tables.fits.summary_axes, "scenario": tables.study.axes}
     if tables.fits.summary_axes == tables.study.axes:
         del levels["scenario"]
-    for level, axes in levels.items():
+    for level, every in levels.items():
+        axes = tables.telling(every)
         for position, parameter in enumerate(tables.fits.parameters):
             rows = tables.performance
             rows = rows[(rows["level"] == level) & (rows["parameter"] == parameter)].sort_values(
@@ -66,7 +67,7 @@ def _performance(tables: Tables) -> Iterator[str | Table]:
             yield Table(table, caption, folded=level == "scenario" or position > 0 or len(table) > 40)
     if len(tables.paired):
         before = [
-            *tables.fits.summary_axes,
+            *tables.telling(tables.fits.summary_axes),
             "parameter",
             "estimator",
             "strategy",

@@ -9,13 +9,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishmort.report.study import marks
-from fishmort.report.study.tables import Tables
+from fishmort.report.study.tables import Tables, of_method
 from fishmort.report.style import legend_above, panels
 from fishmort.report.text import cell_text, listed
 
 MOST_SCENARIOS = 24
+FEW = 6  # scenarios that can each have a finding
 COLUMNS = 3
 BROKEN = 0.85  # the coverage below which an interval misleads
+MEASURES = {  # each with its label, its scale and its ideal
+    "median_error": ("Median error of M (per year)", 1, 0),
+    "median_abs_error": ("Median |error| (per year)", 1, 0),
+    "coverage": ("Coverage (%)", 100, 95),
+}
 
 
 def _scenarios(tables: Tables) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
@@ -26,19 +32,35 @@ def _scenarios(tables: Tables) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
         yield name, axes, rows.assign(strength=strength)
 
 
-def _of(rows: pd.DataFrame, tables: Tables, position: int) -> pd.DataFrame:
-    method = tables.study.methods[position]
-    return rows[(rows["strategy"] == method.strategy) & (rows["estimator"] == method.estimator)]
+def _side_by_side(tables: Tables) -> Figure:
+    """A row a scenario, for those that have no strengths."""
+    names = list(tables.study.config.scenarios)[: 2 * MOST_SCENARIOS]
+    methods = tables.methods_of("M")
+    figure, axes = panels(len(MEASURES), height=0.9 + 0.11 * len(names) * (1 + len(methods) / 2), sharey=True)
+    for panel, (name, (label, scale, level)) in zip(axes, MEASURES.items(), strict=True):
+        for order, method in enumerate(methods):
+            rows = tables.summary("M", tables.study.methods[method]).head(len(names))
+            y = np.arange(len(rows)) + (order - (len(methods) - 1) / 2) * 0.6 / len(methods)
+            values, errors = scale * rows[name], 2 * scale * rows[f"{name}_mcse"]
+            panel.errorbar(values, y, xerr=errors, elinewidth=0.8, ls="none", **marks.look(tables, method))
+        marks.rows_named(panel, names, level)
+        panel.set_xlabel(label)
+    axes[-1].set_xlim(-3, 103)
+    marks.footnote(figure, "", f"{tables.tally()}.")
+    legend_above(figure)
+    return figure
 
 
 def robustness(tables: Tables) -> Figure:
+    if not tables.strengths:
+        return _side_by_side(tables)
     scenarios = list(_scenarios(tables))[:MOST_SCENARIOS]
     columns = max(min(len(scenarios), COLUMNS), 1)
     figure, axes = panels(2 * columns * max(math.ceil(len(scenarios) / columns), 1), columns, 1.45)
     grid = np.array(axes, dtype=object).reshape(-1, 2, columns).transpose(0, 2, 1).reshape(-1, 2)
     for (bias, coverage), (name, varied, rows) in zip(grid, scenarios, strict=False):
         for method in tables.methods_of("M"):
-            own, style = _of(rows, tables, method), marks.look(tables, method)
+            own, style = of_method(rows, tables.study.methods[method]), marks.look(tables, method)
             marks.measure(bias, np.arange(len(own)), own, "median_error", style)
             marks.measure(coverage, np.arange(len(own)), own, "coverage", style, 100)
         for panel, level in (bias, 0), (coverage, 95):
@@ -62,12 +84,26 @@ def robustness(tables: Tables) -> Figure:
     return figure
 
 
+def _compared(tables: Tables) -> Iterator[str]:
+    for name, _, rows in _scenarios(tables):
+        own = [(tables.label(method), of_method(rows, method)) for method in tables.study.methods]
+        parts = (
+            f"{label} {row['median_abs_error'].item():.3f} and {row['coverage'].item():.0%}"
+            for label, row in own
+            if len(row) and row["coverage"].notna().all()
+        )
+        if said := "; ".join(parts):
+            yield f"{name}, median absolute error and coverage of M: {said}."
+
+
 def findings(tables: Tables) -> list[str]:
+    if not tables.strengths and len(tables.study.config.scenarios) <= FEW and len(tables.study.methods) > 1:
+        return list(_compared(tables))
     sentences = []
     for method in tables.methods_of("M"):
         broken, sound = [], []
         for name, varied, rows in _scenarios(tables):
-            own, words = _of(rows, tables, method), name.replace("_", " ")
+            own, words = of_method(rows, tables.study.methods[method]), name.replace("_", " ")
             bad = own[own["coverage"] + 2 * own["coverage_mcse"] < BROKEN]
             if len(bad):
                 first = bad.iloc[0]

@@ -13,7 +13,7 @@ from fishmort.numerics.status import STATUSES
 from fishmort.report.study.catalogue import Topic
 from fishmort.report.text import listed
 from fishmort.study.config import Method, Study
-from fishmort.study.fitted import Fitted
+from fishmort.study.fitted import POOLED, Fitted
 from fishmort.study.results import read_table
 
 STATUS_WORDS = ("converged", "ended on a bound", "not identified", "failed")
@@ -44,9 +44,18 @@ class Tables:
         """The summary level's rows for a parameter, and for one method if it is given."""
         rows = self.performance
         rows = rows[(rows["level"] == "summary") & (rows["parameter"] == parameter)]
-        if method:
-            rows = rows[(rows["strategy"] == method.strategy) & (rows["estimator"] == method.estimator)]
-        return rows
+        return of_method(rows, method) if method else rows
+
+    @cached_property
+    def strengths(self) -> list[str]:
+        """The summary's axes that take several values within a named scenario."""
+        names, axes = len(self.study.config.scenarios), self.fits.summary_axes[1:]
+        return [axis for axis in axes if names and len(self.fits.groups(["scenario", axis])) > names]
+
+    def telling(self, axes: list[str]) -> list[str]:
+        """Without those that only repeat what a scenario's name says."""
+        named = {key for changes in self.study.config.scenarios.values() for key in changes}
+        return [axis for axis in axes if axis not in named or axis in self.strengths or axis in POOLED]
 
     def methods_of(self, parameter: str) -> list[int]:
         return [n for n, method in enumerate(self.study.methods) if len(self.summary(parameter, method))]
@@ -64,6 +73,10 @@ class Tables:
         counts = [int(np.count_nonzero(status == code)) for code in range(len(STATUSES))]
         parts = (f"{count:,} {words}" for count, words in zip(counts, STATUS_WORDS, strict=True))
         return f"{status.size:,} fits: {listed(parts)}"
+
+
+def of_method(rows: pd.DataFrame, method: Method) -> pd.DataFrame:
+    return rows[(rows["strategy"] == method.strategy) & (rows["estimator"] == method.estimator)]
 
 
 def module_of(topic: Topic) -> ModuleType:

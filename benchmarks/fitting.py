@@ -1,13 +1,10 @@
 """The compiled fits against SciPy with finite differences, on the same samples."""
 
-import sys
-import tempfile
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
 import fishmort
-from benchmarks.ratios import Ratio, cpu_seconds, usage
+from benchmarks.ratios import Ratio, cpu_seconds, wall
 from fishmort.classical.multinomial_stack import fit_stack
 from fishmort.fishing.weighting import catch_weights
 from fishmort.numerics.fingerprint import PACKAGE
@@ -58,10 +55,6 @@ def _commands() -> Iterator[Ratio]:
         files += [word for flag, name in names.items() for word in (flag, garfish / f"Garfish{name}.csv")]
     else:
         case, files = "the simulated example", [simulated / "ages.csv", "--effort", simulated / "fishery.csv"]
-
-    def wall(*words: object, repeats: int = 5) -> float:
-        with tempfile.TemporaryDirectory() as folder:
-            return min(usage([sys.executable, *map(str, words)], Path(folder)).wall for _ in range(repeats))
 
     fit, imports = wall("-m", "fishmort", "fit", *files), wall("-c", "import numba, pandas")
     detail = f"{fit:.2f} s against {imports:.2f} s"

@@ -2,6 +2,8 @@
 
 import os
 import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -49,3 +51,9 @@ def usage(command: list[str], cwd: Path | None = None) -> Usage:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Usage(used.ru_utime + used.ru_stime, time.perf_counter() - start, used.ru_maxrss / 1024)
+
+
+def wall(*words: object, repeats: int = 5) -> float:
+    """The least time on the clock that Python takes with these arguments."""
+    with tempfile.TemporaryDirectory() as folder:
+        return min(usage([sys.executable, *map(str, words)], Path(folder)).wall for _ in range(repeats))

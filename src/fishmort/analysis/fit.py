@@ -82,7 +82,7 @@ def fit(
     ignored, outside = option_warnings(method, given), stated_prior(longevity, prior)
     noisy, series = method_named(method).estimates_errors, {"effort": effort, "catch": catch}
     table = age_table(counts, series, by, first_year, first_age)
-    if catch is None and (sample_size or noisy):
+    if catch is None and sample_size and not noisy:
         table = with_totals_as_catch(table)
     fishery = read_fishery(
         table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group, gaps=noisy

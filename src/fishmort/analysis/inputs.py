@@ -9,7 +9,7 @@ import pandas as pd
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Floats
 from fishmort.readers.ages import AgeTable, read_ages
-from fishmort.readers.fishery import Fishery
+from fishmort.readers.fishery import OWN_CATCH, Fishery
 from fishmort.readers.table import is_path
 
 NOMINAL_SAMPLE = 1000
@@ -76,12 +76,9 @@ def age_table(
 
 
 def with_totals_as_catch(table: AgeTable) -> AgeTable:
-    """A table of catch at age is its own catch. One of percentages, whose totals are all alike, is not."""
-    totals = np.nansum(table.counts, axis=2)
-    alike = np.ptp(totals[table.sampled]) <= 0.02 * totals.max()
-    if table.catch is not None or table.years is None or table.could_be_samples or alike:
+    if table.catch is not None or (totals := table.own_catch) is None:
         return table
-    return replace(table, catch=totals, notes=[*table.notes, "took each year's total as its catch."])
+    return replace(table, catch=totals, notes=[*table.notes, OWN_CATCH])
 
 
 def with_sample_size(fishery: Fishery, size: float | None, trusted: bool, estimable: bool) -> Fishery:

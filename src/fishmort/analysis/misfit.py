@@ -34,7 +34,7 @@ def missed_ages(
     """
     ages = cells.groupby(["fleet", "age"], as_index=False)[["count", "expected"]].sum()
     ages = ages[ages[["count", "expected"]].max(axis=1) > SPARSE]
-    variance = np.maximum(ages["expected"], SPARSE) * ages["fleet"].map(overdispersion)
+    variance = np.maximum(ages["expected"], SPARSE) * overdispersion[ages["fleet"]].to_numpy()
     ages = ages.assign(chi_square=(ages["count"] - ages["expected"]) ** 2 / variance)
     excess = float(ages["chi_square"].sum()) / max(len(ages) - len(overdispersion), 1)
     if not excess > SAME_AGES:

@@ -68,6 +68,13 @@ class AgeTable:
         return bool(not shares and np.median(totals) >= 10 and (whole or totals.max() <= 2000))
 
     @property
+    def own_catch(self) -> Floats | None:
+        """A table of catch at age is its own catch. One of percentages, with its totals alike, is not."""
+        totals = np.nansum(self.counts, axis=2)
+        alike = np.ptp(totals[self.sampled]) <= 0.02 * totals.max()
+        return None if self.years is None or self.could_be_samples or alike else totals
+
+    @property
     def oldest(self) -> int:
         """The oldest age that holds a fish, or in a table of amounts more than a trace."""
         fish = np.nansum(self.counts, axis=(0, 1))

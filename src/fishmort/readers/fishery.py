@@ -15,6 +15,7 @@ from fishmort.readers.weights import WEIGHT_NAMES, read_weights
 from fishmort.readers.yearly import Series, holds, read_series
 
 Span = tuple[float, float]
+OWN_CATCH = "took each year's total as its catch."
 UNSTATED_WEIGHT = "weight"  # the unit of a catch that is known only to be a weight
 BY_WEIGHT = ("kg", "t", UNSTATED_WEIGHT)
 
@@ -96,6 +97,9 @@ def _series(
             found[quantity] = read_series(others[0], quantity, table, optional)
             notes.append(f"took {quantity} from {others[0].source} too.")
     notes += [note for file in files.values() for note in file.notes]
+    if gaps and "catch" not in found and (totals := table.own_catch) is not None:
+        found["catch"] = Series(table.source, np.where(table.sampled, totals, np.nan), table.catch_unit)
+        notes.append(OWN_CATCH)
     if gaps and "catch" in found and "effort" not in found:
         found["effort"] = Series(table.source, np.full(found["catch"].values.shape, np.nan))
     if "effort" not in found:

@@ -18,8 +18,8 @@ from fishmort.assessment.model import Model
 from fishmort.assessment.model_file import load
 from fishmort.assessment.observations import COMPONENTS
 from fishmort.study import structures
+from fishmort.study.models.sized_stock import logistic, true_stock
 from fishmort.study.seeds import Streams
-from fishmort.study.sized_stock import logistic, true_stock
 
 ROOT = Path(__file__).resolve().parents[1]
 STOCK_SYNTHESIS = ROOT.parent / "shared" / "data" / "ss3-simple"

@@ -4,9 +4,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from fishmort.study import replicates
-from fishmort.study.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.config import resolve
-from fishmort.study.paper import Paper, simulate
+from fishmort.study.models.age_sampling import STRATEGIES, sample_ages
+from fishmort.study.models.paper import Paper, simulate
 from fishmort.study.seeds import Streams
 
 PARAMETERS = ("M", "q", "alpha", "beta")

@@ -6,8 +6,8 @@ import pytest
 
 import fishmort
 from fishmort.report.fit_findings import headline
-from fishmort.study.age_sampling import AgeSampling
 from fishmort.study.catalogue import estimator
+from fishmort.study.models.age_sampling import AgeSampling
 from tests.browser import check_page
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json

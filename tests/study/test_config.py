@@ -7,7 +7,7 @@ from fishmort.errors import InputError
 from fishmort.study.bundled import ROOT, bundled_studies
 from fishmort.study.config import StudyFile, dotted, read_study, resolve
 from fishmort.study.identity import design_key
-from fishmort.study.paper import Paper
+from fishmort.study.models.paper import Paper
 
 
 @pytest.fixture

@@ -4,7 +4,8 @@ import pytest
 from pydantic import ValidationError
 
 from fishmort import fit_growth
-from fishmort.study.growth import GROWTH, RINGS_AT_LENGTH, Survey
+from fishmort.study.estimators.growth import RINGS_AT_LENGTH
+from fishmort.study.models.growth import GROWTH, Survey
 from fishmort.study.seeds import Streams
 from tests.commands import fishmort
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from scipy.stats import norm
 
-from fishmort.study.age_sampling import ageing_matrix
+from fishmort.fishing.ageing import ageing_matrix
 from fishmort.study.config import resolve
-from fishmort.study.paper import Paper
+from fishmort.study.models.paper import Paper
 from fishmort.study.seeds import Streams
 from tests.worlds import grid_samples, world, worlds
 
@@ -83,7 +83,7 @@ def test_clustering_inflates_the_variance_by_the_design_effect():
 
 
 def test_ageing_error_is_normal_about_the_true_age():
-    matrix = ageing_matrix(12, 0.1)
+    matrix = ageing_matrix(np.arange(1, 13), 0.1)
     np.testing.assert_allclose(matrix.sum(axis=1), 1)
     assert matrix[4, 5] == pytest.approx(norm.cdf(6.5, 5, 0.5) - norm.cdf(5.5, 5, 0.5))
 

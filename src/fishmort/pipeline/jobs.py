@@ -60,10 +60,10 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
 
         gather(study, inputs, output)
     elif name == "performance":
-        from fishmort.study.fitted import Fitted
+        from fishmort.study.fits_columns import FitsColumns
         from fishmort.study.performance import write_summaries
 
-        write_summaries(Fitted(study, inputs[0]), outdir)
+        write_summaries(FitsColumns(study, inputs[0]), outdir)
     elif name == "mullet":
         from fishmort.analysis.mullet import case_study
 

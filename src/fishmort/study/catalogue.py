@@ -8,24 +8,24 @@ from fishmort.study import plugins
 from fishmort.study.contract import Estimator, OperatingModel
 
 MODELS = {
-    "paper": "fishmort.study.paper:PAPER",
-    "growth": "fishmort.study.growth:GROWTH",
-    "structures": "fishmort.study.structures:STRUCTURES",
-    "size_selective": "fishmort.study.size_selective:SIZE_SELECTIVE",
+    "paper": "fishmort.study.models.paper:PAPER",
+    "growth": "fishmort.study.models.growth:GROWTH",
+    "structures": "fishmort.study.models.structures:STRUCTURES",
+    "size_selective": "fishmort.study.models.size_selective:SIZE_SELECTIVE",
 }
 
 ESTIMATORS = {
-    "survival": "fishmort.study.age_estimators:SURVIVAL",
-    "multinomial": "fishmort.study.age_estimators:MULTINOMIAL",
-    "multinomial_catch": "fishmort.study.age_estimators:MULTINOMIAL_CATCH",
-    "state_space": "fishmort.study.age_estimators:STATE_SPACE",
-    "chapman_robson": "fishmort.study.age_estimators:CHAPMAN_ROBSON",
-    "regression": "fishmort.study.age_estimators:REGRESSION",
-    "rings_at_length": "fishmort.study.growth:RINGS_AT_LENGTH",
-    "least_squares": "fishmort.study.growth:LEAST_SQUARES",
-    "age": "fishmort.study.structures:AGE",
-    "size": "fishmort.study.structures:SIZE",
-    "age_size": "fishmort.study.structures:AGE_SIZE",
+    "survival": "fishmort.study.estimators.ages:SURVIVAL",
+    "multinomial": "fishmort.study.estimators.ages:MULTINOMIAL",
+    "multinomial_catch": "fishmort.study.estimators.ages:MULTINOMIAL_CATCH",
+    "state_space": "fishmort.study.estimators.ages:STATE_SPACE",
+    "chapman_robson": "fishmort.study.estimators.ages:CHAPMAN_ROBSON",
+    "regression": "fishmort.study.estimators.ages:REGRESSION",
+    "rings_at_length": "fishmort.study.estimators.growth:RINGS_AT_LENGTH",
+    "least_squares": "fishmort.study.estimators.growth:LEAST_SQUARES",
+    "age": "fishmort.study.estimators.assessment:AGE",
+    "size": "fishmort.study.estimators.assessment:SIZE",
+    "age_size": "fishmort.study.estimators.assessment:AGE_SIZE",
 }
 
 _OWN = "Your own is named package.module:function."

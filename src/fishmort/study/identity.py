@@ -24,7 +24,7 @@ NOT_MODEL = {
 SUMMARIES = {
     "performance.py",
     "measures.py",
-    "fitted.py",
+    "fits_columns.py",
     "results.py",
     "replay.py",
     "plan.py",

@@ -11,14 +11,14 @@ import pyarrow as pa
 from fishmort.files import write_csv
 from fishmort.numerics.status import STATUSES
 from fishmort.study import store
-from fishmort.study.fitted import Fitted
+from fishmort.study.fits_columns import FitsColumns
 from fishmort.study.measures import mean, measures, median, share, with_errors
 
 DECISIVE = 2.0  # Monte Carlo standard errors by which a method must lead to win
 
 
-def _method(fitted: Fitted, position: int, prefix: str = "") -> dict[str, str]:
-    method = fitted.study.methods[position]
+def _method(fits: FitsColumns, position: int, prefix: str = "") -> dict[str, str]:
+    method = fits.study.methods[position]
     return {f"{prefix}strategy": method.strategy, f"{prefix}estimator": method.estimator}
 
 
@@ -27,34 +27,34 @@ def _counts(status: Any) -> dict[str, int]:
     return {"fits": status.size, **dict(zip(STATUSES, counts, strict=True))}
 
 
-def performance(fitted: Fitted) -> pd.DataFrame:
+def performance(fits: FitsColumns) -> pd.DataFrame:
     """A row a parameter, method and group of scenarios, at two levels."""
-    levels = {"summary": fitted.summary_axes, "scenario": fitted.study.axes}
+    levels = {"summary": fits.summary_axes, "scenario": fits.study.axes}
     rows = []
     # If every fit failed there is no parameter, but the failures are still counted.
-    for parameter in fitted.parameters or [""]:
-        columns = [fitted[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
-        methods = fitted.methods_of(columns[1]) if parameter else list(range(len(fitted.study.methods)))
+    for parameter in fits.parameters or [""]:
+        columns = [fits[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
+        methods = fits.methods_of(columns[1]) if parameter else list(range(len(fits.study.methods)))
         for level, axes in levels.items():
-            for labels, scenarios in fitted.groups(axes):
+            for labels, scenarios in fits.groups(axes):
                 rows += [
-                    {"level": level, **dict.fromkeys(fitted.study.axes), **labels, **_method(fitted, method)}
-                    | {"parameter": parameter, **_counts(fitted.status[:, scenarios, method])}
+                    {"level": level, **dict.fromkeys(fits.study.axes), **labels, **_method(fits, method)}
+                    | {"parameter": parameter, **_counts(fits.status[:, scenarios, method])}
                     | measures(*(column[:, scenarios, method].ravel() for column in columns))
                     for method in methods
                 ]
     table = pd.DataFrame(rows).sort_values("level", ascending=False, kind="stable", ignore_index=True)
-    whole = [axis for axis, label in fitted.study.scenarios[0].labels.items() if type(label) is int]
+    whole = [axis for axis, label in fits.study.scenarios[0].labels.items() if type(label) is int]
     return table.astype(dict.fromkeys(whole, "Int64"))
 
 
-def paired(fitted: Fitted) -> pd.DataFrame:
+def paired(fits: FitsColumns) -> pd.DataFrame:
     """Differences in absolute error on the same populations. Below 0 favours the first estimator."""
-    methods, rows = fitted.study.methods, []
-    for parameter in fitted.parameters if len(fitted.study.config.estimators) > 1 else []:
-        misses = np.abs(fitted[f"{parameter}_hat"] - fitted[f"{parameter}_true"])
-        for labels, scenarios in fitted.groups(fitted.summary_axes):
-            for first, second in combinations(fitted.methods_of(misses), 2):
+    methods, rows = fits.study.methods, []
+    for parameter in fits.parameters if len(fits.study.config.estimators) > 1 else []:
+        misses = np.abs(fits[f"{parameter}_hat"] - fits[f"{parameter}_true"])
+        for labels, scenarios in fits.groups(fits.summary_axes):
+            for first, second in combinations(fits.methods_of(misses), 2):
                 if methods[first].estimator == methods[second].estimator:
                     continue
                 differences = (misses[:, scenarios, first] - misses[:, scenarios, second]).ravel()
@@ -70,8 +70,8 @@ def paired(fitted: Fitted) -> pd.DataFrame:
                     {
                         **labels,
                         "parameter": parameter,
-                        **_method(fitted, first),
-                        **_method(fitted, second, "other_"),
+                        **_method(fits, first),
+                        **_method(fits, second, "other_"),
                     }
                     | {"pairs": known.size, "unpaired": differences.size - known.size, **with_errors(named)}
                     | {"winner": leader if abs(lead) > DECISIVE * error else "undecided"}
@@ -81,22 +81,22 @@ def paired(fitted: Fitted) -> pd.DataFrame:
     )
 
 
-def cost(fitted: Fitted, seconds: list[float]) -> pd.DataFrame:
+def cost(fits: FitsColumns, seconds: list[float]) -> pd.DataFrame:
     """CPU time is kept out of fits.parquet, whose rows are the same in every run."""
     return pd.DataFrame(
-        _method(fitted, method)
-        | _counts(fitted.status[:, :, method])
-        | {"cpu_ms_per_fit": 1000 * spent / fitted.study.populations}
+        _method(fits, method)
+        | _counts(fits.status[:, :, method])
+        | {"cpu_ms_per_fit": 1000 * spent / fits.study.populations}
         for method, spent in enumerate(seconds)
     )
 
 
-def write_summaries(fitted: Fitted, outdir: Path) -> None:
-    about = store.about(fitted.path)
+def write_summaries(fits: FitsColumns, outdir: Path) -> None:
+    about = store.about(fits.path)
     tables = {
-        "performance": performance(fitted),
-        "paired": paired(fitted),
-        "cost": cost(fitted, about["seconds"]),
+        "performance": performance(fits),
+        "paired": paired(fits),
+        "cost": cost(fits, about["seconds"]),
     }
     for name, table in tables.items():
         arrow = pa.Table.from_pandas(table, preserve_index=False)

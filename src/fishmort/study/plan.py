@@ -14,8 +14,8 @@ from fishmort.analysis.rates import Rates
 from fishmort.analysis.truth import Truth
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Floats
-from fishmort.study.age_sampling import AgeSampling, sample_ages
 from fishmort.study.measures import measures
+from fishmort.study.models.age_sampling import AgeSampling, sample_ages
 from fishmort.study.seeds import Streams
 
 FEWEST, MOST = 10, 100_000  # fish a year

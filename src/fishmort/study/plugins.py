@@ -15,10 +15,10 @@ from pydantic import create_model
 
 from fishmort.errors import InputError
 from fishmort.numerics.status import STATUSES
-from fishmort.study.age_estimators import true_Z
-from fishmort.study.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.contract import Batch, Estimator, OperatingModel
-from fishmort.study.paper import PAPER, AgeTable
+from fishmort.study.estimators.ages import true_Z
+from fishmort.study.models.age_sampling import STRATEGIES, sample_ages
+from fishmort.study.models.paper import PAPER, AgeTable
 from fishmort.study.seeds import Streams
 
 SECONDS = 0.01  # a call's assumed cost, unless the function has the attribute `seconds`
@@ -145,6 +145,7 @@ def operating_model(name: str) -> OperatingModel:
         data="ages",
         strategies=STRATEGIES,
         defaults=PAPER.defaults,
+        topics=PAPER.topics,
         simulate=simulate,
         sample=sample_ages,
         seconds=lambda _: getattr(function, "seconds", SECONDS),

@@ -14,8 +14,8 @@ from fishmort.report.study.accuracy import extent
 from fishmort.report.study.tables import Tables
 from fishmort.report.style import BLUE, MARKERS, ORANGE, RED, SKY, legend_above, panels
 from fishmort.report.text import cell_text
-from fishmort.study.growth import PARAMETERS
 from fishmort.study.measures import measures
+from fishmort.study.models.growth import PARAMETERS
 
 COLOURS = {
     ("rings_at_length", "random"): SKY,

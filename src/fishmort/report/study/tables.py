@@ -13,7 +13,7 @@ from fishmort.numerics.status import STATUSES
 from fishmort.report.study.catalogue import Topic
 from fishmort.report.text import listed
 from fishmort.study.config import Method, Study
-from fishmort.study.fitted import POOLED, Fitted
+from fishmort.study.fits_columns import POOLED, FitsColumns
 from fishmort.study.results import read_table
 
 STATUS_WORDS = ("converged", "ended on a bound", "not identified", "failed")
@@ -25,8 +25,8 @@ class Tables:
     outdir: Path
 
     @cached_property
-    def fits(self) -> Fitted:
-        return Fitted(self.study, self.outdir / "fits.parquet")
+    def fits(self) -> FitsColumns:
+        return FitsColumns(self.study, self.outdir / "fits.parquet")
 
     @cached_property
     def performance(self) -> pd.DataFrame:

@@ -1,9 +1,8 @@
-"""An age-size-structured stock, the data that an assessment of it would have, and the three assessments."""
+"""An age-size-structured stock, and the data that an assessment of it would have."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,9 +10,9 @@ from pydantic import Field
 
 from fishmort.assessment.extra import require_jax
 from fishmort.assessment.observations import Observations, Series, Source, composition, limits
-from fishmort.study.contract import Batch, Estimator, OperatingModel, Settings
+from fishmort.study.contract import Batch, OperatingModel, Settings
+from fishmort.study.models.sized_stock import JAX_MEGABYTES, PlatoonCV, logistic, true_stock
 from fishmort.study.seeds import Streams
-from fishmort.study.sized_stock import JAX_MEGABYTES, PlatoonCV, logistic, true_stock
 
 if TYPE_CHECKING:
     from fishmort.assessment.model import Model
@@ -37,11 +36,9 @@ class Structures(Settings):
     sigma_R: float = Field(0.5, ge=0.01, le=1.5)
 
 
-def _free(start: float, low: float, high: float) -> dict[str, Any]:
-    return {"start": start, "bounds": [low, high]}
-
-
-def _document(s: Structures, platoon_cv: float, log_R0: Any, deviation: Any, **fleets: Any) -> dict[str, Any]:
+def model_file(
+    s: Structures, platoon_cv: float, log_R0: Any, deviation: Any, **fleets: Any
+) -> dict[str, Any]:
     deviations = {"years": [1, s.years], "values": deviation}
     return true_stock(s.years, MAX_AGE, platoon_cv) | {
         "M": s.M,
@@ -55,7 +52,7 @@ def _document(s: Structures, platoon_cv: float, log_R0: Any, deviation: Any, **f
     }
 
 
-def _model(document: dict[str, Any], s: Structures, catch: float) -> Model:
+def built(document: dict[str, Any], s: Structures, catch: float) -> Model:
     """A model with data of the right shape: every source in every year, and ages pooled over sizes."""
     from fishmort.assessment.model import build
     from fishmort.assessment.model_file import read_spec
@@ -81,8 +78,8 @@ def _truth(settings: Structures) -> Model:
     F = settings.peak_F * np.interp(np.linspace(0, 1, settings.years), [0, 0.6, 1], [0.1, 1, 0.5])
     fishery = {"selectivity": {"size": logistic(36, 10)}, "missing_F": F.tolist()}
     survey = {"selectivity": {"size": logistic(20, 8)}, "index": {"q": 0.7}}
-    return _model(
-        _document(settings, settings.platoon_cv, 8, 0, fishery=fishery, survey=survey), settings, np.nan
+    return built(
+        model_file(settings, settings.platoon_cv, 8, 0, fishery=fishery, survey=survey), settings, np.nan
     )
 
 
@@ -103,10 +100,10 @@ def simulate(settings: Structures, streams: Streams) -> Batch:
                 **{source.label: predicted for source, predicted in outcome.predicted.items()},
             }
         )
-    return _stacked(rows)
+    return stacked(rows)
 
 
-def _stacked(rows: list[dict[str, Any]]) -> Batch:
+def stacked(rows: list[dict[str, Any]]) -> Batch:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
@@ -123,59 +120,6 @@ def sample(
     return dict.fromkeys(strategies, drawn)
 
 
-def assessment(structure: str, settings: Structures) -> Model:
-    """It has one platoon, and estimates growth, R0, the deviations, catchability and both selectivities."""
-    selectivity = {"selectivity": {"size": logistic(_free(30, 8, 70), _free(12, 1, 50))}}
-    survey = selectivity | {"index": {"q": _free(1, 0.01, 100)}}
-    document = _document(settings, 0, _free(9, 4, 14), _free(0, -6, 6), fishery=selectivity, survey=survey)
-    document["growth"] |= {
-        "L_inf": _free(70, 35, 120),
-        "k": _free(0.2, 0.03, 1),
-        "increment": {"sd": _free(3, 0.3, 15)},
-        "size_at_age": {"L0": _free(12, 5, 30), "cv": _free(0.2, 0.02, 0.6)},
-    }
-    return _model(document | {"structure": structure, "platoons": {"all": 1}}, settings, 1.0)
-
-
-def assess(structure: str, samples: Batch, settings: Structures) -> Batch:
-    from fishmort.assessment.engine.fitting import fit, reported
-
-    model = assessment(structure, settings)
-    plan = model.inputs.observations
-    rows = []
-    for n, catch in enumerate(samples["catch"]):
-        seen = plan.with_observed({source: samples[source.label][n] for source in plan.sources})
-        best = fit(model.with_observations(seen._replace(catch=catch[:, None])))
-        row = {"status": best.status, "nll": float(best.outcome.nll)}
-        for name, estimate, log_se in zip(
-            QUANTITIES, np.exp(reported(best.outcome)), best.log_se, strict=False
-        ):
-            row |= {f"{name}_hat": estimate[-1], f"{name}_se": estimate[-1] * log_se[-1]}
-        rows.append(row)
-    return _stacked(rows)
-
-
-def _warm_optimiser() -> None:
-    from fishmort.numerics.optimiser import minimise
-
-    one = np.ones(1)
-    minimise(lambda x: (float(x @ x), 2 * x, 2 * np.eye(1)), one, -one, one, one)
-
-
-def _estimator(structure: str, seconds: float) -> Estimator:
-    """`seconds` is for 30 years."""
-    return Estimator(
-        data="assessment",
-        fit=partial(assess, structure),
-        seconds=lambda s: seconds * (s.years / 30) ** 2,
-        warm=_warm_optimiser,
-        startup=6,
-        megabytes=JAX_MEGABYTES,
-    )
-
-
-AGE, SIZE, AGE_SIZE = _estimator("age", 0.3), _estimator("size", 0.3), _estimator("age-size", 0.6)
-
 STRUCTURES = OperatingModel(
     settings=Structures,
     shape=("years", "sample_size"),
@@ -186,6 +130,7 @@ STRUCTURES = OperatingModel(
         "grid": {"platoon_cv": [0, 0.15]},
         "estimators": ["age", "size", "age_size"],
     },
+    topics=("structures",),
     simulate=simulate,
     sample=sample,
     seconds=lambda s: 1e-4 * s.years,

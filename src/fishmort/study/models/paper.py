@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
 from fishmort.fishing.selectivity import logistic
 from fishmort.numerics.arrays import Floats
-from fishmort.study.age_sampling import CV, STRATEGIES, AgeSampling, lognormal_error, sample_ages
 from fishmort.study.contract import Batch, OperatingModel
 from fishmort.study.distributions import Distribution, Positive, uniform
+from fishmort.study.models.age_sampling import CV, STRATEGIES, AgeSampling, lognormal_error, sample_ages
 from fishmort.study.seeds import Streams
 
 
@@ -122,6 +122,7 @@ PAPER = OperatingModel(
         "grid": {"cohorts": [25, 35, 45], "ages": [8, 12, 16], "sample_size": [125, 250, 500, 1000, 2000]},
         "estimators": ["survival"],
     },
+    topics=("robustness", "estimators", "paper"),
     simulate=simulate,
     sample=sample_ages,
     seconds=lambda s: 5e-5 + 5e-7 * s.years * s.ages,

@@ -8,8 +8,8 @@ import numpy as np
 from fishmort.classical.catch_curve import chapman_robson, regression
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.rate import Rate
-from fishmort.study.age_sampling import AgeSampling
 from fishmort.study.contract import Batch, Estimator
+from fishmort.study.models.age_sampling import AgeSampling
 
 LOGISTIC = ("M_true", "q_true", "alpha_true", "beta_true")
 RAW = {"weighted": "ss2"}  # these estimators take the sample as it was drawn

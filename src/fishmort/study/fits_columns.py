@@ -21,7 +21,7 @@ POOLED = ("cohorts", "ages")  # the axes that the summary level pools over
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FitsColumns:
     study: Study
     path: Path
 

@@ -7,12 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from fishmort.assessment.extra import require_jax
-from fishmort.study.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.contract import Batch, OperatingModel
 from fishmort.study.distributions import Distribution, Positive, uniform
-from fishmort.study.paper import AgeTable
-from fishmort.study.seeds import Streams
-from fishmort.study.sized_stock import (
+from fishmort.study.models.age_sampling import STRATEGIES, sample_ages
+from fishmort.study.models.paper import AgeTable
+from fishmort.study.models.sized_stock import (
     JAX_MEGABYTES,
     L_INF,
     SIZE_AT_SETTLEMENT,
@@ -21,6 +20,7 @@ from fishmort.study.sized_stock import (
     logistic,
     true_stock,
 )
+from fishmort.study.seeds import Streams
 
 LEAST_M = 1e-6  # without natural deaths an unfished stock has no equilibrium
 
@@ -101,6 +101,7 @@ SIZE_SELECTIVE = OperatingModel(
         "grid": {"selection": ["age", "size"], "platoon_cv": [0, 0.1, 0.2]},
         "estimators": ["survival"],
     },
+    topics=("robustness", "size_selective"),
     simulate=simulate,
     sample=sample_ages,
     seconds=lambda s: 5e-6 * s.cohorts * s.ages,

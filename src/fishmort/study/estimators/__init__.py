@@ -1,0 +1,1 @@
+"""The estimators that a study can test, one module a family."""

@@ -1,0 +1,1 @@
+"""The operating models, one a module, and the parts that they share."""

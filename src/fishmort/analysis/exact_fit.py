@@ -1,5 +1,6 @@
 """A user's fit by a method that takes effort as an exact measure of F, and selectivity as steady."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 
 from fishmort.analysis import derived, judgement
 from fishmort.analysis.choice import candidates, fit_model
-from fishmort.analysis.estimate import Estimate
+from fishmort.analysis.estimate import Estimate, estimate
 from fishmort.analysis.judgement import Judged, judge, refitted
 from fishmort.analysis.likelihoods import Likelihood, Multinomial, Survival
 from fishmort.analysis.misfit import Evidence
@@ -19,6 +20,7 @@ from fishmort.analysis.rates import Rates
 from fishmort.analysis.residuals import residuals
 from fishmort.analysis.result import Fit
 from fishmort.analysis.samples import Samples
+from fishmort.fishing.forms import Form
 from fishmort.numerics.status import USABLE
 from fishmort.readers.fishery import Fishery
 
@@ -43,6 +45,19 @@ def _row(judged: Judged) -> dict[str, Any]:
 
 def refit(fishery: Fishery, model: Model) -> dict[str, Any]:
     return _row(ranked(fishery, model)[0])
+
+
+def quick_fit(fishery: Fishery, model: Model, forms: Sequence[Form]) -> dict[str, Any]:
+    """As a study fits: one form of selectivity, the expected information, and no profile."""
+    rates = Rates(model.samples(fishery), forms, model.limits)
+    fitted = estimate(
+        likelihood(model, rates), rates.starts(), lambda fit: fit.optimum.converged and not fit.on_bound[0]
+    )
+    if not fitted.optimum.converged:
+        return {"status": "failed", "M_hat": fitted.x[0], "M_se": np.nan}
+    status = "at_bound" if fitted.on_bound[: rates.size].any() else "converged"
+    se = float(np.sqrt(fitted.sandwich(fitted.expected_inverse)[0, 0]))
+    return {"status": status if np.isfinite(se) else "not_identified", "M_hat": fitted.x[0], "M_se": se}
 
 
 def _candidates(fits: list[Judged]) -> pd.DataFrame:

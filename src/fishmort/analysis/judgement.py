@@ -47,19 +47,22 @@ def judge(fitted: Estimate) -> Judged:
     return Judged(fitted, status, unfished_nll)
 
 
+def contrast(fishery: Fishery) -> float:
+    """The largest CV of any fleet's effort. 0 if none has any."""
+    return float(np.nan_to_num(fishery.effort.std(axis=1) / fishery.effort.mean(axis=1)).max())
+
+
 def likely_cause(fishery: Fishery, demand: str) -> str:
     """Why M is hard to tell from F. `demand` is what the data may be too few for."""
-    effort = fishery.effort[~np.isnan(fishery.effort[:, 0])]
-    if not effort.size:
+    if np.isnan(fishery.effort).all():
         return "The likely cause is that there is no effort, which is what separates them."
-    contrast = float((effort.std(axis=1) / effort.mean(axis=1)).max())
-    if contrast < LITTLE_CONTRAST:
+    if (cv := contrast(fishery)) < LITTLE_CONTRAST:
         return (
-            f"The likely cause is too little contrast in effort: its CV is {contrast:.0%} "
-            f"over {fishery.years.size} years."
+            f"The likely cause is too little contrast in effort: its CV is {cv:.0%} over "
+            f"{fishery.years.size} years."
         )
     return (
-        f"Effort has contrast (CV {contrast:.0%}), so the likely cause is too few years, ages or fish for "
+        f"Effort has contrast (CV {cv:.0%}), so the likely cause is too few years, ages or fish for "
         f"{demand}, or effort that does not track fishing mortality."
     )
 

@@ -1,4 +1,4 @@
-"""Signs that a model does not fit: overdispersion, ages that it misses, an M that rests on selectivity."""
+"""Signs that a model does not fit: overdispersion, and an M that rests on selectivity."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishmort.analysis.residuals import SPARSE
 from fishmort.analysis.result import Misfit
 from fishmort.numerics.status import Z_95
 
 OVERDISPERSED = 2.0
-SAME_AGES = 3.0  # a chi-square over its degrees of freedom. It is about 0.6 when the model is true
 CLEARLY_BETTER = 10.0  # a difference in TIC
 
 
@@ -20,34 +18,9 @@ def about_as_good(candidates: pd.DataFrame) -> pd.DataFrame:
     return candidates[(candidates["status"] != "failed") & (candidates["delta_tic"] < CLEARLY_BETTER)]
 
 
-def _widened(M: pd.Series, dispersion: float) -> tuple[float, float] | None:
+def widened(M: pd.Series, dispersion: float) -> tuple[float, float] | None:
     low, high = M["estimate"] + (M[["lower", "upper"]] - M["estimate"]) * math.sqrt(dispersion)
     return None if math.isnan(low) else (max(float(low), 0.0), float(high))
-
-
-def missed_ages(
-    cells: pd.DataFrame, overdispersion: pd.Series, M: pd.Series, plus_group: bool
-) -> Misfit | None:
-    """Mere noise cancels when the years are summed. A wrong model misses the same ages each year.
-
-    `cells` is the table of the fit to the data, and `overdispersion` is by fleet.
-    """
-    ages = cells.groupby(["fleet", "age"], as_index=False)[["count", "expected"]].sum()
-    ages = ages[ages[["count", "expected"]].max(axis=1) > SPARSE]
-    variance = np.maximum(ages["expected"], SPARSE) * overdispersion[ages["fleet"]].to_numpy()
-    ages = ages.assign(chi_square=(ages["count"] - ages["expected"]) ** 2 / variance)
-    excess = float(ages["chi_square"].sum()) / max(len(ages) - len(overdispersion), 1)
-    if not excess > SAME_AGES:
-        return None
-    worst = ages.loc[ages["chi_square"].idxmax()]
-    piled = worst["age"] == cells["age"].max() and worst["count"] > worst["expected"] and not plus_group
-    remedy = (
-        "add --plus-group if the last age takes in older fish"
-        if piled
-        else "check those ages, or narrow --ages"
-    )
-    reason = f"it misses the same ages year after year, age {worst['age']} most of all"
-    return Misfit([reason], _widened(M, excess), remedy)
 
 
 @dataclass(frozen=True)
@@ -76,7 +49,7 @@ class Evidence:
     @property
     def widened(self) -> tuple[float, float] | None:
         """The interval, allowing for overdispersion."""
-        return _widened(self.M, self.overdispersion) if self._overdispersed else None
+        return widened(self.M, self.overdispersion) if self._overdispersed else None
 
     def _rivals(self) -> pd.DataFrame | None:
         """The selectivities between which M moves by more than its interval, from the lowest M."""
@@ -95,7 +68,7 @@ class Evidence:
         return rivals.sort_values("M") if rivals["M"].max() - rivals["M"].min() > upper - lower else None
 
     def misfit(self) -> Misfit | None:
-        reasons, widened = [], self.widened
+        reasons, wider = [], self.widened
         if self._overdispersed:
             reasons.append(f"overdispersion is {self.overdispersion:.1f}")
         if (rivals := self._rivals()) is not None:
@@ -103,9 +76,9 @@ class Evidence:
                 f"the choice of selectivity moves M from {rivals['M'].min():.3f} to {rivals['M'].max():.3f}"
             )
             reach = Z_95 * self._widening * rivals["M_se"].fillna(0)
-            ends = [*(widened or self.M[["lower", "upper"]]), *(rivals["M"] - reach), *(rivals["M"] + reach)]
-            widened = max(float(np.min(ends)), 0.0), float(np.max(ends))
-        return Misfit(reasons, widened) if reasons else None
+            ends = [*(wider or self.M[["lower", "upper"]]), *(rivals["M"] - reach), *(rivals["M"] + reach)]
+            wider = max(float(np.min(ends)), 0.0), float(np.max(ends))
+        return Misfit(reasons, wider) if reasons else None
 
     def warnings(self) -> list[str]:
         warnings, moves = [], "The choice of selectivity moves M by more than its interval"

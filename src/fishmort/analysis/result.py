@@ -10,7 +10,7 @@ from fishmort.numerics.result import FitResult
 from fishmort.readers.fishery import Fishery
 
 UNSEEN_FISHING = (
-    "Fishing that is left out of the data, such as other fleets or discards, is counted as M. "
+    "Fishing that is left out of the data, such as another fleet's, is counted as M. "
     "No fit to these data can show it."
 )
 

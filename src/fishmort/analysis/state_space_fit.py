@@ -9,27 +9,27 @@ import pandas as pd
 
 from fishmort.analysis import derived, judgement, state_space_tables
 from fishmort.analysis import state_space_parameters as naming
-from fishmort.analysis.misfit import missed_ages
+from fishmort.analysis.misfit import widened
 from fishmort.analysis.model import Model
-from fishmort.analysis.result import UNSEEN_FISHING, Fit
-from fishmort.analysis.state_space_inputs import input_notes, observed_in
+from fishmort.analysis.result import UNSEEN_FISHING, Fit, Misfit
+from fishmort.analysis.state_space_inputs import equations_of, input_notes
 from fishmort.analysis.state_space_parameters import Named
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.fishery import Fishery
 from fishmort.state_space import layout as at
 from fishmort.state_space import model as equations
+from fishmort.state_space.diagnostics import misses_by_age, patterns
 from fishmort.state_space.profile import Profiled, profiled
 
+SAME_AGES = 3.0  # of `misfit_ages`, which is about 0.6 when the model is true
 STRAYING = 0.5  # an sd_F at which effort says little about F
 BEYOND_PRIOR = 2.5  # prior sds of creep or dome
 PRIORS = {"creep": (equations.CREEP_SD, "a year"), "dome": (equations.DOME_SD, "an age")}
 
 
 def _fitted(fishery: Fishery, model: Model) -> tuple[list[Named], Profiled]:
-    observed = observed_in(fishery, model)
-    named = naming.named_parameters(fishery, observed)
-    bounds = naming.bounds_of(named, observed, model.limits, model.catch_cv)
-    return named, profiled(equations.Model(observed, bounds))
+    built = equations_of(fishery, model)
+    return naming.named_parameters(fishery, built.observed), profiled(built)
 
 
 def _ends(named: list[Named], found: Profiled) -> dict[str, str]:
@@ -98,6 +98,23 @@ def _doubts(named: list[Named], found: Profiled, parameters: pd.DataFrame) -> li
     return doubts
 
 
+def _misfit(fishery: Fishery, found: Profiled, M: pd.Series) -> Misfit | None:
+    """Overdispersion is in the model. What it cannot explain is to miss the same ages in every year."""
+    fitted = found.model, found.best.solution
+    if not (found.best.solution.converged and (excess := patterns(*fitted)["misfit_ages"]) > SAME_AGES):
+        return None
+    misses = misses_by_age(*fitted)
+    fleet, age = np.unravel_index(np.nanargmax(np.abs(misses)), misses.shape)
+    piled = age == fishery.ages.size - 1 and misses[fleet, age] > 0 and not fishery.plus_group
+    remedy = (
+        "add --plus-group if the last age takes in older fish"
+        if piled
+        else "check those ages, or narrow --ages"
+    )
+    reason = f"it misses the same ages year after year, age {fishery.ages[age]} most of all"
+    return Misfit([reason], widened(M, excess), remedy)
+
+
 def _assumptions(named: list[Named], found: Profiled, model: Model) -> list[str]:
     free = {
         each.parameter.name
@@ -139,12 +156,7 @@ def fit(fishery: Fishery, model: Model, compare: bool = True) -> Fit:
     with np.errstate(all="ignore"):  # a failed fit may hold anything
         tables = _tables(fishery, found, status)
     samples = found.model.layout.errors[:, at.SAMPLES]
-    scatter = pd.Series(found.best.solution.errors[at.VARIANCE, samples], fishery.fleets)
-    misfit = (
-        missed_ages(tables["fit"], scatter, parameters.loc["M"], fishery.plus_group)
-        if status != "failed"
-        else None
-    )
+    misfit = _misfit(fishery, found, parameters.loc["M"])
     warnings = (
         [f"The model does not fit: {misfit.reasons[0]}. To mend it, {misfit.remedy}."] if misfit else []
     )
@@ -159,7 +171,7 @@ def fit(fishery: Fishery, model: Model, compare: bool = True) -> Fit:
         method=model.method,
         selectivity="logistic, with a dome and drift",
         weighted=False,
-        overdispersion=float(scatter.max()),
+        overdispersion=float(found.best.solution.errors[at.VARIANCE, samples].max()),
         misfit=misfit,
         widened=None,
         cutoff=CUTOFF_95,

@@ -3,31 +3,20 @@
 import numpy as np
 
 from fishmort.analysis.model import Model
+from fishmort.analysis.state_space_parameters import bounds_of, named_parameters
 from fishmort.errors import InputError
-from fishmort.numerics.arrays import Flags, Floats
-from fishmort.readers.fishery import BY_WEIGHT, Fishery
+from fishmort.numerics.arrays import Flags
+from fishmort.readers.fishery import Fishery
+from fishmort.state_space import model as equations
 from fishmort.state_space.layout import Layout
 from fishmort.state_space.model import Observed
 
 MAX_UNKNOWNS = 600
 
 
-def _complete(weights: Floats) -> Floats:
-    """A missing weight is that of its age in the nearest years, or else of the nearest ages."""
-    filled = np.where(weights > 0, weights, np.nan)
-    for series in [*filled.T, *filled]:
-        if (known := np.flatnonzero(np.isfinite(series))).size:
-            series[:] = np.interp(np.arange(series.size), known, series[known])
-    return filled
-
-
 def _first(fishery: Fishery, where: Flags) -> str:
     fleet, year = map(int, np.argwhere(where)[0])
     return fishery.year_labels[year] + (f" in {fishery.fleets[fleet]!r}" if len(fishery.fleets) > 1 else "")
-
-
-def _by_weight(fishery: Fishery) -> bool:
-    return fishery.weights is not None and fishery.catch_unit in BY_WEIGHT
 
 
 def observed_in(fishery: Fishery, model: Model) -> Observed:
@@ -49,9 +38,18 @@ def observed_in(fishery: Fishery, model: Model) -> Observed:
         raise InputError(
             f"Effort is 0 for {_first(fishery, idle)}, yet there is a catch. Correct one of them."
         )
-    weights = _complete(np.asarray(fishery.weights)) if _by_weight(fishery) else None
+    weights = fishery.catch_weights
     return Observed(
         fishery.counts, fishery.effort, catch, fishery.ages, weights, fishery.plus_group, model.ageing_cv
+    )
+
+
+def equations_of(fishery: Fishery, model: Model) -> equations.Model:
+    observed = observed_in(fishery, model)
+    if not model.limits.names and model.catch_cv is None:
+        return equations.Model(observed)
+    return equations.Model(
+        observed, bounds_of(named_parameters(fishery, observed), observed, model.limits, model.catch_cv)
     )
 
 
@@ -71,9 +69,9 @@ def input_notes(fishery: Fishery, model: Model) -> list[str]:
         notes.append(
             "this method's logistic curve may dome and drift. --fix dome=0 --fix sd_drift=0 stops both."
         )
-    if fishery.weights is not None and not _by_weight(fishery):
+    if fishery.weights is not None and fishery.catch_weights is None:
         notes.append(f"--weights was not needed, since the catch is in {fishery.catch_unit}.")
-    if fishery.catch_in_numbers is None and _by_weight(fishery):
+    if fishery.catch_in_numbers is None and fishery.catch_weights is not None:
         notes.append(
             "took the catch to be a weight. Recruitment is in fish only if it is in kg: give --catch-unit."
         )

@@ -18,6 +18,18 @@ def numbers_at_age(recruitment: Floats, Z: Floats) -> Floats:
     return numbers
 
 
+def numbers_from(first_year: Floats, recruitment: Floats, Z: Floats, plus_group: bool) -> Floats:
+    """As `numbers_at_age`, with the `first_year[age]` given. A plus group keeps its own survivors."""
+    numbers = np.zeros_like(Z)
+    numbers[..., 0, :], numbers[..., 0] = first_year, recruitment
+    for year in range(1, Z.shape[-2]):
+        survivors = numbers[..., year - 1, :] * np.exp(-Z[..., year - 1, :])
+        numbers[..., year, 1:] = survivors[..., :-1]
+        if plus_group:
+            numbers[..., year, -1] += survivors[..., -1]
+    return numbers
+
+
 def catch_at_age(numbers: Floats, F: Floats, Z: Floats) -> Floats:
     """`N * F/Z * (1 - exp(-Z))`."""
     return np.asarray(numbers * F / np.maximum(Z, 1e-300) * -np.expm1(-Z))

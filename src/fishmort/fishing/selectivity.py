@@ -8,3 +8,9 @@ from fishmort.numerics.arrays import Floats
 def logistic(a: Floats, alpha: Floats | float, beta: Floats | float) -> Floats:
     """`1 / (1 + exp(alpha - beta * a))`."""
     return np.asarray(1 / (1 + np.exp(np.minimum(alpha - beta * a, 700))))
+
+
+def domed_logistic(a: Floats, a50: Floats, shift: Floats, slope: Floats, dome: Floats) -> Floats:
+    """The state-space model's curve: a logistic that has shifted, and falls from one age past a50."""
+    hinge = np.logaddexp(0, 2 * (a - a50 - 1)) / 2
+    return np.asarray(logistic(a, slope * (a50 + shift), slope) * np.exp(-dome * hinge))

@@ -57,6 +57,17 @@ class Fishery:
         return 1000 if self.catch_unit in ("thousands", "t") else 1
 
     @property
+    def catch_weights(self) -> Floats | None:
+        """`[year, age]`, if the catch is by weight. A missing one is that of the nearest years, or ages."""
+        if self.weights is None or self.catch_unit not in BY_WEIGHT:
+            return None
+        filled = np.where(self.weights > 0, self.weights, np.nan)
+        for series in [*filled.T, *filled]:
+            if 0 < (known := np.flatnonzero(np.isfinite(series))).size < series.size:
+                series[:] = np.interp(np.arange(series.size), known, series[known])
+        return filled
+
+    @property
     def catch_in_numbers(self) -> Floats | None:
         """`[fleet, year]`, if the unit is known, and for kg or t the weights too. These need a sample."""
         if self.catch is None or self.catch_unit in (None, UNSTATED_WEIGHT):

@@ -172,6 +172,16 @@ class Model:
         factors[:, -1] *= np.minimum(errors[at.SHARED], self._most_error)[self._terms.kind]
         return self._terms._replace(factors=factors)
 
+    def straying(self, x: Floats, errors: Floats) -> Floats:
+        """`[fleet, year]`: log_F less its mean, for each fleet that has effort."""
+        terms, found = self.terms(errors), np.zeros(self.log_effort.shape)
+        residuals = (terms.factors * x[terms.places]).sum(axis=1) - terms.target
+        for fleet in np.flatnonzero(self.observed.has_effort):
+            found[fleet, self.data.fished[fleet]] = residuals[
+                terms.kind == self.layout.errors[fleet, at.LOG_F]
+            ]
+        return found
+
     def _priors(self, places: Any, means: Any, sds: Any) -> Floats:
         """Holding a value removes its prior."""
         scale = (self.bounds.lower[places] < self.bounds.upper[places]) / np.asarray(sds)

@@ -43,6 +43,10 @@ class Profiled:
     def least_nll(self) -> float:
         return min(point.nll for point in [self.best, *self.points])
 
+    def F(self, point: Point) -> float:
+        """Of all fleets, at their typical effort."""
+        return float(np.exp(point.solution.x[self.model.layout.own[:, at.LOG_Q]]).sum())
+
     @property
     def _inside(self) -> list[Point]:
         return [point for point in self.points if self.lower <= point.M <= self.upper]
@@ -54,7 +58,7 @@ class Profiled:
         if (self.model.bounds.lower[places] > usual.lower[places]).any():
             return False
         least = 2 * np.exp(usual.lower[places]).sum()
-        return any(np.exp(p.solution.x[places]).sum() < max(NO_FISHING * p.M, least) for p in self._inside)
+        return any(self.F(p) < max(NO_FISHING * p.M, least) for p in self._inside)
 
     @property
     def has_gap(self) -> bool:

@@ -9,23 +9,21 @@ from fishmort.study.contract import Estimator, OperatingModel
 
 MODELS = {
     "paper": "fishmort.study.models.paper:PAPER",
+    "fitted": "fishmort.study.models.fitted:FITTED",
     "growth": "fishmort.study.models.growth:GROWTH",
     "structures": "fishmort.study.models.structures:STRUCTURES",
     "size_selective": "fishmort.study.models.size_selective:SIZE_SELECTIVE",
 }
 
+# By the kind of sample that they take: their module in estimators/, where each name stands in capitals.
 ESTIMATORS = {
-    "survival": "fishmort.study.estimators.ages:SURVIVAL",
-    "multinomial": "fishmort.study.estimators.ages:MULTINOMIAL",
-    "multinomial_catch": "fishmort.study.estimators.ages:MULTINOMIAL_CATCH",
-    "state_space": "fishmort.study.estimators.ages:STATE_SPACE",
-    "chapman_robson": "fishmort.study.estimators.ages:CHAPMAN_ROBSON",
-    "regression": "fishmort.study.estimators.ages:REGRESSION",
-    "rings_at_length": "fishmort.study.estimators.growth:RINGS_AT_LENGTH",
-    "least_squares": "fishmort.study.estimators.growth:LEAST_SQUARES",
-    "age": "fishmort.study.estimators.assessment:AGE",
-    "size": "fishmort.study.estimators.assessment:SIZE",
-    "age_size": "fishmort.study.estimators.assessment:AGE_SIZE",
+    "ages": (
+        "ages",
+        ["survival", "multinomial", "multinomial_catch", "state_space", "chapman_robson", "regression"],
+    ),
+    "fishery": ("fishery", ["survival", "multinomial", "multinomial_catch", "state_space"]),
+    "age at size": ("growth", ["rings_at_length", "least_squares"]),
+    "assessment": ("assessment", ["age", "size", "age_size"]),
 }
 
 _OWN = "Your own is named package.module:function."
@@ -46,9 +44,10 @@ def estimator(name: str, data: str) -> Estimator:
     """The estimator of that name, which must take the kind of `data` that the operating model makes."""
     if plugins.is_plugin(name):
         return plugins.estimator(name, data)
-    found: Estimator | None = resolve_name(ESTIMATORS[name]) if name in ESTIMATORS else None
-    if found is None or found.data != data:
-        valid = [other for other, home in ESTIMATORS.items() if resolve_name(home).data == data]
-        cause = "is unknown" if found is None else "cannot fit this model's samples"
+    module, valid = ESTIMATORS[data]
+    if name not in valid:
+        known = any(name in names for _, names in ESTIMATORS.values())
+        cause = "cannot fit this model's samples" if known else "is unknown"
         raise InputError(f"estimators: {name} {cause}. {suggest(name, valid)} {_OWN}")
+    found: Estimator = resolve_name(f"fishmort.study.estimators.{module}:{name.upper()}")
     return found

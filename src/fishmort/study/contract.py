@@ -7,16 +7,26 @@ A module that defines one of these is imported to check a study file, so it impo
 inside its functions.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from fishmort.study.seeds import Streams
 
 Batch = dict[str, NDArray[Any]]
+
+
+def stacked_rows(rows: Sequence[Mapping[str, Any]]) -> Batch:
+    """Rows to columns. What a row lacks is NaN, or empty text."""
+    examples = {name: value for row in rows for name, value in row.items()}
+    return {
+        name: np.array([row.get(name, "" if isinstance(value, str) else np.nan) for row in rows])
+        for name, value in examples.items()
+    }
 
 
 class Settings(BaseModel):
@@ -48,6 +58,7 @@ class OperatingModel:
     values: Callable[[Any], int]  # rough count of the numbers in one replicate's population and samples
     require: Callable[[], object] | None = None  # raises MissingExtra, before any job starts
     startup: float = 0.0  # CPU seconds that every job spends compiling; shards grow to outweigh them
+    code: tuple[str, ...] = ()  # packages of fishmort that decide its rows, besides the model code
     megabytes: int = 0  # memory that its libraries need beyond NumPy's and Numba's
 
 

@@ -28,6 +28,7 @@ SUMMARIES = {
     "results.py",
     "replay.py",
     "plan.py",
+    "check",
     "__pycache__",
 }
 
@@ -53,6 +54,6 @@ def design_key(study: Study) -> str:
         [(each.settings.model_dump(mode="json"), each.labels) for each in study.scenarios],
         [(method.strategy, method.estimator) for method in study.methods],
         model_code(),
-        fingerprint(own_code),
+        fingerprint([*own_code, *(PACKAGE / name for name in study.model.code)]),
         version("numpy"),  # its random distributions may change between releases
     )

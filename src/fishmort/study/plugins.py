@@ -5,7 +5,7 @@ It sees one replicate at a time. Whatever it raises becomes a `failed` row.
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -15,7 +15,7 @@ from pydantic import create_model
 
 from fishmort.errors import InputError
 from fishmort.numerics.status import STATUSES
-from fishmort.study.contract import Batch, Estimator, OperatingModel
+from fishmort.study.contract import Batch, Estimator, OperatingModel, stacked_rows
 from fishmort.study.estimators.ages import true_Z
 from fishmort.study.models.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.models.paper import PAPER, AgeTable
@@ -62,15 +62,6 @@ def sources(name: str) -> list[Path]:
     return _sources.get(name, [])
 
 
-def _stack(rows: Sequence[Mapping[str, Any]]) -> Batch:
-    """Rows to columns. What a row lacks is NaN, or empty text."""
-    examples = {name: value for row in rows for name, value in row.items()}
-    return {
-        name: np.array([row.get(name, "" if isinstance(value, str) else np.nan) for row in rows])
-        for name, value in examples.items()
-    }
-
-
 def _estimates(returned: Any) -> dict[str, Any]:
     if not isinstance(returned, Mapping) or not any(str(name).endswith("_hat") for name in returned):
         raise TypeError("an estimator must return a dict with a key such as M_hat")
@@ -98,7 +89,7 @@ def estimator(name: str, data: str) -> Estimator:
             return {"status": "failed", "message": _describe(error)}
 
     def fit(sample: Batch, _: Any) -> Batch:
-        return _stack([fit_one(sample, n) for n in range(len(next(iter(sample.values()))))])
+        return stacked_rows([fit_one(sample, n) for n in range(len(next(iter(sample.values()))))])
 
     return Estimator(
         data=data, fit=fit, compare=true_Z, seconds=lambda _: getattr(function, "seconds", SECONDS)
@@ -137,7 +128,7 @@ def operating_model(name: str) -> OperatingModel:
             except (Exception, SystemExit) as error:
                 empty = {"catch_at_age": np.zeros(shape), "effort": np.ones(shape[0])}
                 rows.append({**empty, "failure": _describe(error)})
-        return _stack(rows)
+        return stacked_rows(rows)
 
     return OperatingModel(
         settings=create_model("Own", __base__=AgeTable, **own),

@@ -41,3 +41,11 @@ class Streams:
     def normal(self, source: str, size: int) -> Floats:
         """`[replicate, size]` standard normal numbers."""
         return np.array([generator.standard_normal(size) for generator in self.each(source)])
+
+    def autocorrelated(self, source: str, size: int, correlation: float) -> Floats:
+        """`[replicate, size]` standard normal numbers, each with that correlation to the one before."""
+        series = self.normal(source, size)
+        for step in range(1, size):
+            series[:, step] *= np.sqrt(1 - correlation**2)
+            series[:, step] += correlation * series[:, step - 1]
+        return series

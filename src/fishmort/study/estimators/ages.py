@@ -8,7 +8,7 @@ import numpy as np
 from fishmort.classical.catch_curve import chapman_robson, regression
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.rate import Rate
-from fishmort.study.contract import Batch, Estimator
+from fishmort.study.contract import Batch, Estimator, stacked_rows
 from fishmort.study.models.age_sampling import AgeSampling
 
 LOGISTIC = ("M_true", "q_true", "alpha_true", "beta_true")
@@ -21,7 +21,7 @@ def _catch_to_weight_by(sample: Batch) -> Floats | None:
 
 
 def _cells(settings: Any) -> int:
-    return int(getattr(settings, "years", 30) * getattr(settings, "ages", 15))
+    return int(getattr(settings, "cells", getattr(settings, "years", 30) * getattr(settings, "ages", 15)))
 
 
 def _fit_survival(sample: Batch, _: Any) -> Batch:
@@ -88,12 +88,15 @@ def _warm_multinomial() -> None:
 def _fit_state_space(sample: Batch, settings: Any) -> Batch:
     """It is told the ageing error, and estimates the rest."""
     from fishmort.state_space.model import Observed
-    from fishmort.state_space.stack import fit_stack
+    from fishmort.state_space.quick import fit_row
 
     ages = np.arange(1, sample["counts"].shape[2] + 1)
-    return fit_stack(
-        Observed(counts[None], effort[None], catch[None], ages, ageing_cv=settings.ageing_cv)
-        for counts, effort, catch in zip(sample["counts"], sample["effort"], sample["catch"], strict=True)
+    replicates = zip(*(sample[name][:, None] for name in ("counts", "effort", "catch")), strict=True)
+    return stacked_rows(
+        [
+            fit_row(Observed(counts, effort, catch, ages, ageing_cv=settings.ageing_cv))
+            for counts, effort, catch in replicates
+        ]
     )
 
 

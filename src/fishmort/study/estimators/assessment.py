@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fishmort.study.contract import Batch, Estimator
+from fishmort.study.contract import Batch, Estimator, stacked_rows
 from fishmort.study.models.sized_stock import JAX_MEGABYTES, logistic
-from fishmort.study.models.structures import QUANTITIES, Structures, built, model_file, stacked
+from fishmort.study.models.structures import QUANTITIES, Structures, built, model_file
 
 if TYPE_CHECKING:
     from fishmort.assessment.model import Model
@@ -48,7 +48,7 @@ def assess(structure: str, samples: Batch, settings: Structures) -> Batch:
         ):
             row |= {f"{name}_hat": estimate[-1], f"{name}_se": estimate[-1] * log_se[-1]}
         rows.append(row)
-    return stacked(rows)
+    return stacked_rows(rows)
 
 
 def _warm_optimiser() -> None:

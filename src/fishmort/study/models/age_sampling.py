@@ -38,9 +38,9 @@ def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
     if settings.clustering:
         # Dirichlet proportions: two fish of one year's sample then have the correlation `clustering`.
         totals = catch.sum(axis=2, keepdims=True)
-        shapes = _shares(catch) * (1 / settings.clustering - 1)
+        shapes = shares(catch) * (1 / settings.clustering - 1)
         generators = streams.each("clustering")
-        catch = totals * _shares(
+        catch = totals * shares(
             np.array([g.gamma(shape) for g, shape in zip(generators, shapes, strict=True)])
         )
     if settings.ageing_cv:
@@ -49,7 +49,7 @@ def _as_seen(catch: Floats, settings: AgeSampling, streams: Streams) -> Floats:
     return catch
 
 
-def _shares(amounts: Floats) -> Floats:
+def shares(amounts: Floats) -> Floats:
     totals = amounts.sum(axis=-1, keepdims=True)
     return np.asarray(amounts / np.where(totals > 0, totals, 1))
 
@@ -57,7 +57,7 @@ def _shares(amounts: Floats) -> Floats:
 def _draw(amounts: Floats, size: int, streams: Streams, source: str) -> Floats:
     """`size` fish from each row of `amounts[replicate, ..., cell]`, and none where nothing was caught."""
     generators = streams.each(source)
-    counts = np.array([g.multinomial(size, p) for g, p in zip(generators, _shares(amounts), strict=True)])
+    counts = np.array([g.multinomial(size, p) for g, p in zip(generators, shares(amounts), strict=True)])
     counts[amounts.sum(axis=-1) == 0] = 0
     return counts.astype(np.int16 if size < 2**15 else np.int64)
 

@@ -54,15 +54,6 @@ class Paper(AgeTable):
     effort_flattening: float = Field(0.0, ge=0, le=1)
 
 
-def _wandering(steps: Floats, autocorrelation: float) -> Floats:
-    """A stationary series `[replicate, year]` of variance 1, from standard normal `steps`."""
-    series = steps.copy()
-    for year in range(1, series.shape[1]):
-        series[:, year] *= np.sqrt(1 - autocorrelation**2)
-        series[:, year] += autocorrelation * series[:, year - 1]
-    return series
-
-
 def _drifted(alpha: Floats, beta: Floats, s: Paper, streams: Streams) -> Floats:
     """alpha in each year, as the age at half selection takes a random walk through its true value."""
     if not s.drift:
@@ -80,9 +71,7 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
         truth["alpha"] = truth["beta"] * s.a50.draw(streams, "a50")
     effort = s.effort.draw(streams, "effort", span)
     if s.effort_wander:
-        effort *= np.exp(
-            s.effort_wander * _wandering(streams.normal("wander", span), s.effort_autocorrelation)
-        )
+        effort *= np.exp(s.effort_wander * streams.autocorrelated("wander", span, s.effort_autocorrelation))
     mean_effort = effort[:, seen].mean(axis=1, keepdims=True)
     effort += s.effort_flattening * (mean_effort - effort)
 

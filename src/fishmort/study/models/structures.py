@@ -10,7 +10,7 @@ from pydantic import Field
 
 from fishmort.assessment.extra import require_jax
 from fishmort.assessment.observations import Observations, Series, Source, composition, limits
-from fishmort.study.contract import Batch, OperatingModel, Settings
+from fishmort.study.contract import Batch, OperatingModel, Settings, stacked_rows
 from fishmort.study.models.sized_stock import JAX_MEGABYTES, PlatoonCV, logistic, true_stock
 from fishmort.study.seeds import Streams
 
@@ -100,11 +100,7 @@ def simulate(settings: Structures, streams: Streams) -> Batch:
                 **{source.label: predicted for source, predicted in outcome.predicted.items()},
             }
         )
-    return stacked(rows)
-
-
-def stacked(rows: list[dict[str, Any]]) -> Batch:
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    return stacked_rows(rows)
 
 
 def sample(

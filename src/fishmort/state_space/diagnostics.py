@@ -1,0 +1,32 @@
+"""Patterns in a fit's residuals that its errors do not explain."""
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+from fishmort.state_space import layout as at
+from fishmort.state_space.fitting import Solution
+from fishmort.state_space.model import Model
+
+SPARSE = 5.0  # fish
+
+
+def misses_by_age(model: Model, solution: Solution) -> Floats:
+    """`[fleet, age]`: the residual of all years together, in which noise cancels. NaN with few fish."""
+    counts, expected = np.nansum(model.data.counts, axis=1), solution.prediction.expected.sum(axis=1)
+    overdispersion = solution.errors[at.VARIANCE, model.layout.errors[:, [at.SAMPLES]]]
+    residuals = (counts - expected) / np.sqrt(np.maximum(expected, SPARSE) * overdispersion)
+    return np.where(np.maximum(counts, expected) > SPARSE, residuals, np.nan)
+
+
+def patterns(model: Model, solution: Solution) -> dict[str, float]:
+    """`misfit_ages` is a chi-square of `misses_by_age` over its degrees of freedom.
+
+    `misfit_years` is the correlation between one year's residual at an age and the next year's.
+    """
+    misses, expected = misses_by_age(model, solution), solution.prediction.expected
+    residuals = np.where(expected > 1, model.data.counts - expected, 0) / np.sqrt(np.maximum(expected, 1))
+    runs = (residuals[:, 1:] * residuals[:, :-1]).sum() / max((residuals**2).sum(), 1e-12)
+    return {
+        "misfit_ages": float(np.nansum(misses**2) / max(np.isfinite(misses).sum() - len(misses), 1)),
+        "misfit_years": float(runs),
+    }

@@ -1,0 +1,143 @@
+"""The rule that turns a fit and its self-test into `trust`, `caution` or `do_not_trust`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishmort.analysis.life_history import LONGEVITY_LOG_SD
+from fishmort.analysis.result import Fit
+from fishmort.numerics.status import USABLE, Z_95
+from fishmort.state_space.diagnostics import patterns
+from fishmort.study.check.trials import Trials
+
+VERDICTS = ("trust", "caution", "do_not_trust")
+TRUST, CAUTION, DO_NOT_TRUST = range(3)
+LIFE_HISTORY_WIDTH = 2 * Z_95 * LONGEVITY_LOG_SD  # of its interval, on the log scale
+MUCH_NARROWER = 2 / 3
+HOLDS, HOLDS_AT_EACH, FAILS = 0.90, 0.80, 0.75  # coverages
+FEWEST = 50  # fits in a self-test that can earn trust
+RARE = 0.01  # the share of simulated fits with a worse misfit, below which the data's is real
+PATTERNS = {
+    "misfit_ages": "misses the same ages year after year",
+    "misfit_years": "has runs of years with too many or too few fish of an age",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`verdict` is the best that it allows."""
+
+    verdict: int
+    reason: str
+
+
+def _soundness(fit: Fit) -> Iterator[Finding]:
+    if fit.status == "failed":
+        yield Finding(DO_NOT_TRUST, "The fit did not converge.")
+    elif fit.status == "at_bound" and not fit.M_on_bound:
+        yield Finding(CAUTION, "The fit is not sound: a parameter other than M ended on a bound.")
+    elif fit.status == "converged" and fit.estimate.has_gap:
+        yield Finding(CAUTION, "The fit is not sound: quite different values of M fit about as well.")
+    for doubt in fit.doubts:
+        if "outside value" not in doubt:
+            yield Finding(CAUTION, f"The estimate is in doubt: {doubt}.")
+
+
+def relative_width(fit: Fit, trials: Trials) -> float:
+    """The interval's width on the log scale, over life history's. Infinite if there is none.
+
+    An interval can be narrow by luck, so the usual width in the self-test counts if it is wider.
+    """
+    M, values = fit.M, trials.true_values()
+    if fit.status not in USABLE or not M.lower > 0:
+        return math.inf
+    width = math.log(M.upper / M.lower)
+    if values:
+        nearest = min(values, key=lambda value: abs(value - M.estimate))
+        width = max(width, 2 * Z_95 * trials.measured(at={nearest})["median_model_se"] / M.estimate)
+    return math.inf if fit.M_on_bound else width / LIFE_HISTORY_WIDTH
+
+
+def _precision(fit: Fit, trials: Trials) -> Iterator[Finding]:
+    width, little = relative_width(fit, trials), "so the data add little to life history"
+    said = f"The interval is {width:.0%} as wide as life history's"
+    if fit.status == "not_identified":
+        yield Finding(DO_NOT_TRUST, f"These data cannot separate M from F, {little}.")
+    elif fit.M_on_bound and fit.status != "failed":
+        yield Finding(DO_NOT_TRUST, f"M ended on its bound, which is no estimate, {little}.")
+    elif width >= 1 and fit.status != "failed":
+        yield Finding(DO_NOT_TRUST, f"The interval is no narrower than life history's, {little}.")
+    elif width < 1:
+        yield Finding(TRUST, f"{said}.") if width <= MUCH_NARROWER else Finding(CAUTION, f"{said}, {little}.")
+
+
+def _below(found: dict[str, float], level: float) -> bool:
+    """Whether coverage is under the level by more than two Monte Carlo standard errors."""
+    return not found["coverage"] >= level - 2 * math.sqrt(level * (1 - level) / found["fits"])
+
+
+def _self_test(trials: Trials) -> Iterator[Finding]:
+    found, values = trials.measured(), sorted(trials.true_values())
+    if found["fits"] < FEWEST or len(values) < 2:
+        yield Finding(
+            CAUTION,
+            f"The self-test is too small: it needs {FEWEST} state_space fits as fitted, at two or more "
+            "values of M.",
+        )
+        return
+    held = (
+        f"the interval held the true M in {np.nan_to_num(found['coverage']):.0%} of {found['fits']:,} "
+        f"simulated fisheries like this one, with M from {values[0]:g} to {values[-1]:g}"
+    )
+    each = {M: trials.measured(at={M}) for M in values}
+    weak = [
+        f"only {np.nan_to_num(own['coverage']):.0%} at M = {M:g}"
+        for M, own in each.items()
+        if _below(own, HOLDS_AT_EACH)
+    ]
+    if _below(found, FAILS):
+        yield Finding(DO_NOT_TRUST, f"The self-test fails badly: {held}.")
+    elif weak or _below(found, HOLDS):
+        yield Finding(CAUTION, f"The self-test falls short: {', and '.join([held, *weak])}.")
+    else:
+        yield Finding(TRUST, f"The self-test passes: {held}.")
+
+
+def _misfit(fit: Fit, trials: Trials) -> Iterator[Finding]:
+    if fit.status == "failed":
+        return
+    sound = bool(trials.column("M_hat").size)
+    for name, value in patterns(fit.estimate.model, fit.estimate.best.solution).items():
+        simulated = trials.column(name)
+        simulated = simulated[np.isfinite(simulated)]
+        beyond = simulated.size >= FEWEST and (simulated >= value).mean() < RARE
+        if beyond or (fit.misfit and name == "misfit_ages"):
+            sound = False
+            yield Finding(CAUTION, f"The fit {PATTERNS[name]}, more than fits to the simulated data do.")
+    if sound:
+        yield Finding(TRUST, "The model fits these data as well as it fits its own simulations.")
+
+
+def _second_opinion(fit: Fit) -> Iterator[Finding]:
+    if not (outside := fit.outside):
+        yield Finding(CAUTION, "There is no second opinion. Give --longevity YEARS, or --prior.")
+    elif fit.status != "failed":
+        value = f"{outside.estimate:.3f} ({outside.lower:.3f} to {outside.upper:.3f})"
+        if fit.conflict:
+            yield Finding(DO_NOT_TRUST, f"The data conflict with the second opinion, {value}.")
+        else:
+            yield Finding(TRUST, f"The data do not conflict with the second opinion, {value}.")
+
+
+def findings(fit: Fit, trials: Trials) -> list[Finding]:
+    """The gravest first, which sets the verdict."""
+    found = [
+        *_soundness(fit),
+        *_precision(fit, trials),
+        *_second_opinion(fit),
+        *_self_test(trials),
+        *_misfit(fit, trials),
+    ]
+    return sorted(found, key=lambda finding: -finding.verdict)

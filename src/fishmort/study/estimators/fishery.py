@@ -1,0 +1,102 @@
+"""The estimators of `fishmort fit`, on samples that have a real fishery's fleets, gaps and plus group.
+
+They know what the user stated, and no more. The methods that take effort as exact fit a logistic selectivity.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fishmort.errors import InputError
+from fishmort.study.contract import Batch, Estimator, stacked_rows
+from fishmort.study.estimators import ages
+from fishmort.study.models.fitted import Fitted
+from fishmort.study.models.own_fishery import OwnFishery
+
+if TYPE_CHECKING:
+    from fishmort.readers.fishery import Fishery
+
+Fitter = Callable[["Fishery", OwnFishery], dict[str, Any]]
+
+
+def _each(fit: Fitter) -> Callable[[Batch, Fitted], Batch]:
+    def fit_batch(sample: Batch, settings: Fitted) -> Batch:
+        real, source, rows = settings.own.as_read(), settings.source_years, []
+        years, weights = (
+            real.years[0] + np.arange(source.size),
+            None if real.weights is None else real.weights[source],
+        )
+        real = replace(real, years=years, year_labels=list(map(str, years)), weights=weights)
+        for counts, effort, catch in zip(sample["counts"], sample["effort"], sample["catch"], strict=True):
+            try:
+                rows.append(fit(replace(real, counts=counts, effort=effort, catch=catch), settings.own))
+            except InputError as error:
+                rows.append({"status": "failed", "M_hat": np.nan, "M_se": np.nan, "message": str(error)})
+        return stacked_rows(rows)
+
+    return fit_batch
+
+
+def _state_space(fishery: "Fishery", own: OwnFishery) -> dict[str, Any]:
+    from fishmort.analysis.state_space_inputs import equations_of
+    from fishmort.state_space.diagnostics import patterns
+    from fishmort.state_space.quick import quick_fit, row
+
+    model = equations_of(fishery, own.model())
+    solution = quick_fit(model)
+    found = row(model, solution)
+    with np.errstate(all="ignore"):
+        return {name: found[name] for name in ("status", "M_hat", "M_se")} | patterns(model, solution)
+
+
+def _usable_part(fishery: "Fishery") -> "Fishery":
+    """What a user would be left with: the fleets that have effort, and the samples that have a catch."""
+    catch = np.asarray(fishery.catch)
+    counts = np.where((catch > 0)[:, :, None], fishery.counts, np.nan)
+    kept = ~np.isnan(fishery.effort[:, 0]) & (np.nansum(counts, axis=(1, 2)) > 0)
+    if not kept.any():
+        raise InputError("This method needs a fleet with ages, catch and effort.")
+    fleets, unit = (
+        np.array(fishery.fleets)[kept].tolist(),
+        "numbers" if fishery.catch_weights is None else "kg",
+    )
+    counts, effort, weights = counts[kept], fishery.effort[kept], fishery.catch_weights
+    return replace(
+        fishery,
+        counts=counts,
+        effort=effort,
+        catch=catch[kept],
+        fleets=fleets,
+        catch_unit=unit,
+        weights=weights,
+    )
+
+
+def _exact(method: str) -> Fitter:
+    def fit(fishery: "Fishery", own: OwnFishery) -> dict[str, Any]:
+        from fishmort.analysis.exact_fit import quick_fit
+        from fishmort.analysis.model import Model
+        from fishmort.fishing.forms import Logistic
+
+        usable = _usable_part(fishery)
+        forms = [Logistic(usable.ages)] * len(usable.fleets)
+        return quick_fit(usable, Model(method=method, catch_cv=own.catch_cv), forms)
+
+    return fit
+
+
+def _estimator(fit: Fitter, seconds: Callable[[Any], float]) -> Estimator:
+    def warm() -> None:
+        fleet = {"effort": [1, 2, 3, 2, 1], "catch": [1] * 5, "counts": [[5, 9, 4, 2]] * 5}
+        settings = Fitted.model_validate({"fishery": {"fleets": [fleet]}})
+        fit(settings.own.as_read(), settings.own)
+
+    return Estimator(data="fishery", fit=_each(fit), seconds=seconds, warm=warm)
+
+
+SURVIVAL = _estimator(_exact("survival"), lambda s: 1e-3 + 2e-6 * s.cells)
+MULTINOMIAL = _estimator(_exact("multinomial"), lambda s: 2e-3 + 2e-5 * s.cells)
+MULTINOMIAL_CATCH = _estimator(_exact("multinomial_catch"), lambda s: 1e-3 + 6e-6 * s.cells)
+STATE_SPACE = _estimator(_state_space, ages.STATE_SPACE.seconds)

@@ -1,0 +1,196 @@
+"""A user's own fishery, as the state-space model fits it at a given M, with ways to stress or improve it.
+
+The years, effort, sample sizes, gaps, selectivity and recruitment are the fit's. Each replicate draws anew
+how F strays from effort, how selectivity drifts, and the errors in the catch and the samples.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishmort.fishing.ageing import ageing_matrix
+from fishmort.fishing.baranov import catch_at_age, numbers_from
+from fishmort.fishing.selectivity import domed_logistic
+from fishmort.numerics.arrays import Floats, Ints
+from fishmort.study.contract import Batch, OperatingModel, Settings
+from fishmort.study.models.age_sampling import shares
+from fishmort.study.models.own_fishery import OwnFishery
+from fishmort.study.seeds import Streams
+
+if TYPE_CHECKING:
+    from fishmort.state_space.model import Bounds
+    from fishmort.state_space.story import Story
+
+MOST_CLUSTERING = 0.5
+
+
+class Fitted(Settings):
+    M: float = Field(0.2, gt=0, le=20)
+    held: dict[str, float] = Field(default_factory=dict)  # other true values, named as for --fix
+    longevity: float | None = Field(None, ge=0.1, le=500)  # these two are for the verdict alone
+    prior: tuple[float, float] | None = None
+    # What the data cannot reveal. At 0, each leaves the fishery as it was fitted.
+    extra_ageing_cv: float = Field(0.0, ge=0, le=1)
+    effort_saturation: float = Field(0.0, ge=-1, le=1)
+    M_decline: float = Field(0.0, ge=0, le=3)
+    extra_dome: float = Field(0.0, ge=-1, le=10)
+    extra_creep: float = Field(0.0, ge=-0.5, le=0.5)
+    unseen_fishing: float = Field(0.0, ge=0, le=10)
+    # What could be done better.
+    sample_multiple: float = Field(1.0, gt=0, le=1000)
+    sample_size: int | None = Field(None, ge=1, le=10_000_000)
+    extra_years: int = Field(0, ge=0, le=100)
+    exact_effort: bool = False
+    fishery: OwnFishery | None = None
+
+    @model_validator(mode="after")
+    def _has_a_fishery(self) -> Self:
+        if self.model_fields_set and not self.fishery:
+            raise ValueError("settings.fishery is missing. fishmort check writes a study that has it.")
+        return self
+
+    @property
+    def own(self) -> OwnFishery:
+        assert self.fishery
+        return self.fishery
+
+    @property
+    def source_years(self) -> Ints:
+        """The real year that each simulated one copies. Extra years retrace the last ones, backward."""
+        return np.pad(np.arange(self.own.shape[1]), (0, self.extra_years), "reflect")
+
+    @property
+    def cells(self) -> int:
+        fleets, years, ages = self.own.shape
+        return fleets * (years + self.extra_years) * ages
+
+    def story(self) -> "Story":
+        return _story(self.own.model_dump_json(), tuple(self.held.items()), self.M)
+
+
+@lru_cache(maxsize=4)
+def _simplest(text: str, held: tuple[tuple[str, float], ...]) -> "Bounds":
+    from fishmort.state_space.story import simplest
+
+    return simplest(OwnFishery.model_validate_json(text).fit(dict(held)).estimate)
+
+
+@lru_cache(maxsize=64)
+def _story(text: str, held: tuple[tuple[str, float], ...], M: float) -> "Story":
+    from fishmort.state_space.story import story
+
+    return story(OwnFishery.model_validate_json(text).fit(dict(held)).estimate, _simplest(text, held), M)
+
+
+def _by_fleet(streams: Streams, source: str, fleets: int, years: int) -> Floats:
+    """`[replicate, fleet, year]` standard normal numbers, to which extra years only add."""
+    return streams.normal(source, years * fleets).reshape(-1, years, fleets).transpose(0, 2, 1)
+
+
+def _full_F(s: Fitted, story: "Story", streams: Streams) -> Floats:
+    """`[replicate, fleet, year]`, before selectivity."""
+    source, fleets = s.source_years, len(story.creep)
+    year, (middle, exact) = (
+        np.arange(source.size),
+        ((s.own.shape[1] - 1) / 2, story.log_F_from_effort[:, source]),
+    )
+    noise = np.array(
+        [streams.autocorrelated(f"F of fleet {n}", year.size, story.persistence_F[n]) for n in range(fleets)]
+    )
+    log_F = (
+        story.log_F[:, source]
+        + story.creep[:, None] * (year - source)
+        + story.sd_F[:, None] * noise.swapaxes(0, 1)
+    )
+    log_F = np.broadcast_to(exact, log_F.shape) if s.exact_effort else log_F
+    effort = np.nan_to_num(s.own.as_read().effort[:, source], nan=1.0)
+    relative = np.where(effort > 0, effort / effort.mean(axis=1, keepdims=True), 1)
+    return np.asarray(np.exp(log_F + s.extra_creep * (year - middle)) * relative**-s.effort_saturation)
+
+
+def _selectivity(s: Fitted, story: "Story", streams: Streams) -> Floats:
+    """`[replicate, fleet, year, age]`."""
+    fleets, years, ages = s.own.shape
+    walk = story.sd_drift[:, None] * _by_fleet(streams, "drift", fleets, years + s.extra_years).cumsum(axis=2)
+    a50, slope, dome = (each[:, None, None] for each in (story.a50, story.slope, story.dome + s.extra_dome))
+    return domed_logistic(
+        np.arange(1.0, ages + 1), a50, (walk - walk[:, :, [years // 2]])[..., None], slope, dome
+    )
+
+
+def _M_at_age(s: Fitted) -> Floats:
+    """M is that at the mean age of the fish sampled."""
+    fishery = s.own.as_read()
+    age = fishery.ages + 0.5
+    return np.asarray(
+        s.M * (age / np.average(age, weights=np.nansum(fishery.counts, axis=(0, 1)))) ** -s.M_decline
+    )
+
+
+def simulate(s: Fitted, streams: Streams) -> Batch:
+    story, count = s.story(), len(streams)
+    F = _full_F(s, story, streams)[..., None] * _selectivity(s, story, streams)
+    total = F.sum(axis=1)
+    Z = _M_at_age(s) + total + s.unseen_fishing * total.mean(axis=1, keepdims=True)
+    later = np.exp(
+        np.log(story.recruits).mean() + story.sd_recruits * streams.normal("recruits", s.extra_years)
+    )
+    recruits = np.hstack([np.tile(story.recruits, (count, 1)), later])
+    numbers = numbers_from(story.first_numbers, recruits, Z, s.own.plus_group)
+    return {
+        "M_true": np.full(count, s.M),
+        "catch_at_age": catch_at_age(numbers[:, None], F, Z[:, None]),
+        "recruits": recruits,
+        "sd_catch": np.tile(story.sd_catch, (count, 1)),
+        "overdispersion": np.tile(story.overdispersion, (count, 1)),
+    }
+
+
+def _counts(P: Floats, sizes: Ints, overdispersion: Floats, random: np.random.Generator) -> Floats:
+    """Dirichlet-multinomial samples whose variance is `overdispersion[fleet]` times the multinomial's."""
+    clustering = np.minimum((overdispersion[:, None] - 1) / np.maximum(sizes - 1, 1), MOST_CLUSTERING)
+    clustered = shares(random.gamma(P * (1 / np.maximum(clustering, 1e-12) - 1)[..., None]))
+    usable = (clustering > 0)[..., None] & (clustered.sum(axis=2, keepdims=True) > 0)
+    return random.multinomial(sizes, np.where(usable, clustered, P)).astype(float)
+
+
+def sample(population: Batch, s: Fitted, streams: Streams, strategies: Sequence[str]) -> dict[str, Batch]:
+    """`counts[fleet, year, age]`, `effort[fleet, year]` and `catch`, with NaN where the real data have it."""
+    real, source, caught = s.own.as_read(), s.source_years, population["catch_at_age"]
+    seen, (fleets, years, _) = ~np.isnan(real.counts[:, source]), caught.shape[1:]
+    aged = np.nansum(real.counts[:, source], axis=2)
+    sizes = np.where(
+        aged > 0, np.maximum(np.round(s.sample_multiple * (s.sample_size or aged)), 1), 0
+    ).astype(np.int64)
+    read = caught @ ageing_matrix(real.ages, float(np.hypot(s.own.ageing_cv, s.extra_ageing_cv)))
+    replicates = zip(shares(read * seen), population["overdispersion"], streams.each("samples"), strict=True)
+    counts = np.array([_counts(P, sizes, overdispersion, random) for P, overdispersion, random in replicates])
+
+    weights = 1 if (known := real.catch_weights) is None else known[source]
+    landed = (caught * weights * (seen | ~seen.any(axis=2, keepdims=True))).sum(axis=3)
+    landed *= np.exp(population["sd_catch"][..., None] * _by_fleet(streams, "catch error", fleets, years))
+    reported = np.asarray(real.catch)[:, source]
+    drawn = {
+        "counts": np.where(seen, counts, np.nan),
+        "effort": np.tile(real.effort[:, source], (len(streams), 1, 1)),
+        "catch": np.where(reported > 0, landed, reported),
+    }
+    return dict.fromkeys(strategies, drawn)
+
+
+FITTED = OperatingModel(
+    settings=Fitted,
+    shape=("M",),  # so each M has its own random numbers, and each stress shares those of its M
+    data="fishery",
+    strategies=("as sampled",),
+    defaults={"replicates": 100, "estimators": ["survival", "multinomial_catch", "state_space"]},
+    topics=("check",),
+    simulate=simulate,
+    sample=sample,
+    seconds=lambda s: 1e-4 + 1e-6 * s.cells,
+    values=lambda s: 6 * s.cells,
+    code=("analysis", "readers"),
+)

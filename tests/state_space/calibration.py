@@ -1,0 +1,78 @@
+"""How well the verdict of `fishmort check` is calibrated: `python -m tests.state_space.calibration [COUNT]`.
+
+Each fishery comes from the tests' own simulator. Its longevity is as noisy as life history says. Only the
+self-test is run, in this process, since no other scenario affects the verdict.
+"""
+
+import sys
+from multiprocessing import Pool
+
+import numpy as np
+import pandas as pd
+
+import fishmort
+from fishmort.study import replicates
+from fishmort.study.check.design import AS_FITTED, document
+from fishmort.study.check.result import judged
+from fishmort.study.check.trials import Trials
+from fishmort.study.check.verdict import VERDICTS
+from fishmort.study.config import resolve
+from tests.state_space.fisheries import EXACT, simulate
+
+ORDINARY = {"F_sd": 0.1, "effort_sd": 0.1, "catch_sd": 0.1, "clustering": 0.005, "ageing_cv": 0.05}
+ORDINARY |= {"dome": 0.05, "drift": 0.05, "creep": 0.01}
+KINDS = {
+    "35 years, 1,500 fish, effort that cycles": {"years": 35, "fish": 1500, "effort": "cycle"},
+    "24 years, 500 fish, effort that wanders": {},
+    "15 years, 150 fish, gaps, persistent errors": {
+        "years": 15,
+        "fish": 150,
+        "unsampled": 0.2,
+        "F_persistence": 0.7,
+        "recruit_persistence": 0.6,
+    },
+    "10 years, 500 fish, flat effort": {"years": 10, "effort": "flat"},
+}
+
+
+def checked(data, longevity, count=100, estimators=("state_space",)):
+    """The verdict from the self-test alone."""
+    written = document("data", fishmort.fit(**data, longevity=longevity), {"longevity": longevity}, {})
+    as_fitted = {AS_FITTED: written["scenarios"][AS_FITTED]}
+    study = resolve(written | {"replicates": count, "scenarios": as_fitted, "estimators": list(estimators)})
+    rows = []
+    for scenario in study.scenarios:
+        population = replicates.simulate(study, scenario, range(count))
+        (seen,) = replicates.sample(study, scenario, range(count), population).values()
+        rows.append([method.fitter.fit(seen, scenario.settings) | population for method in study.methods])
+    absent, names = np.full(count, np.nan), ("M_true", "M_hat", "M_se", "misfit_ages", "misfit_years")
+    columns = {name: np.array([[own.get(name, absent) for own in row] for row in rows]) for name in names}
+    return judged(Trials(study, {name: values.transpose(2, 0, 1) for name, values in columns.items()}))
+
+
+def one(number, count=100):
+    """Each error is from none to one and a half times its ordinary size."""
+    kind, random = list(KINDS)[number % len(KINDS)], np.random.default_rng([7, number])
+    errors = {name: ORDINARY[name] * random.uniform(0, 1.5) for name in EXACT}
+    truth, data = simulate(number, **errors, **KINDS[kind], M=(0.15, 0.6))
+    result = checked(data, float(5.4 / truth["M"] * np.exp(random.normal(0, 0.31))), count)
+    return {
+        "fishery": kind,
+        "verdict": result.verdict,
+        "holds": result.M.lower <= truth["M"] <= result.M.upper,
+        "reason": result.reasons[0],
+    }
+
+
+def table(rows):
+    counts = pd.crosstab(rows["fishery"], rows["verdict"]).reindex(
+        index=KINDS, columns=VERDICTS, fill_value=0
+    )
+    held = rows[rows["verdict"] == "trust"].groupby("fishery")["holds"].sum()
+    return counts.assign(trusted_and_held=held.reindex(KINDS, fill_value=0))
+
+
+if __name__ == "__main__":
+    with Pool() as pool:
+        found = pd.DataFrame(pool.map(one, range(int(sys.argv[1]) if sys.argv[1:] else 200), 1))
+    print(table(found).to_string())

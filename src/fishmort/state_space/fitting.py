@@ -5,7 +5,8 @@
    persistence follows its residuals.
 3. Laplace's correction. The yearly unknowns should be integrated out, not maximised over, which adds half the
    log determinant of their information. Without it M runs low when F is noisy. Only its slope along the
-   profile of M matters, and one more evaluation gives that.
+   profile of M matters, and one more evaluation gives that. It also grows with each log slope of selectivity,
+   by the drift's degrees of freedom. Without that, a curve would steepen to make its drift look small.
 """
 
 import math
@@ -98,10 +99,8 @@ class _Search:
         self.x = np.clip(x, bounds.lower, bounds.upper)
         self.prediction = predict(model.data, self.x)
         self._take(errors)
-        self.tilt, self.degrees = (
-            0.0,
-            np.zeros(layout.kinds),
-        )  # the tilt is Laplace's correction per unit of M
+        self.tilt = np.zeros(layout.size)  # the gradient of Laplace's correction
+        self.degrees = np.zeros(layout.kinds)
         # Two variances that can stand in for each other crawl unless they are hurried.
         self._error_pace, self._tilt_pace = _Pace(longest=4), _Pace(longest=1)
         self._largest_step = np.full(layout.size, 2.0)
@@ -119,7 +118,7 @@ class _Search:
         self.terms = independent(self._plain_terms, self.errors[at.PERSISTENCE])
 
     def _nll(self, x: Floats, prediction: Prediction) -> float:
-        return float(squares(self.terms, prediction, x) @ (0.5 / self.variances) + self.tilt * x[at.M])
+        return float(squares(self.terms, prediction, x) @ (0.5 / self.variances) + self.tilt @ x)
 
     def move(self, step: Floats) -> None:
         """As much of the step as lowers the nll."""
@@ -155,6 +154,8 @@ class _Search:
         change = np.array([np.log(variances / self.variances), persistence - self.errors[at.PERSISTENCE]])
         reach = np.maximum(np.abs(change), [[1.0], [0.1]])
         log_factor, shift = _within(self._error_pace(change), -reach, reach)
+        slopes, drifts = self.model.layout.own[:, at.LOG_SLOPE], self.model.layout.errors[:, at.DRIFT]
+        self.tilt[slopes] = self.degrees[drifts] * ~self.model.held[slopes]
         self._take(np.array([self.variances * np.exp(log_factor), self.errors[at.PERSISTENCE] + shift]))
         return float((np.maximum(self.degrees, 4) * change**2).max() / 4)
 
@@ -166,8 +167,8 @@ class _Search:
             half_log_determinant(curvature(self.terms, prediction, x, self.variances)[1][yearly, yearly])
             for x, prediction in ((self.x, self.prediction), (nudged, predict(self.model.data, nudged)))
         )
-        change = (there - here) / NUDGE - self.tilt
-        self.tilt += float(self._tilt_pace(np.array(change)))
+        change = (there - here - self.tilt @ (nudged - self.x)) / NUDGE
+        self.tilt[at.M] += float(self._tilt_pace(np.array(change)))
         return float(change**2 * covariance[at.M, at.M] / 2)
 
 
@@ -187,7 +188,7 @@ def solve(
             covariance = _inverse(H, model)
             if not covariance[at.M, at.M] >= 0:
                 break
-            gradient[at.M] += search.tilt
+            gradient += search.tilt
             step = _bounded(search.x, -covariance @ gradient, covariance, bounds)
             gain = abs(float(gradient @ step)) / 2
             spent = leverages(search.terms, search.prediction, search.variances, covariance)

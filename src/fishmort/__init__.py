@@ -9,10 +9,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "fishmort.errors",
     "fit": "fishmort.analysis.fit",
+    "check": "fishmort.pipeline.check",
     "fit_growth": "fishmort.growth.fit",
     "assess": "fishmort.assessment.result",
     "fit_many": "fishmort.survival.many",
     "life_history": "fishmort.analysis.life_history",
+    "plan": "fishmort.study.planning.plan",
     "load": "fishmort.study.results",
 }
 __all__ = list(_HOMES)

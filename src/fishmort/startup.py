@@ -4,6 +4,8 @@ import atexit
 import gc
 import os
 
+COMPILING = "compiling, which takes up to a minute. It is done once on each machine."
+
 
 def start_quickly() -> None:
     """Call this before importing NumPy."""

@@ -6,8 +6,10 @@ import fishmort
 from fishmort.analysis.limits import Limits
 from fishmort.analysis.model import Model
 from fishmort.analysis.mullet import DATA
-from fishmort.analysis.truth import fitted_truth, stated_truth
-from fishmort.study.plan import plan
+from fishmort.analysis.truth import stated_truth
+from fishmort.study.planning.search import search
+from fishmort.study.planning.worlds import ExactWorld
+from tests.state_space.fisheries import EXACT, simulate
 
 STATED = Model("logistic", limits=Limits({"M": 0.3, "q": 0.2, "alpha": 6, "beta": 2}))
 
@@ -20,7 +22,7 @@ def stated(effort):
 def test_the_planned_size_reaches_the_target_in_an_independent_simulation():
     effort = np.array([1, 3, 5, 2, 1, 4, 6, 3, 1, 2, 5, 4.0])
     truth = stated(effort)
-    answer = plan(truth, 0.04, replicates=100)
+    answer = search(ExactWorld(truth), 0.04, replicates=100)
     smaller = answer.curve[answer.curve["sample_size"] < answer.sample_size].iloc[-1]
     assert smaller["se"] > 0.04
 
@@ -34,12 +36,20 @@ def test_the_planned_size_reaches_the_target_in_an_independent_simulation():
 
 
 def test_a_target_out_of_reach_is_said_to_be_so():
-    answer = plan(stated([1, 3, 5, 2, 1, 4]), 1e-5, replicates=20)
+    answer = search(ExactWorld(stated([1, 3, 5, 2, 1, 4])), 1e-5, replicates=20)
     assert answer.sample_size is None
     assert "100,000" in answer.answer
 
 
 def test_a_fit_that_does_not_identify_M_gives_no_plan_and_says_why():
-    answer = plan(fitted_truth(fishmort.fit(DATA, selectivity="logistic")), 0.05)
+    answer = fishmort.plan(DATA, selectivity="logistic")
     assert answer.sample_size is None
     assert "not identified" in answer.answer
+
+
+def test_a_state_space_plan_allows_for_noise_that_no_number_of_fish_removes():
+    clean, noisy = (simulate(3, **errors, years=14, ages=8, effort="cycle")[1] for errors in (EXACT, {}))
+    enough, never = (fishmort.plan(**data, target_se=0.03, replicates=20) for data in (clean, noisy))
+    assert never.sample_size is None
+    _, planned = simulate(3, **EXACT, years=14, ages=8, effort="cycle", fish=enough.sample_size)
+    assert fishmort.fit(**planned).parameters.at["M", "se"] == pytest.approx(0.03, rel=0.25)

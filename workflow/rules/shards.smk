@@ -15,7 +15,7 @@ rule prepare:
     localrule: True
     params:
         job=study.job,
-        study=lambda _: study.document,
+        study=lambda _: str(study.document),
     conda:
         study.environment
     shell:

@@ -10,7 +10,7 @@ rule request:
     localrule: True
     params:
         job=study.job,
-        study=lambda _: study.document,
+        study=lambda _: str(study.document),
     conda:
         study.environment
     shell:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fishmort.analysis.life_history import Prior, longevity_prior
 from fishmort.analysis.model import Model
 from fishmort.numerics.result import FitResult
 from fishmort.readers.fishery import Fishery
@@ -62,6 +63,11 @@ class Fit(FitResult):
     def M(self) -> Interval:
         """From the data alone."""
         return Interval(*map(float, self.parameters.loc["M", ["estimate", "lower", "upper"]]))
+
+    @property
+    def ceiling(self) -> Prior | None:
+        """What life history gives if the oldest fish in the sample is as old as they get."""
+        return longevity_prior(min(self.fishery.oldest, 500)) if self.fishery.oldest >= 1 else None
 
     @property
     def recruitment(self) -> pd.DataFrame | None:

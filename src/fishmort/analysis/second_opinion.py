@@ -93,11 +93,8 @@ def _conflict(fit: Fit, outside: Interval) -> tuple[str, str]:
 
 def _too_high(fit: Fit) -> tuple[str, str] | None:
     """The stock lives at least as long as its oldest sampled fish, which puts a rough ceiling on M."""
-    oldest = fit.fishery.oldest
-    if fit.status == "failed" or oldest < 1:
-        return None
-    prior = longevity_prior(min(oldest, 500))
-    if not fit.M.estimate > prior.upper:
+    oldest, prior = fit.fishery.oldest, fit.ceiling
+    if fit.status == "failed" or not (prior and fit.M.estimate > prior.upper):
         return None
     return (
         f"it is too high for a sample whose oldest fish are {oldest}",

@@ -14,6 +14,7 @@ from fishmort.errors import InputError
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
 from fishmort.fishing.forms import Form
 from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import USABLE
 from fishmort.readers import columns, labels
 from fishmort.readers.ages import AgeTable
 from fishmort.readers.fishery import Fishery, Span, read_fishery
@@ -36,25 +37,29 @@ class Truth:
     forms: list[Form]
 
 
-def _refitting(model: Model) -> Model:
+def refitting(model: Model) -> Model:
     """If M is fixed, the fixed values state what is true, and all are estimated from the simulated
     samples."""
     return replace(model, limits=Limits({}, model.limits.bounds)) if "M" in model.limits.fixed else model
 
 
-def fitted_truth(fit: Fit) -> Truth | str:
-    """The fitted fishery, or the reason why it cannot be simulated."""
-    if fit.status in ("failed", "not_identified"):
-        return (
-            f"the fit is {fit.status.replace('_', ' ')}, so there is no fishery to simulate. To plan for "
-            "values that you believe, state them with --fix M=... --fix q=..."
-        )
+def no_truth(fit: Fit) -> str:
+    """The reason why a fit cannot be simulated, if there is one."""
+    if fit.status in USABLE:
+        return ""
+    return (
+        f"the fit is {fit.status.replace('_', ' ')}, so there is no fishery to simulate. To plan for "
+        "values that you believe, state them with --fix M=... --fix q=..."
+    )
+
+
+def fitted_truth(fit: Fit) -> Truth:
     rates = fit.estimate.likelihood.rates
     expected = rates.samples.by_fleet(np.nan_to_num(residuals(fit.estimate).expected))
     if not fit.model.kind.along_cohorts and (catch := raising_catch(rates.samples.fishery)) is not None:
         # The multinomial fits proportions within each year, so the catch sets the years' sizes.
         expected *= np.nan_to_num(catch / np.maximum(expected.sum(axis=2), 1e-300))[:, :, None]
-    model = replace(_refitting(fit.model), weighted=fit.weighted)
+    model = replace(refitting(fit.model), weighted=fit.weighted)
     return Truth(rates.samples.fishery, expected, float(fit.estimate.x[0]), model, rates.forms)
 
 
@@ -72,6 +77,10 @@ def stated_truth(
     effort: "Source | None", ages: Span | None, years: Span | None, plus_group: bool, model: Model
 ) -> Truth:
     """Recruitment is constant, and effort before the first year was at its mean."""
+    if model.kind.estimates_errors:
+        raise InputError(
+            f"--method {model.method} plans from the errors that it finds in your data. Give a file of ages."
+        )
     if ages is None and not isinstance(model.selectivity, str):
         ages = (0, len(model.selectivity) - 1)
     if effort is None or ages is None or not 0 <= ages[0] < ages[1] <= MAX_AGES:
@@ -95,5 +104,5 @@ def stated_truth(
     if plus_group:
         numbers[:, -1] /= -np.expm1(-Z[:, -1])
     return Truth(
-        fishery, catch_at_age(numbers, F, Z)[None, before:], float(x[0]), _refitting(model), rates.forms
+        fishery, catch_at_age(numbers, F, Z)[None, before:], float(x[0]), refitting(model), rates.forms
     )

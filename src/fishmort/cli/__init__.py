@@ -15,6 +15,7 @@ COMMANDS = [
     "run",
     "init",
     "replay",
+    "check",
     "fit",
     "life-history",
     "plan",

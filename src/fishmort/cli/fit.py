@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fishmort.cli import options, output
-from fishmort.cli.fit_options import FitOptions, with_fit_options
+from fishmort.cli.fit_options import FitOptions, with_options
 
 if TYPE_CHECKING:
     from fishmort.analysis.result import Fit
@@ -31,7 +31,7 @@ def _print(result: "Fit") -> None:
         output.print_table(result.tables["retrospective"])
 
 
-@with_fit_options
+@with_options(FitOptions)
 def command(
     given: FitOptions,
     file: Annotated[Path, typer.Argument(metavar="AGES", help="Fish aged, by year and age.")],

@@ -11,7 +11,9 @@ CAUTION = (
 
 
 def command(
-    longevity: options.Longevity = None,
+    longevity: Annotated[
+        float | None, typer.Option(metavar="YEARS", help="The greatest age reached.")
+    ] = None,
     k: Annotated[float | None, typer.Option("--k", metavar="K", help="The growth rate, a year.")] = None,
     l_inf: Annotated[float | None, typer.Option(metavar="CM", help="The asymptotic length.")] = None,
     temperature: Annotated[float | None, typer.Option(metavar="C", help="The water's yearly mean.")] = None,

@@ -8,15 +8,27 @@ import typer
 
 from fishmort.errors import InputError
 
+MODEL, OPINION = "The model", "A second opinion"
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write tidy CSVs and report.html here.")]
-Fix = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter. Repeatable.")]
-Bound = Annotated[list[str] | None, typer.Option(metavar="NAME=LO:HI", help="Bound a parameter. Repeatable.")]
+Fix = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="Hold a parameter. Repeatable.", rich_help_panel=MODEL),
+]
+Bound = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=LO:HI", help="Bound a parameter. Repeatable.", rich_help_panel=MODEL),
+]
+Cores = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. All of them by default.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="It fixes every random number.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show Snakemake's own output instead of progress.")]
 Longevity = Annotated[
-    float | None, typer.Option(metavar="YEARS", help="The greatest age that these fish reach.")
+    float | None,
+    typer.Option(metavar="YEARS", help="The greatest age that these fish reach.", rich_help_panel=OPINION),
 ]
 Prior = Annotated[
-    str | None, typer.Option(metavar="MEDIAN:LOG_SD", help="What is known of M from elsewhere.")
+    str | None,
+    typer.Option(metavar="MEDIAN:LOG_SD", help="What is known of M from elsewhere.", rich_help_panel=OPINION),
 ]
 
 

@@ -44,8 +44,7 @@ def command(
         )
     if export:
         write_csv(export, replayed.sample_table())
-        flag = "" if replayed.sample["weighted"] else " --unweighted"
-        print_notes([f"wrote {export}. To refit it: fishmort fit {export} --selectivity logistic{flag}"])
+        print_notes([f"wrote {export}. To refit it: fishmort fit {export} {replayed.refit_flags}"])
     folder = out or outdir / "replay" / str(replayed.row)
     for name, arrays in ("population", replayed.population), ("sample", replayed.sample):
         with atomic(folder / f"{name}.npz") as temporary, temporary.open("wb") as file:

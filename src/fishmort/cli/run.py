@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from fishmort.cli import options
 from fishmort.errors import InputError
 
 
@@ -18,16 +19,16 @@ def command(
         ),
     ] = None,
     outdir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the results go.")] = None,
-    cores: Annotated[int | None, typer.Option(min=1, help="Cores to use. All of them by default.")] = None,
+    cores: options.Cores = None,
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="slurm, or your own Snakemake profile.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="List the jobs, and run none.")] = False,
+    verbose: options.Verbose = False,
 ) -> None:
     """Run a simulation study: simulate, sample, fit, compare, and report."""
-    from fishmort.pipeline.launch import snakemake
-    from fishmort.pipeline.run import packed
-    from fishmort.study.bundled import WORKFLOW, study_file
+    from fishmort.pipeline.launch import arguments_for, run_and_tell
+    from fishmort.study.bundled import study_file
     from fishmort.study.config import dotted, read_study
 
     passed = snakemake_arguments or []
@@ -41,14 +42,6 @@ def command(
         )
     layers = [*map(dotted, changes or []), {"outdir": str(outdir)} if outdir else {}]
     checked = read_study([study_file(study)], layers)
-    # Cluster jobs are handed the study itself, so editing its file cannot disturb a run.
-    arguments = [*passed, "--config", packed(checked)]
-    if cores:
-        arguments += ["--cores", str(cores)]
-    if profile:
-        bundled = WORKFLOW / "profiles" / profile
-        arguments += [
-            "--profile",
-            str(bundled) if bundled.is_dir() and not Path(profile).exists() else profile,
-        ]
-    snakemake([*arguments, *(["--dry-run"] if dry_run else [])])
+    run_and_tell(
+        [*passed, *arguments_for(checked, cores, profile), *(["--dry-run"] if dry_run else [])], verbose
+    )

@@ -5,14 +5,15 @@ import fcntl
 import os
 import shutil
 import socket
-import sys
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from fishmort.errors import InputError
 from fishmort.files import PARTIAL
 
-_held: set[Path] = set()
+_held: dict[Path, int] = {}
 
 
 def claim(outdir: Path) -> None:
@@ -37,7 +38,32 @@ def claim(outdir: Path) -> None:
             raise
     os.ftruncate(lock, 0)
     os.write(lock, f"process {os.getpid()} on {socket.gethostname()}".encode())
-    _held.add(outdir.resolve())
+    _held[outdir.resolve()] = lock
+
+
+def release(outdir: Path) -> None:
+    if (lock := _held.pop(outdir.resolve(), None)) is not None:
+        os.close(lock)
+
+
+@contextmanager
+def bookkeeping(workdir: Path) -> Iterator[None]:
+    """Remove Snakemake's own folder after a good run, if such a run made it and no other is using it."""
+    own = workdir.absolute() / ".snakemake"
+    try:
+        if not own.exists():
+            own.mkdir(parents=True, exist_ok=True)
+            (own / "fishmort").touch()
+        mark = (own / "fishmort").open("r+")
+        fcntl.flock(mark, fcntl.LOCK_SH)
+    except OSError:
+        mark = None
+    with mark or nullcontext():
+        yield
+        if mark:
+            with suppress(OSError):
+                fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                shutil.rmtree(own)
 
 
 def is_whole(path: Path) -> bool:
@@ -72,17 +98,17 @@ def discard_other_designs(current: Path) -> None:
             shutil.rmtree(design.parent, ignore_errors=True)
 
 
-def report_failures(logs: Path, since: float) -> None:
-    """Repeat why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can."""
+def causes_of_failure(logs: Path, since: float) -> list[str]:
+    """Why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can."""
     causes = {}
     for log in logs.rglob("*.log"):
         if log.stat().st_mtime >= since:
             lines = log.read_text(errors="replace").splitlines()
             if lines and lines[-1].startswith("error: "):
-                causes[lines[-1]] = log
+                causes[lines[-1].removeprefix("error: ")] = log
             elif "Traceback (most recent call last):" in lines and lines[-1] != "KeyboardInterrupt":
-                causes[f"error: a job crashed: {lines[-1]}"] = log
-    for cause, log in list(causes.items())[:3]:
-        print(f"{cause} (log: {log})", file=sys.stderr)
+                causes[f"a job crashed: {lines[-1]}"] = log
+    found = [f"{cause} (log: {log})" for cause, log in list(causes.items())[:3]]
     if logs.parent.exists() and shutil.disk_usage(logs.parent).free < 1_000_000:
-        print(f"The disk that holds {logs.parent} is full. Free some space, and run again.", file=sys.stderr)
+        found.append(f"The disk that holds {logs.parent} is full. Free some space, and run again.")
+    return found

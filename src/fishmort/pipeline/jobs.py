@@ -86,8 +86,8 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
 
 def run(name: str, study: str, output: str, *inputs: str) -> None:
     try:
-        if name in ("request", "prepare"):  # these are given the JSON itself, and write it down
-            (_request if name == "request" else _prepare)(study, Path(output))
+        if name in ("request", "prepare"):  # these copy the study to where other jobs read it
+            (_request if name == "request" else _prepare)(Path(study).read_text(), Path(output))
         else:
             (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
     except Damaged as error:

@@ -3,20 +3,62 @@
 import io
 import signal
 import sys
-from contextlib import redirect_stderr
+from argparse import Namespace
+from contextlib import nullcontext, redirect_stderr
 from pathlib import Path
+from typing import Any
 
 from fishmort.errors import guarded
+from fishmort.pipeline import folder
+from fishmort.pipeline.run import Run, packed
 from fishmort.startup import start_quickly
-from fishmort.study.bundled import ROOT
+from fishmort.study.bundled import ROOT, WORKFLOW
+from fishmort.study.config import Study
 from fishmort.yaml_files import read_yaml
 
+# Whoever gives Snakemake one of these wants to hear from it.
+SPEAKING = (
+    *(
+        "dryrun",
+        "verbose",
+        "printshellcmds",
+        "logger",
+        "touch",
+        "lint",
+        "report",
+        "reporter",
+        "dag",
+        "rulegraph",
+    ),
+    *("filegraph", "summary", "detailed_summary", "list_rules", "list_target_rules", "unlock", "debug_dag"),
+    *(
+        "delete_all_output",
+        "delete_temp_output",
+        "cleanup_metadata",
+        "show_failed_logs",
+        "conda_create_envs_only",
+    ),
+)
 
-def snakemake(arguments: list[str]) -> None:
-    """Run the workflow and exit. Unless `arguments` say otherwise, use all cores and show only progress."""
-    start_quickly()
+
+class Failed(OSError):
+    """A run that did not finish. The message is its cause."""
+
+
+def arguments_for(study: Study, cores: int | None = None, profile: str | None = None) -> list[str]:
+    """Cluster jobs are handed the study itself, so editing its file cannot disturb a run."""
+    arguments = ["--config", packed(study), *(["--cores", str(cores)] if cores else [])]
+    if profile:
+        bundled = WORKFLOW / "profiles" / profile
+        arguments += [
+            "--profile",
+            str(bundled) if bundled.is_dir() and not Path(profile).exists() else profile,
+        ]
+    return arguments
+
+
+def _parse(arguments: list[str]) -> tuple[Any, Namespace]:
     from snakemake import cli
-    from snakemake.settings.enums import Quietness
 
     own = [
         "--snakefile",
@@ -36,16 +78,55 @@ def snakemake(arguments: list[str]) -> None:
         read_yaml(Path(path))  # Snakemake's own message for broken YAML names neither line nor cause
     if parsed.cores is None and parsed.jobs is None:
         parsed.cores = cli.parse_cores("all")
-    if parsed.quiet is None and not parsed.dryrun:
-        parsed.quiet = {Quietness.RULES, Quietness.HOST}
-    try:
-        sys.exit(0 if cli.args_to_api(parsed, parser) else 1)
-    except KeyboardInterrupt:
-        sys.exit(128 + signal.SIGINT)
-    except Exception as error:
-        cli.print_exception(error)
-        sys.exit(1)
+    return parser, parsed
+
+
+def _quieten(parsed: Namespace) -> list[str]:
+    """Show progress in place of Snakemake's output. Returns the list that will receive its errors."""
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    from fishmort.pipeline import logger
+
+    LoggerPluginRegistry().register_plugin(logger.NAME, logger)
+    parsed.logger = [logger.NAME]
+    return logger.LogHandler.errors
+
+
+def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
+    """Run the workflow, on all cores unless `arguments` say otherwise. Returns the run, if it is whole."""
+    start_quickly()
+    from snakemake import cli
+
+    parser, parsed = _parse(arguments)
+    quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING))
+    errors, Run.launched = _quieten(parsed) if quiet else [], True
+    with folder.bookkeeping(Path(parsed.directory or ".")) if quiet else nullcontext():
+        try:
+            finished = cli.args_to_api(parsed, parser)
+        except KeyboardInterrupt:
+            sys.exit(128 + signal.SIGINT)
+        except Exception as error:
+            cli.print_exception(error)
+            finished = False
+        run = Run.current
+        if not finished:
+            causes = run.causes() if run else []
+            print(
+                *([] if causes else errors),
+                sep="\n",
+                end="\n" if errors and not causes else "",
+                file=sys.stderr,
+            )
+            raise Failed("\nerror: ".join(causes) or "the run did not finish. The same command resumes it.")
+    return run if run and run.conclude() else None
+
+
+def run_and_tell(arguments: list[str], verbose: bool = False) -> None:
+    if run := snakemake(arguments, verbose):
+        run.print_findings()
 
 
 if __name__ == "__main__":
-    guarded(lambda: snakemake(sys.argv[1:]))
+    guarded(
+        lambda: run_and_tell([word for word in sys.argv[1:] if word != "--verbose"], "--verbose" in sys.argv)
+    )

@@ -14,10 +14,11 @@ import time
 import zlib
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from fishmort import __version__
 from fishmort.errors import guarded
+from fishmort.files import write_text
 from fishmort.numerics.fingerprint import PACKAGE, fingerprint
 from fishmort.pipeline import folder
 from fishmort.report.study.catalogue import all_figures, caption_file, figures_of
@@ -29,6 +30,7 @@ from fishmort.study.identity import design_key, digest, model_code
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
 PACKED = "packed_study"
 MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "profile")
+JOB_SECONDS = {"request": 0.1, "all": 0.0, "mullet": 3.0, "figures": 3.0, "page": 1.5}  # any other job, 0.7
 SLACK = 10  # a job's time limit over its expected time
 
 
@@ -44,8 +46,12 @@ def _read(files: list[Path], changes: dict[str, Any]) -> Study:
 
 
 class Run:
+    STAGES = ("simulate", "sample", "fit", "compare")
+    launched: ClassVar[bool] = False  # by fishmort, which then concludes it. Plain Snakemake does not
+    current: ClassVar["Run | None"] = None  # that of this process, if it may write
+
     def __init__(self, study: Study, workflow: Any) -> None:
-        self._study, self._workflow, self._cost = study, workflow, shards.Cost.of(study)
+        self.study, self._workflow, self._cost = study, workflow, shards.Cost.of(study)
         config, key = study.config, design_key(study)
         self.outdir = Path(config.outdir)
         self.shard_folder = self.outdir / "shards" / key
@@ -55,7 +61,9 @@ class Run:
         self.summaries = [str(self.outdir / name) for name in SUMMARIES]
         self.mullet = [str(self.outdir / "mullet" / f"{name}.csv") for name in MULLET_TABLES if config.mullet]
         self.environment = str(ROOT / "envs" / "environment.yaml")
-        self.document = json.dumps(study.document)
+        # Jobs read the study from a file, since a command line cannot hold a large one.
+        self.document = self.outdir / ".requests" / f"study-{digest(study.document)}.json"
+        self._workdir, self._began = Path.cwd(), time.time()
         # -P keeps a user's own random.py, say, from hiding the standard library's.
         self.job = f"{shlex.quote(sys.executable)} -P -m fishmort.pipeline.jobs"
         self.slurm = {f"slurm_{name}": value for name, value in config.slurm if value}
@@ -81,14 +89,17 @@ class Run:
         def start() -> Run:
             given = workflow.config_settings
             run = cls(_read(given.configfiles, dict(given.config)), workflow)
-            if require := run._study.model.require:
+            if require := run.study.model.require:
                 require()
             if workflow.is_main_process and not workflow.output_settings.dryrun:
                 folder.claim(run.outdir)
                 folder.discard_leftovers(run.outdir, run._files())
-                # Snakemake's onsuccess is skipped when there is nothing to do.
-                atexit.register(run._finish, Path.cwd())
-                atexit.register(folder.report_failures, run.logs.absolute(), time.time())
+                for earlier in run.document.parent.glob("study-*.json"):
+                    earlier.unlink()
+                write_text(run.document, json.dumps(run.study.document))
+                cls.current = run
+                if not cls.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
+                    atexit.register(run._at_exit)
             return run
 
         return guarded(start)
@@ -106,19 +117,30 @@ class Run:
         """The files of one stage that cover the study. The executor is not known until jobs are planned."""
         asked = self._workflow.resource_settings.resources.get("shard_seconds")
         usual = shards.CLUSTER_SECONDS if self._workflow.non_local_exec else shards.LAPTOP_SECONDS
-        sizes = shards.block_sizes(self._study, float(getattr(asked, "value", asked) or usual))
+        sizes = shards.block_sizes(self.study, float(getattr(asked, "value", asked) or usual))
         finished = [
             shards.shard_named(path.stem) for path in self.shard_folder.glob("compared/[0-9]*.parquet")
         ]
         suffix = ".parquet" if stage == "compared" else ".npz"
-        planned = shards.plan(self._study.populations, *sizes, finished)
+        planned = shards.plan(self.study.populations, *sizes, finished)
         return [str(self.shard_folder / stage / f"{shards.shard_name(shard)}{suffix}") for shard in planned]
+
+    def pending(self) -> list[range]:
+        """The shards that are not finished, the smallest first."""
+        paths = map(Path, self.shards("compared"))
+        return sorted((shards.shard_named(path.stem) for path in paths if not path.exists()), key=len)
+
+    def seconds(self, rule: str, shard: range = range(0)) -> float:
+        """Roughly what one job takes."""
+        cost = self._cost
+        work = cost.startup + cost.fitting * len(shard) if rule == "fit" else cost.simulating * len(shard) / 2
+        return JOB_SECONDS.get(rule, 0.7) + work
 
     def kept_stages(self, _: Any) -> list[str]:
         return [*self.shards("populations"), *self.shards("samples")] if self.keep_stages else []
 
     def shard_resources(self, stage: str) -> dict[str, Any]:
-        cost, methods = self._cost, len(self._study.methods)
+        cost, methods = self._cost, len(self.study.methods)
         seconds = cost.fitting if stage == "fit" else cost.simulating
         row_bytes = 250 if stage == "compare" else 0
 
@@ -136,26 +158,35 @@ class Run:
         }
 
     def summary_resources(self) -> dict[str, Any]:
-        millions = self._study.fits / 1e6
+        millions = self.study.fits / 1e6
         return {"runtime": 5 + math.ceil(millions), "mem_mb": 700 + math.ceil(80 * millions), **self.slurm}
 
-    def _finish(self, folder_of_run: Path) -> None:
-        """If the study is now whole, remove what only earlier studies made, and print the findings."""
-        executor = self._workflow.executor_plugin
-        findings, request = (
-            folder_of_run / self.outdir / "findings.txt",
-            folder_of_run / self.requests["figures"],
-        )
-        if not (executor and request.exists() and findings.exists()):
-            return
-        if findings.stat().st_mtime >= request.stat().st_mtime:
-            folder.discard_other_designs(folder_of_run / self.shard_folder)
-            for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
-                (folder_of_run / self.figure(name, kind)).unlink(missing_ok=True)
-            for earlier in [] if self.mullet else request.parent.glob("mullet-*.json"):
-                for name in MULLET_TABLES:
-                    (findings.parent / "mullet" / f"{name}.csv").unlink(missing_ok=True)
-                earlier.unlink()
-            print(
-                f"\n{findings.read_text(encoding='utf-8')}\nReport: {self.outdir / 'report.html'}", flush=True
-            )
+    def causes(self) -> list[str]:
+        return folder.causes_of_failure(self._workdir / self.logs, self._began)
+
+    def conclude(self) -> bool:
+        """Whether the study is now whole. If so, remove what only earlier studies made."""
+        outdir, request = self._workdir / self.outdir, self._workdir / self.requests["figures"]
+        findings = outdir / "findings.txt"
+        if not (self._workflow.executor_plugin and request.exists() and findings.exists()):
+            return False
+        if findings.stat().st_mtime < request.stat().st_mtime:
+            return False
+        folder.discard_other_designs(self._workdir / self.shard_folder)
+        for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
+            (self._workdir / self.figure(name, kind)).unlink(missing_ok=True)
+        for earlier in [] if self.mullet else request.parent.glob("mullet-*.json"):
+            for name in MULLET_TABLES:
+                (outdir / "mullet" / f"{name}.csv").unlink(missing_ok=True)
+            earlier.unlink()
+        return True
+
+    def print_findings(self) -> None:
+        findings = (self._workdir / self.outdir / "findings.txt").read_text(encoding="utf-8")
+        print(f"\n{findings}\nReport: {self.outdir / 'report.html'}", flush=True)
+
+    def _at_exit(self) -> None:
+        if self.conclude():
+            self.print_findings()
+        for cause in self.causes():
+            print(f"error: {cause}", file=sys.stderr)

@@ -9,7 +9,7 @@ from fishmort.analysis.result import Fit
 from fishmort.numerics.status import USABLE, Z_95
 from fishmort.report import state_space_figures as moving
 from fishmort.report.fit_findings import details, headline, opinions
-from fishmort.report.page import Picture, Section, Table, page
+from fishmort.report.page import Front, Picture, Section, Table, page
 from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render, whole_numbers
 
 MOST_PANELS = 40
@@ -158,4 +158,4 @@ def fit_page(name: str, result: Fit) -> str:
         sections.append(Section("Notes", [f"Note: {note}" for note in result.notes]))
     sound = result.status == "converged" and not (result.misfit or result.doubts)
     findings = [*opinions(result), *details(result)]
-    return page(f"Mortality from {name}", findings, sections, result.warnings, headline(result), sound)
+    return page(Front(f"Mortality from {name}", headline(result), sound), findings, sections, result.warnings)

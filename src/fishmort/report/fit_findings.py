@@ -37,10 +37,10 @@ def _estimate(result: Fit) -> str:
 def _next_step(result: Fit) -> str:
     if result.misfit and result.misfit.remedy:
         return f"Next, {result.misfit.remedy}."
-    if result.model.kind.estimates_errors or result.fishery.single_cohort:
-        if result.outside:
-            return "Next, question the data before you prefer them to the outside value."
-        return "Next, add --longevity YEARS for a second opinion."
+    if result.fishery.single_cohort:
+        return "Next, compare it with fishmort life-history."
+    if result.model.kind.estimates_errors:
+        return f"Next, run fishmort check{'' if result.outside else ' with --longevity YEARS'}."
     catch = "" if result.fishery.catch is not None else " with --catch FILE"
     return f"Next, try --method state_space{catch}, which allows for errors in the data."
 

@@ -31,6 +31,16 @@ class Table:
 @dataclass(frozen=True)
 class Code:
     text: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Front:
+    """The `lead` stands above all else, in the colour of a warning unless the result is `sound`."""
+
+    title: str
+    lead: str = ""
+    sound: bool = True
 
 
 @dataclass(frozen=True)
@@ -41,30 +51,27 @@ class Section:
     blocks: Sequence[str | Picture | Table | Code]
 
 
-def page(
-    title: str,
-    findings: Sequence[str],
-    sections: Sequence[Section],
-    warnings: Sequence[str] = (),
-    lead: str = "",
-    sound: bool = True,
-) -> str:
-    """All text is escaped, and the page asks nothing of the network.
+def _text_columns(rows: pd.DataFrame) -> list[int]:
+    """Those that hold words, which align left."""
+    firsts = (cell_text(next(iter(column.dropna()), ""))[:1] for _, column in rows.items())
+    return [n for n, first in enumerate(firsts) if first.isalpha()]
 
-    The `lead` stands above all else, in the colour of a warning unless the result is `sound`.
-    """
+
+def page(
+    front: str | Front, findings: Sequence[str], sections: Sequence[Section], warnings: Sequence[str] = ()
+) -> str:
+    """`front` may be just a title. All text is escaped, and the page asks nothing of the network."""
     templates = Environment(
         loader=PackageLoader("fishmort.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     templates.filters["cell"] = cell_text
+    templates.filters["text_columns"] = _text_columns
     templates.filters["base64"] = lambda data: base64.b64encode(data).decode()
     templates.filters["kind"] = lambda block: type(block).__name__
     return templates.get_template("page.html").render(
-        title=title,
+        **vars(Front(front) if isinstance(front, str) else front),
         findings=findings,
         warnings=warnings,
-        lead=lead,
-        sound=sound,
         sections=sections,
         version=__version__,
         max_rows=MAX_ROWS,

@@ -6,10 +6,10 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from fishmort.report.page import Picture, Section, Table, page
 from fishmort.report.study.marks import measure, reference
 from fishmort.report.style import BLUE, ORANGE, panels, render
-from fishmort.study.plan import ASSUMPTION, Plan
+from fishmort.study.planning.search import Plan
 
 
-def plan_figure(plan: Plan, target_se: float) -> Figure:
+def plan_figure(plan: Plan) -> Figure:
     curve = plan.curve
     figure, (precision, bias, coverage) = panels(3, sharex=True)
     for axes, name, scale in (precision, "empirical_se", 1), (bias, "bias", 1), (coverage, "coverage", 100):
@@ -25,7 +25,7 @@ def plan_figure(plan: Plan, target_se: float) -> Figure:
         curve["sample_size"], curve["median_model_se"], color="black", linewidth=0.8, label="reported"
     )
     precision.legend()
-    for axes, level in (precision, target_se), (bias, 0), (coverage, 95):
+    for axes, level in (precision, plan.target_se), (bias, 0), (coverage, 95):
         reference(axes, level)
     precision.set(ylabel="Standard error of M (per year)", ylim=(0, None))
     bias.set_ylabel("Bias of M (per year)")
@@ -34,10 +34,10 @@ def plan_figure(plan: Plan, target_se: float) -> Figure:
     return figure
 
 
-def plan_page(plan: Plan, target_se: float, warnings: list[str]) -> str:
+def plan_page(plan: Plan) -> str:
     sections = []
     if len(plan.curve):
         caption = "Dashed lines mark the target, no bias and 95%. Bars reach two Monte Carlo standard errors."
-        picture = Picture(render(plan_figure(plan, target_se)), caption)
+        picture = Picture(render(plan_figure(plan)), caption)
         sections = [Section("By sample size", [picture, Table(plan.curve, "The simulated sample sizes.")])]
-    return page("How many fish to age", [plan.answer, ASSUMPTION], sections, warnings)
+    return page("How many fish to age", [plan.answer, plan.assumption], sections, plan.warnings)

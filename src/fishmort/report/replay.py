@@ -25,13 +25,21 @@ def _estimates(axes: Axes, row: Mapping[str, Any]) -> None:
 
 
 def _age_sample(axes: list[Axes], replayed: Replay) -> None:
-    counts, caught, row = replayed.sample["counts"], replayed.population["catch_at_age"], replayed.refitted
+    sample, caught, row = replayed.sample, replayed.population["catch_at_age"], replayed.refitted
+    if caught.ndim == 3:  # the first fleet stands for all
+        sample, caught = {name: values[0] for name, values in sample.items()}, caught[0]
+    counts = np.nan_to_num(sample["counts"])
     year, age = np.meshgrid(*(np.arange(1.0, size + 1) for size in counts.shape), indexing="ij")
     axes[0].scatter(year, age, s=60 * (counts / max(counts.max(), 1)), color=BLUE, linewidths=0)
     axes[0].set(title="Fish aged (area of circle)", xlabel="Year", ylabel="Age group")
     for name, colour in ("effort", BLUE), ("catch", ORANGE):
-        values = replayed.sample[name]
-        axes[1].plot(year[:, 0], values / (values.mean() or 1), color=colour, label=name)
+        values = sample[name]
+        axes[1].plot(
+            year[:, 0],
+            values / (np.nansum(values) / max(np.isfinite(values).sum(), 1) or 1),
+            color=colour,
+            label=name,
+        )
     axes[1].set(title="Reported effort and catch", xlabel="Year", ylabel="Relative to the mean")
     axes[2].bar(age[0], counts.sum(axis=0) / max(counts.sum(), 1), color=BLUE, alpha=0.5, label="sample")
     axes[2].plot(age[0], caught.sum(axis=0) / (caught.sum() or 1), "o", color=BLACK, label="true catch")
@@ -48,7 +56,7 @@ def _age_sample(axes: list[Axes], replayed: Replay) -> None:
 
 
 def diagnostic(replayed: Replay) -> Figure:
-    ages = replayed.method.fitter.data == "ages"
+    ages = replayed.method.fitter.data in ("ages", "fishery")
     figure, axes = panels(4 if ages else 1, columns=2)
     _estimates(axes[0], replayed.refitted)
     if ages:

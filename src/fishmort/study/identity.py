@@ -27,7 +27,7 @@ SUMMARIES = {
     "fits_columns.py",
     "results.py",
     "replay.py",
-    "plan.py",
+    "planning",
     "check",
     "__pycache__",
 }

@@ -25,6 +25,7 @@ class Replay:
     population: Batch
     sample: Batch
     method: Method
+    settings: Any
 
     @property
     def differences(self) -> list[str]:
@@ -39,6 +40,8 @@ class Replay:
 
     def sample_table(self) -> pd.DataFrame:
         """Years down and ages across, with catch and effort, as `fishmort fit` reads it."""
+        if self.method.fitter.data == "fishery":
+            return self._fleets_table()
         if self.method.fitter.data != "ages":
             raise InputError(
                 "--export: this study's samples are not year-by-age tables. Use --out for its arrays."
@@ -46,6 +49,31 @@ class Replay:
         table = pd.DataFrame(self.sample["counts"]).rename(columns=lambda position: f"age{position + 1}")
         table.insert(0, "year", 2001 + np.arange(len(table)))
         return table.assign(**{"catch in numbers": self.sample["catch"], "effort": self.sample["effort"]})
+
+    def _fleets_table(self) -> pd.DataFrame:
+        own, counts = self.settings.own, self.sample["counts"]
+        table = pd.DataFrame(np.concatenate(counts)).rename(
+            columns=lambda position: f"age{own.first_age + position}"
+        )
+        table.insert(0, "year", np.tile(own.first_year + np.arange(counts.shape[1]), len(counts)))
+        if len(counts) > 1:
+            table.insert(0, "fleet", np.repeat([fleet.name for fleet in own.fleets], counts.shape[1]))
+        return table.assign(catch=self.sample["catch"].ravel(), effort=self.sample["effort"].ravel())
+
+    @property
+    def refit_flags(self) -> str:
+        """What makes `fishmort fit` repeat this row from its exported sample."""
+        name, own = self.method.estimator, getattr(self.settings, "fishery", None)
+        stated = {"--ageing-cv": (own or self.settings).ageing_cv if name == "state_space" else 0}
+        stated["--catch-cv"] = (own or self.settings).catch_cv if name == "multinomial_catch" or own else 0
+        flags = ["--selectivity logistic"] if name != "state_space" else []
+        if name in ("multinomial", "multinomial_catch", "state_space"):
+            flags.append(f"--method {name}")
+        elif not self.sample.get("weighted", True):
+            flags.append("--unweighted")
+        flags += ["--plus-group"] if own and own.plus_group else []
+        flags += ["--weights FILE"] if own and own.weights else []
+        return " ".join([*flags, *(f"{flag} {value:g}" for flag, value in stated.items() if value)])
 
 
 def _matches(label: Any, text: str) -> bool:
@@ -112,4 +140,5 @@ def replay(outdir: Path, row: int | Mapping[str, str]) -> Replay:
         {name: values[0] for name, values in population.items()},
         {name: values[0] for name, values in seen.items()},
         method,
+        scenario.settings,
     )

@@ -1,9 +1,9 @@
 """Which figures and findings a study gets.
 
 An operating model names its topics, each a module here. It has `findings(tables)`, which returns sentences,
-and a function of `tables` for each of its figures, and may add `sections(tables)` to the page. A figure's
-caption is `workflow/report/NAME.rst`, in plain text. The workflow plans its jobs from this list, so it
-imports no topic.
+and a function of `tables` for each of its figures, and may add `sections(tables)` to the page, or its
+`front(tables)`. A figure's caption is `workflow/report/NAME.rst`, in plain text. The workflow plans its jobs
+from this list, so it imports no topic.
 """
 
 from collections.abc import Callable
@@ -53,6 +53,7 @@ TOPICS = [
         },
         _is_one_world,
     ),
+    Topic("check", {"estimated_against_true": always, "stresses": always}),
     Topic("mullet", {"mullet_profile": always}, lambda study: study.config.mullet),
     Topic("growth", {"growth_bias": always, "growth_coverage": always}),
     Topic("structures", {"structure_errors": always, "structure_coverage": always}),

@@ -12,13 +12,31 @@ from matplotlib.figure import Figure
 
 from fishmort.numerics.arrays import Floats
 from fishmort.report.study.tables import Tables
-from fishmort.report.style import BLACK, BLUE, GREEN, GREY, MARKERS, ORANGE, PINK, RED, SKY
+from fishmort.report.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    MARKERS,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    legend_above,
+    panels,
+)
 from fishmort.report.text import cell_text
 
 STRATEGY_COLOURS = {"ss1": GREEN, "ss2": ORANGE, "weighted": BLUE}
+ESTIMATOR_COLOURS = {"survival": BLUE, "multinomial_catch": RED, "state_space": PINK}
 OTHER_COLOURS = (RED, PINK, SKY, BLACK, GREY, "#882255", "#999933", "#332288")
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 NAMES = {"M": "natural mortality M", "q": "catchability q", "Z": "total mortality Z"}
+MEASURES = {  # each with its label, its scale and its ideal
+    "median_error": ("Median error of M (per year)", 1, 0),
+    "median_abs_error": ("Median |error| (per year)", 1, 0),
+    "coverage": ("Coverage (%)", 100, 95),
+}
 
 
 def look(tables: Tables, position: int) -> dict[str, Any]:
@@ -30,12 +48,15 @@ def look(tables: Tables, position: int) -> dict[str, Any]:
         for each in methods
         if each.estimator == methods[0].estimator and each.strategy in STRATEGY_COLOURS
     ]
-    others = [each for each in methods if each not in own]
-    colour = (
-        STRATEGY_COLOURS[method.strategy]
-        if method in own
-        else OTHER_COLOURS[others.index(method) % len(OTHER_COLOURS)]
-    )
+    colours = {methods.index(each): STRATEGY_COLOURS[each.strategy] for each in own}
+    for n, each in sorted(enumerate(methods), key=lambda pair: pair[1].estimator not in ESTIMATOR_COLOURS):
+        spare = [
+            colour
+            for colour in (ESTIMATOR_COLOURS.get(each.estimator), *OTHER_COLOURS)
+            if colour and colour not in colours.values()
+        ]
+        colours.setdefault(n, spare[0] if spare else GREY)
+    colour = colours[position]
     return {"color": colour, "marker": MARKERS[position % len(MARKERS)], "label": tables.label(method)}
 
 
@@ -71,13 +92,33 @@ def categories(axes: Axes, values: Sequence[Any]) -> None:
     axes.set_xlim(-0.6, len(values) - 0.4)
 
 
-def rows_named(axes: Axes, names: Sequence[str], ideal: float) -> None:
+def _rows_named(axes: Axes, names: Sequence[str], ideal: float) -> None:
     """A band for each name, from the top, and a line at the `ideal` value."""
     axes.set_yticks(range(len(names)), [textwrap.fill(name.replace("_", " "), 30) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     for row in range(0, len(names), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#f1f3f5", linewidth=0, zorder=-1)
     axes.axvline(ideal, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
+
+
+def side_by_side(
+    names: Sequence[str],
+    measured: Sequence[pd.DataFrame],
+    looks: Sequence[dict[str, Any]],
+    shown: Sequence[str],
+) -> Figure:
+    """A panel for each measure that is `shown`, a band for each name, and in it a mark for each method."""
+    figure, axes = panels(len(shown), height=0.9 + 0.11 * len(names) * (1 + len(looks) / 2), sharey=True)
+    for panel, name in zip(axes, shown, strict=True):
+        label, scale, ideal = MEASURES[name]
+        for order, (rows, style) in enumerate(zip(measured, looks, strict=True)):
+            y = np.arange(len(rows)) + (order - (len(looks) - 1) / 2) * 0.7 / len(looks)
+            errors = 2 * scale * rows[f"{name}_mcse"]
+            panel.errorbar(scale * rows[name], y, xerr=errors, elinewidth=0.8, ls="none", **style)
+        _rows_named(panel, names, ideal)
+        panel.set(xlabel=label, xlim=(-3, 103) if name == "coverage" else panel.get_xlim())
+    legend_above(figure)
+    return figure
 
 
 def reference(axes: Axes, value: float) -> None:

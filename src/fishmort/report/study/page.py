@@ -9,7 +9,7 @@ import yaml
 
 from fishmort.files import write_text
 from fishmort.numerics.status import STATUSES
-from fishmort.report.page import Code, Picture, Section, Table, page
+from fishmort.report.page import Code, Front, Picture, Section, Table, page
 from fishmort.report.study.catalogue import caption_file, figures_of, topics_of
 from fishmort.report.study.tables import Tables, module_of
 from fishmort.report.text import cell_text
@@ -105,18 +105,21 @@ def write_report(study: Study, outdir: Path) -> None:
     modules = [module_of(topic) for topic in topics_of(study)]
     sections = [
         Section("Figures", pictures),
-        Section("Performance", list(_performance(tables))),
         *(
             section
             for module in modules
             if hasattr(module, "sections")
             for section in module.sections(tables)
         ),
+        Section("Performance", list(_performance(tables))),
         Section(
             "Config",
             [
                 "Save this as a file, and fishmort run FILE repeats the study.",
-                Code(yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)),
+                Code(
+                    yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True),
+                    "The study file",
+                ),
             ],
         ),
         Section(
@@ -125,6 +128,9 @@ def write_report(study: Study, outdir: Path) -> None:
         ),
     ]
     findings = _findings(tables)
-    write_text(outdir / "report.html", page("Simulation study", findings, sections))
+    front = next(
+        (module.front(tables) for module in modules if hasattr(module, "front")), Front("Simulation study")
+    )
+    write_text(outdir / "report.html", page(front, findings, sections))
     lines = (textwrap.fill(finding, 100, initial_indent="- ", subsequent_indent="  ") for finding in findings)
-    write_text(outdir / "findings.txt", "\n".join(lines) + "\n")
+    write_text(outdir / "findings.txt", "\n".join(filter(None, [front.lead, *lines])) + "\n")

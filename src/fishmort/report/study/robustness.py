@@ -17,11 +17,6 @@ MOST_SCENARIOS = 24
 FEW = 6  # scenarios that can each have a finding
 COLUMNS = 3
 BROKEN = 0.85  # the coverage below which an interval misleads
-MEASURES = {  # each with its label, its scale and its ideal
-    "median_error": ("Median error of M (per year)", 1, 0),
-    "median_abs_error": ("Median |error| (per year)", 1, 0),
-    "coverage": ("Coverage (%)", 100, 95),
-}
 
 
 def _scenarios(tables: Tables) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
@@ -36,18 +31,11 @@ def _side_by_side(tables: Tables) -> Figure:
     """A row a scenario, for those that have no strengths."""
     names = list(tables.study.config.scenarios)[: 2 * MOST_SCENARIOS]
     methods = tables.methods_of("M")
-    figure, axes = panels(len(MEASURES), height=0.9 + 0.11 * len(names) * (1 + len(methods) / 2), sharey=True)
-    for panel, (name, (label, scale, level)) in zip(axes, MEASURES.items(), strict=True):
-        for order, method in enumerate(methods):
-            rows = tables.summary("M", tables.study.methods[method]).head(len(names))
-            y = np.arange(len(rows)) + (order - (len(methods) - 1) / 2) * 0.6 / len(methods)
-            values, errors = scale * rows[name], 2 * scale * rows[f"{name}_mcse"]
-            panel.errorbar(values, y, xerr=errors, elinewidth=0.8, ls="none", **marks.look(tables, method))
-        marks.rows_named(panel, names, level)
-        panel.set_xlabel(label)
-    axes[-1].set_xlim(-3, 103)
+    rows = [tables.summary("M", tables.study.methods[method]).head(len(names)) for method in methods]
+    figure = marks.side_by_side(
+        names, rows, [marks.look(tables, method) for method in methods], list(marks.MEASURES)
+    )
     marks.footnote(figure, "", f"{tables.tally()}.")
-    legend_above(figure)
     return figure
 
 

@@ -19,7 +19,7 @@ from fishmort.study.results import read_table
 STATUS_WORDS = ("converged", "ended on a bound", "not identified", "failed")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tables:
     study: Study
     outdir: Path

@@ -19,10 +19,6 @@ IMPROVEMENTS = {
 }
 
 
-def _settings(trials: Trials, scenario: str) -> dict[str, float]:
-    return dict(trials.study.scenarios[trials.scenarios[scenario][0]].settings)
-
-
 def shift(trials: Trials, scenario: str) -> float:
     """The median error that a scenario adds to the state-space estimate, at the same true M."""
     plain = trials.measured(AS_FITTED, at=trials.true_values(scenario))["median_error"]
@@ -47,11 +43,11 @@ def what_would_help(fit: Fit, trials: Trials) -> list[str]:
                 f"would narrow the interval by {gain:.0%}" if gain >= WORTHWHILE else "would change little"
             )
             pause = "," if "," in words else ""
-            gains.append((gain, f"{words.format(**_settings(trials, name))}{pause} {effect}."))
+            gains.append((gain, f"{words.format(**trials.settings(name))}{pause} {effect}."))
     reach = Z_95 * trials.measured(AS_FITTED, at=trials.true_values(AGEING))["median_model_se"]
     if math.isfinite(share := abs(moved := shift(trials, AGEING)) / reach):
         worth = "An ageing study would help" if share > 0.5 else "An ageing study would change little"
-        cv = _settings(trials, AGEING)["extra_ageing_cv"]
+        cv = trials.settings(AGEING)["extra_ageing_cv"]
         # Against an unknown bias of this size, knowing the error gains about what this narrowing would.
         gain = 1 - 1 / math.hypot(1, Z_95 * share) if share > 0.5 else 0
         gains.append((gain, f"{worth}: an unstated error with a CV of {cv:g} would move M by {moved:+.3f}."))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,9 @@ class Trials:
         members = self.scenarios.get(scenario, [])
         members = [n for n in members if at is None or self.study.scenarios[n].settings.M in at]
         return members, [n for n, method in enumerate(self.study.methods) if method.estimator == estimator]
+
+    def settings(self, scenario: str) -> dict[str, Any]:
+        return dict(self.study.scenarios[self.scenarios[scenario][0]].settings)
 
     def true_values(self, scenario: str = AS_FITTED) -> set[float]:
         return {self.study.scenarios[n].settings.M for n in self.scenarios.get(scenario, [])}

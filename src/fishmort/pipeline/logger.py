@@ -1,0 +1,62 @@
+"""A Snakemake logger plug-in that turns its bookkeeping into progress, and keeps its errors for the end."""
+
+import logging
+from pathlib import Path
+from typing import Any, ClassVar
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from fishmort.pipeline.progress import Job, Meter
+from fishmort.pipeline.run import Run
+from fishmort.study.shards import shard_named
+
+NAME = "fishmort"
+SUBMITTED = "has been submitted with"  # a cluster's number for a job, which its owner needs
+
+
+class LogHandler(LogHandlerBase):
+    writes_to_stream = has_filter = True
+    writes_to_file = has_formatter = needs_rulegraph = False
+    errors: ClassVar[list[str]] = []  # Snakemake makes the instance, and drops it
+
+    def __post_init__(self) -> None:
+        self._meter = Meter()
+        self.errors.clear()
+
+    def _job(self, run: Run, record: Any) -> Job:
+        rule, named = record.rule_name, dict(record.wildcards).get("shard")
+        shard = shard_named(named) if named else range(0)
+        fits = len(shard) * len(run.study.methods) if rule == "fit" else 0
+        return Job(
+            rule, run.seconds(rule, shard), fits, Path(record.log[0]) if record.local and record.log else None
+        )
+
+    def _begin(self, run: Run, counts: dict[str, int]) -> None:
+        pending = run.pending() if "compare" in counts else []
+        seconds = sum(
+            sum(run.seconds(rule, shard) for shard in pending[len(pending) - count :])
+            if rule in run.STAGES
+            else count * run.seconds(rule)
+            for rule, count in counts.items()
+            if rule != "total"
+        )
+        unfitted = sum(map(len, pending[len(pending) - counts.get("fit", 0) :])) * len(run.study.methods)
+        self._meter.begin(seconds, run.study.fits, run.study.fits - unfitted)
+
+    def emit(self, record: Any) -> None:
+        event, run = getattr(record, "event", None), Run.current
+        if record.levelno >= logging.ERROR:
+            self.errors.append(self.format(record))
+        elif run and event == LogEvent.RUN_INFO:
+            self._begin(run, record.stats)
+        elif run and event == LogEvent.JOB_INFO:
+            self._meter.started(record.jobid, self._job(run, record))
+        elif event == LogEvent.JOB_FINISHED:
+            self._meter.finished(record.job_id)
+        elif event is None and (record.levelno == logging.WARNING or SUBMITTED in record.getMessage()):
+            self._meter.say(record.getMessage())
+
+    def close(self) -> None:
+        self._meter.stop()
+        super().close()

@@ -1,0 +1,127 @@
+"""How far a run has got: one live bar on a terminal, and elsewhere a few plain lines."""
+
+import threading
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Column
+
+from fishmort.startup import COMPILING
+
+STAGES = {  # what each rule is called
+    "request": "Preparing",
+    "prepare": "Preparing",
+    **dict.fromkeys(("simulate", "sample", "fit", "compare"), "Simulating and fitting"),
+    **dict.fromkeys(("gather", "performance"), "Measuring"),
+    "figures": "Drawing",
+    "page": "Writing the report",
+}
+LINES = 4  # on the fits, where there is no bar
+
+
+@dataclass(frozen=True)
+class Job:
+    rule: str
+    seconds: float  # expected
+    fits: int
+    log: Path | None
+    start: float = field(default_factory=time.monotonic)
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+class Meter:
+    """Counts the expected seconds of the jobs that have ended, and part of those that are running."""
+
+    def __init__(self) -> None:
+        self._console = Console(
+            stderr=True, highlight=False, markup=False, soft_wrap=True, force_jupyter=False
+        )
+        text = (
+            TextColumn(f"{{task.fields[{name}]}}", table_column=Column(no_wrap=True))
+            for name in ("stage", "counts")
+        )
+        columns = next(text), BarColumn(bar_width=None), next(text)
+        live = self._console.file.isatty() and self._console.is_interactive
+        self._bar = Progress(
+            *columns, console=self._console, transient=True, auto_refresh=False, expand=True, disable=not live
+        )
+        self._task = self._bar.add_task("", total=1, stage="Preparing", counts="")
+        self._lock, self._stopped = threading.RLock(), threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
+        self._running: dict[int, Job] = {}
+        self._stage, self._said, self._compiling = 0, ("", 0), False
+        self._total = self._done = self._spent = self._since = 0.0
+        self._fits = self._fits_done = 0
+
+    def begin(self, seconds: float, fits: int, fits_done: int) -> None:
+        self._total, self._fits, self._fits_done, self._since = seconds, fits, fits_done, time.monotonic()
+        if not self._ticker.is_alive():
+            self._bar.start()
+            self._ticker.start()
+
+    def say(self, text: str) -> None:
+        self._console.print(text)
+
+    def started(self, number: int, job: Job) -> None:
+        with self._lock:
+            self._running[number] = job
+            self._stage = max(self._stage, list(STAGES).index(job.rule) if job.rule in STAGES else 0)
+            self._show()
+
+    def finished(self, number: int) -> None:
+        with self._lock:
+            self._watch_for_compiling()
+            if (job := self._running.pop(number, None)) is None:
+                return
+            self._fits_done += job.fits
+            if job.rule == "prepare":  # compiling says nothing of the pace of the rest
+                self._since = time.monotonic()
+            self._done += job.seconds
+            self._show()
+
+    def stop(self) -> None:
+        self._stopped.set()
+        if self._ticker.is_alive():
+            self._ticker.join()
+            self._bar.stop()
+
+    def _watch_for_compiling(self) -> None:
+        """A job says in its log that it has to compile."""
+        for job in [] if self._compiling else self._running.values():
+            try:
+                self._compiling = bool(job.log and COMPILING in job.log.read_text(errors="replace"))
+            except OSError:
+                continue
+            if self._compiling:
+                self.say(f"note: {COMPILING}")
+                return
+
+    def _show(self) -> None:
+        now, stage = time.monotonic(), list(STAGES.values())[self._stage]
+        work = self._done + sum(min(now - job.start, 0.9 * job.seconds) for job in self._running.values())
+        share, counts = (
+            min(work / max(self._total, 1e-9), 0.99),
+            f"{self._fits_done:,} of {self._fits:,} fits",
+        )
+        if share > 0.1 and stage != "Preparing":
+            counts += f", about {_duration((now - self._since) * (1 - share) / share)} left"
+        self._bar.update(self._task, completed=share, stage=stage, counts=counts)
+        step = stage, LINES * self._fits_done // self._fits
+        if self._bar.disable and step != self._said:
+            self.say(f"{stage}: {counts}.")
+            self._said = step
+
+    def _tick(self) -> None:
+        while not self._stopped.wait(0.2):
+            with self._lock:
+                self._watch_for_compiling()
+                self._show()
+            self._bar.refresh()

@@ -1,0 +1,184 @@
+"""The verdict on a user's own fishery, and the paper's Figure 1 for it."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fishmort.report import check_findings as words
+from fishmort.report import state_space_figures
+from fishmort.report.fit import fit_to_data
+from fishmort.report.page import Front, Section, Table
+from fishmort.report.study import marks
+from fishmort.report.study.tables import Tables
+from fishmort.report.style import BLACK, GREY, ORANGE, legend_above, panels
+from fishmort.report.text import listed
+from fishmort.study.check.design import AS_FITTED, HELPS
+from fishmort.study.check.result import Check, judged
+from fishmort.study.check.trials import TESTED, Trials
+
+ERRORS = {
+    "sd_F": "noise in F",
+    "sd_catch": "error in the catch",
+    "sd_drift": "drift in selectivity",
+    "overdispersion": "clustered samples",
+    "dome": "a dome",
+    "creep": "creep",
+}
+MEANINGS = {
+    "extra_ageing_cv": "ages have a further error with a CV of {:g}",
+    "effort_saturation": "F is multiplied by relative effort to the power -{:g}",
+    "M_decline": "M goes as age to the power -{:g}, and is judged at the mean age sampled",
+    "extra_dome": "selectivity falls by a further {:g} an age",
+    "extra_creep": "catchability grows by a further {:g} a year",
+    "unseen_fishing": "an unrecorded fleet adds a steady {:.0%} of the mean F",
+}
+
+
+@lru_cache(maxsize=1)
+def _check(tables: Tables) -> Check:
+    return judged(Trials(tables.study, tables.fits))
+
+
+def _own_estimate(result: Check, position: int) -> float:
+    """What a method makes of the real data, fitted as it is in the study."""
+    study, fishery = result.trials.study, result.fit.fishery
+    if study.methods[position].estimator == TESTED:
+        return result.M.estimate if result.fit.status != "failed" else np.nan
+    real = {name: np.asarray(getattr(fishery, name))[None] for name in ("counts", "effort", "catch")}
+    found = study.methods[position].fitter.fit(
+        real, study.scenarios[0].settings.model_copy(update={"extra_years": 0})
+    )
+    return float(found["M_hat"][0]) if found["status"][0] != "failed" and "M_hat" in found else np.nan
+
+
+def estimated_against_true(tables: Tables) -> Figure:
+    result, methods = _check(tables), tables.study.methods
+    values = sorted(result.trials.true_values())
+    figure, axes = panels(len(methods), height=2.7, sharex=True, sharey=True)
+    if not values:
+        marks.nothing_to_show(axes[0], f"No scenario is named {AS_FITTED}.")
+        return figure
+    step, top = float(np.diff(values).min(initial=values[-1] / 2)), values[-1]
+    for position, (panel, method) in enumerate(zip(axes, methods, strict=True)):
+        samples = [result.trials.M(estimator=method.estimator, at={M})[1] for M in values]
+        high = marks.boxes(panel, values, samples, 0.5 * step, marks.look(tables, position) | {"label": None})
+        panel.axline((0, 0), slope=1, color=GREY, linewidth=0.8, zorder=0, label="estimate = truth")
+        if np.isfinite(own := _own_estimate(result, position)):
+            panel.axhline(own, color=BLACK, linestyle="--", linewidth=1, label="your estimate")
+        if method.estimator == TESTED and np.isfinite(result.M.lower):
+            panel.axhspan(
+                result.M.lower,
+                result.M.upper,
+                color=BLACK,
+                alpha=0.08,
+                linewidth=0,
+                label="your 95% interval",
+            )
+        coverage = result.trials.measured(estimator=method.estimator)["coverage"]
+        panel.set_title(
+            f"{method.estimator}\n" + (f"coverage {coverage:.0%}" if np.isfinite(coverage) else "no interval")
+        )
+        top = float(np.nanmax([top, high, own]))
+    if result.outside:
+        for panel in axes:
+            label = "second opinion"
+            panel.plot(
+                result.outside.estimate,
+                0,
+                "^",
+                color=ORANGE,
+                markersize=7,
+                clip_on=False,
+                label=label,
+                zorder=4,
+            )
+    seen = [*values, *([result.outside.estimate] if result.outside else [])]
+    axes[0].set(
+        xlim=(max(min(seen) - step, 0), max(seen) + step),
+        ylim=(0, 1.3 * top),
+        ylabel="Estimated M (per year)",
+    )
+    marks.footnote(figure, "True M (per year)", "")
+    legend_above(figure)
+    return figure
+
+
+def stresses(tables: Tables) -> Figure:
+    trials, methods = _check(tables).trials, tables.study.methods
+    others = [name for name in trials.scenarios if name not in (AS_FITTED, *HELPS)]
+    shared = {M for name in others for M in trials.true_values(name)} or None
+    names = [AS_FITTED, *others]
+    rows = [
+        pd.DataFrame(trials.measured(name, method.estimator, shared) for name in names) for method in methods
+    ]
+    looks = [marks.look(tables, position) for position in range(len(methods))]
+    figure = marks.side_by_side(names, rows, looks, ("median_error", "coverage"))
+    marks.footnote(
+        figure, "", f"True M: {listed(f'{M:g}' for M in sorted(shared or trials.true_values()))} a year."
+    )
+    return figure
+
+
+def front(tables: Tables) -> Front:
+    result = _check(tables)
+    title = f"Can M from {tables.study.scenarios[0].settings.own.name} be trusted?"
+    return Front(title, words.headline(result), result.verdict == "trust")
+
+
+def findings(tables: Tables) -> list[str]:
+    result = _check(tables)
+    most = [f"What would help most: {sentence}" for sentence in result.would_help[:1]]
+    worst = [
+        f"The largest stress on M, which these data cannot reveal, is {line}."
+        for line in words.stresses(result)[:1]
+    ]
+    return [*result.reasons, *words.estimates(result), *most, *worst, *words.other_estimators(result)]
+
+
+def _simulated(result: Check) -> str:
+    story = result.trials.study.scenarios[-1].settings.story()
+    present = {
+        words: bool(np.any(getattr(story, name) != (name == "overdispersion")))
+        for name, words in ERRORS.items()
+    }
+    has, lacks = ([words for words, there in present.items() if there == wanted] for wanted in (True, False))
+    sentences = [
+        "The simulated fishery has the real one's years, effort, sample sizes and gaps, and the fitted "
+        "selectivity and recruitment."
+    ]
+    sentences += [f"It has {listed(has)}, as fitted."] if has else []
+    sentences += [f"The data cannot tell {listed(lacks)} from none, so it has none."] if lacks else []
+    return " ".join(sentences)
+
+
+def _stress_table(result: Check) -> pd.DataFrame:
+    rows = []
+    for name, shift in result.stresses.items():
+        settings = result.trials.settings(name)
+        meaning = "; ".join(text.format(settings[key]) for key, text in MEANINGS.items() if settings[key])
+        rows.append({"stress": name, "shift in M": f"{shift:+z.3f}", "what is simulated": meaning})
+    return pd.DataFrame(rows)
+
+
+def sections(tables: Tables) -> list[Section]:
+    result = _check(tables)
+    fit = result.fit
+    parameters = Table(
+        fit.tables["parameters"].drop(columns="se_hessian"), "The state-space fit.", folded=True
+    )
+    blocks = [*(f"Warning: {warning}" for warning in fit.warnings), *fit_to_data(fit.tables["fit"]).blocks]
+    blocks += [state_space_figures.fishing(fit.tables["fishing"])] if "fishing" in fit.tables else []
+    assumptions = [*fit.assumptions, _simulated(result), *(f"Note: {note}" for note in fit.notes)]
+    shifts = Table(_stress_table(result), "How far each would move the state-space estimate, per year.")
+    found = [
+        Section("What the data cannot reveal", [shifts] if result.stresses else []),
+        Section("What would help", result.would_help),
+        Section(
+            "The second opinion", [state_space_figures.opinions(fit)] if "opinions" in fit.tables else []
+        ),
+        Section("Fit to the data", [*blocks, parameters]),
+        Section("Assumptions", assumptions),
+    ]
+    return [section for section in found if section.blocks]

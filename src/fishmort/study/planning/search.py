@@ -1,0 +1,122 @@
+"""The smallest sample that reaches a standard error."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.errors import InputError
+from fishmort.study.measures import measures
+from fishmort.study.planning.worlds import ExactWorld, World
+
+FEWEST, MOST = 10, 100_000  # fish a year
+MAX_REPLICATES = 10_000
+CLOSE = 1.12  # the search stops when a size that passes is within this factor of one that fails
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`sample_size` is None if no number of fish will do. `curve` has a row for each size that was tried."""
+
+    sample_size: int | None
+    curve: pd.DataFrame
+    answer: str
+    warnings: list[str]
+    assumption: str
+    target_se: float
+    notes: list[str] = field(default_factory=list)
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        words = {name: getattr(self, name) for name in ("answer", "assumption", "warnings")}
+        return {"sample_size": self.sample_size, "curve": self.curve.to_dict("records"), **words}
+
+
+def _simulated(world: World, size: int, replicates: int, seed: int) -> dict[str, float]:
+    fits = world.fits(size, replicates, seed)
+    estimates = np.where(fits["status"] == "failed", np.nan, fits["M_hat"])
+    found = measures(np.full(replicates, world.M), estimates, fits["M_se"])
+    # Estimates that pile up on a bound scatter little, so the fits' own errors must agree.
+    se = float(np.max([found["empirical_se"], found["median_model_se"]]))
+    kept = ("bias", "empirical_se", "median_model_se", "rmse", "coverage")
+    named = {key: found[key] for name in kept for key in (name, f"{name}_mcse")}
+    return {
+        "sample_size": size,
+        "se": se,
+        **named,
+        "fits": replicates,
+        "without_interval": found["without_interval"],
+    }
+
+
+def _rounded(size: float) -> int:
+    return int(float(f"{min(max(size, FEWEST), MOST):.2g}"))
+
+
+def _smallest(guess: float, passes: Callable[[int], bool]) -> int | None:
+    """The smallest size tried that passes, with all larger ones."""
+    tried = {
+        size: passes(size) for size in dict.fromkeys(_rounded(_rounded(guess) * 2.0**n) for n in range(-2, 3))
+    }
+    while True:
+        failing = max((size for size, good in tried.items() if not good), default=None)
+        passing = min((size for size in tried if size > (failing or 0)), default=None)
+        if failing and passing:
+            size = _rounded(math.sqrt(failing * passing)) if passing > CLOSE * failing else passing
+        else:
+            size = _rounded(4 * failing if failing else min(tried) / 4)
+        if size in tried:
+            return passing
+        tried[size] = passes(size)
+
+
+def search(world: World | str, target_se: float, replicates: int = 200, seed: int = 2015) -> Plan:
+    """`world` is the fishery to simulate, or the reason why there is none."""
+    if not 0 < target_se < math.inf:
+        raise InputError(f"--target-se: must be above 0, but is {target_se:g}.")
+    if not 20 <= replicates <= MAX_REPLICATES:
+        raise InputError(f"--replicates: must be from 20 to {MAX_REPLICATES:,}, but is {replicates}.")
+    none = f"No number of fish a year reaches a standard error of {target_se:g} for M"
+    if isinstance(world, str):
+        return Plan(None, pd.DataFrame(), f"{none}: {world}", [], ExactWorld.assumption, target_se)
+
+    at_thousand = world.se_at_thousand()
+    if not math.isfinite(at_thousand):
+        reason = (
+            "even exact proportions at age would not separate M from F. Effort must vary more between years."
+        )
+        return Plan(None, pd.DataFrame(), f"{none}: {reason}", [], world.assumption, target_se)
+
+    rows = {}
+
+    def passes(size: int) -> bool:
+        rows[size] = _simulated(world, size, replicates, seed)
+        return rows[size]["se"] <= target_se
+
+    size = _smallest(1000 * min(at_thousand / target_se, 1e3) ** 2, passes)
+    curve = pd.DataFrame(rows[key] for key in sorted(rows))
+    each = "from each fleet " if world.fleets > 1 else ""
+    if size is None:
+        reason = (
+            f"at {MOST:,} {each}a year, the most that is tried, it is still {rows[MOST]['se']:.3g}. "
+            "More contrast "
+            "in effort, more years or a simpler selectivity would help more than more fish."
+        )
+        return Plan(None, curve, f"{none}: {reason}", [], world.assumption, target_se)
+    best, warnings = rows[size], []
+    if best["coverage"] < 0.95 - 3 * math.sqrt(0.95 * 0.05 / replicates):
+        warnings.append(
+            f"At that size the intervals cover only {best['coverage']:.0%}, "
+            f"and the bias is {best['bias']:+.3f}.{world.remedy}"
+        )
+    return Plan(
+        size,
+        curve,
+        f"Age {size:,} fish {each}a year for a standard error of {target_se:g} in M.",
+        warnings,
+        world.assumption,
+        target_se,
+    )

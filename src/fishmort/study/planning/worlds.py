@@ -1,0 +1,118 @@
+"""The fisheries that a plan can simulate."""
+
+from dataclasses import replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from fishmort.analysis.exact_fit import quick_fit
+from fishmort.analysis.result import Fit
+from fishmort.analysis.truth import Truth, fitted_truth, no_truth, refitting
+from fishmort.numerics.arrays import Floats
+from fishmort.study.contract import Batch, stacked_rows
+from fishmort.study.estimators.fishery import STATE_SPACE
+from fishmort.study.models.age_sampling import AgeSampling, sample_ages
+from fishmort.study.models.fitted import FITTED, Fitted
+from fishmort.study.models.own_fishery import OwnFishery
+from fishmort.study.seeds import Streams
+
+
+class World(Protocol):
+    """A fishery whose samples can be simulated and fitted. A `size` is the fish aged in each fleet's year."""
+
+    @property
+    def M(self) -> float: ...
+
+    @property
+    def fleets(self) -> int: ...
+
+    @property
+    def assumption(self) -> str: ...
+
+    @property
+    def remedy(self) -> str:
+        """For intervals that cover too seldom."""
+
+    def se_at_thousand(self) -> float: ...
+
+    def fits(self, size: int, replicates: int, seed: int) -> Batch: ...
+
+
+class ExactWorld:
+    """The fishery of a method that takes the data as exact. A fit knows only its form of selectivity."""
+
+    assumption = (
+        "This assumes that the model is true, that the same effort and years recur, and that fish are "
+        "sampled independently. Errors in effort or catch, and a wrong selectivity, are not allowed for."
+    )
+
+    def __init__(self, truth: Truth) -> None:
+        self._truth, self.M, self.fleets = truth, truth.M, len(truth.fishery.fleets)
+        self.remedy = "" if truth.model.weighted else " Weighting by catch should mend that."
+
+    def _fit(self, counts: Floats, catch: Floats) -> dict[str, Any]:
+        truth = self._truth
+        counts = np.where(np.isnan(truth.fishery.counts), np.nan, counts)
+        fishery = replace(truth.fishery, counts=counts, catch=catch, catch_unit="numbers", weights=None)
+        return quick_fit(fishery, truth.model, truth.forms)
+
+    def se_at_thousand(self) -> float:
+        caught = self._truth.catch_at_age
+        catch = caught.sum(axis=2)
+        totals = catch.mean() if self._truth.fishery.single_cohort else np.maximum(catch[:, :, None], 1e-300)
+        return float(self._fit(1000 * caught / totals, catch)["M_se"])
+
+    def fits(self, size: int, replicates: int, seed: int) -> Batch:
+        """Each fleet's year is sampled as a study samples a year."""
+        shape, rows = self._truth.catch_at_age.shape, []
+        strata = self._truth.catch_at_age.reshape(1, -1, shape[2])
+        population = {"catch_at_age": strata, "effort": np.ones(strata.shape[:2])}
+        strategy = "ss1" if self._truth.fishery.single_cohort else "ss2"
+        settings = AgeSampling(sample_size=size, catch_cv=self._truth.model.assumed_catch_cv or 0)
+        for n in range(replicates):
+            (seen,) = sample_ages(
+                population, settings, Streams(seed, {"sample_size": size}, [n]), [strategy]
+            ).values()
+            rows.append(self._fit(seen["counts"].reshape(shape), seen["catch"].reshape(shape[:2])))
+        return stacked_rows(rows)
+
+
+class NoisyWorld:
+    """The operating model of `fishmort check`, at the fit's own M."""
+
+    assumption = (
+        "This assumes that the same effort, years and gaps recur, with errors of the sizes that were fitted. "
+        "Overdispersion stays as it is, so more fish must come from more hauls."
+    )
+    remedy = ""
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit, self.M, self.fleets = fit, fit.M.estimate, len(fit.fishery.fleets)
+        model = refitting(fit.model)
+        held = {
+            name: value
+            for name, value in fit.model.limits.fixed.items()
+            if name not in ("M", *model.limits.fixed)
+        }
+        self._settings = Fitted(M=max(self.M, 1e-6), held=held, fishery=OwnFishery.of("", fit.fishery, model))
+
+    def se_at_thousand(self) -> float:
+        return float(np.median(np.nan_to_num(self.fits(1000, 5, 0)["M_se"], nan=np.inf)))
+
+    def fits(self, size: int, replicates: int, seed: int) -> Batch:
+        """Every size has the same random numbers, so that noise does not hide the gain from more fish."""
+        settings, streams = (
+            self._settings.model_copy(update={"sample_size": size}),
+            Streams(seed, {}, range(replicates)),
+        )
+        (seen,) = FITTED.sample(
+            FITTED.simulate(settings, streams), settings, streams, FITTED.strategies
+        ).values()
+        return STATE_SPACE.fit(seen, settings)
+
+
+def world_of(fit: Fit) -> World | str:
+    """The fitted fishery, or the reason why it cannot be simulated."""
+    return no_truth(fit) or (
+        NoisyWorld(fit) if fit.model.kind.estimates_errors else ExactWorld(fitted_truth(fit))
+    )

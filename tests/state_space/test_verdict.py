@@ -1,0 +1,136 @@
+"""The fitted fishery as an operating model, and the verdict that rests on it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishmort
+from fishmort.study.check.result import judged
+from fishmort.study.check.trials import Trials
+from fishmort.study.models.fitted import FITTED, Fitted
+from fishmort.study.models.own_fishery import OwnFishery
+from fishmort.study.seeds import Streams
+from tests.state_space import calibration
+from tests.state_space.fisheries import EXACT, simulate
+
+GOOD = EXACT | {"effort": "cycle", "M": (0.3, 0.3), "years": 18, "ages": 9, "fish": 1000}
+
+
+def settings_of(data, **settings):
+    fit = fishmort.fit(**data)
+    return Fitted(fishery=OwnFishery.of("data", fit.fishery, fit.model), **settings)
+
+
+def drawn(settings, count=200):
+    streams = Streams(1, {}, range(count))
+    population = FITTED.simulate(settings, streams)
+    return population, FITTED.sample(population, settings, streams, ["it"])["it"]
+
+
+def test_a_clean_fishery_is_simulated_with_no_errors_and_its_own_catch_at_age():
+    truth, data = simulate(1, **GOOD | {"fish": 100_000, "plus_group": True})
+    settings = settings_of(data, M=0.3)
+    story = settings.story()
+    assert not np.any(
+        [story.sd_F, story.sd_catch, story.sd_drift, story.dome, story.creep, story.overdispersion - 1]
+    )
+    np.testing.assert_allclose(
+        drawn(settings, 1)[0]["catch_at_age"][0, :, :, 2:], truth["caught"][:, :, 2:], rtol=0.05
+    )
+
+
+def test_samples_keep_the_real_sizes_gaps_and_overdispersion():
+    _, data = simulate(2, **GOOD | {"fleets": 2, "unsampled": 0.3, "clustering": 0.005, "catch_sd": 0.2})
+    data["catch"][0, 4] = np.nan
+    settings = settings_of(data, M=0.3)
+    population, seen = drawn(settings)
+    np.testing.assert_array_equal(seen["counts"][7].sum(axis=2), data["counts"].sum(axis=2))
+    np.testing.assert_array_equal(np.isnan(seen["catch"][7]), np.isnan(data["catch"]))
+    P = population["catch_at_age"] / population["catch_at_age"].sum(axis=3, keepdims=True)
+    scatter = np.nanmean((seen["counts"] - 1000 * P) ** 2 / (1000 * P * (1 - P)))
+    assert scatter == pytest.approx(1 + 999 * 0.005, rel=0.2)
+    assert np.nanstd(np.log(seen["catch"] / population["catch_at_age"].sum(axis=3))) == pytest.approx(
+        0.2, rel=0.3
+    )
+
+
+def test_with_flat_effort_every_M_tells_the_same_story():
+    data = simulate(1, **GOOD | {"effort": "flat", "F": (0.5, 0.5)})[1]
+    low, high = (drawn(settings_of(data, M=M), 1)[0]["catch_at_age"] for M in (0.15, 0.5))
+    np.testing.assert_allclose(low.sum(axis=3), high.sum(axis=3), rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("stress", "sign"),
+    [
+        ({"unseen_fishing": 0.3}, 1),
+        ({"effort_saturation": 0.2}, 1),
+        ({"extra_dome": 0.15}, 1),
+        ({"M_decline": 0.5}, -1),
+    ],
+)
+def test_each_stress_moves_the_survival_estimate_its_own_way(stress, sign):
+    data = simulate(1, **GOOD)[1]
+    medians = []
+    for changes in {}, stress:
+        seen = drawn(settings_of(data, M=0.3, **changes), 60)[1]
+        medians.append(
+            fishmort.fit_many(*(seen[name][:, 0] for name in ("counts", "effort", "catch")))["M_hat"].median()
+        )
+    assert medians[0] == pytest.approx(0.3, abs=0.01)
+    assert sign * (medians[1] - medians[0]) > 0.02
+
+
+@pytest.fixture(scope="module")
+def good():
+    return calibration.checked(simulate(1, **GOOD)[1], 18, 20, ["survival", "state_space"])
+
+
+def rejudged(result, change=None, **settings):
+    study, columns = result.trials.study, dict(result.trials.columns)
+    scenarios = [
+        replace(each, settings=each.settings.model_copy(update=settings)) for each in study.scenarios
+    ]
+    return judged(Trials(replace(study, scenarios=scenarios), columns | (change(columns) if change else {})))
+
+
+def test_trust_needs_every_condition(good):
+    assert good.verdict == "trust"
+    cases = {
+        "no second opinion": ("caution", rejudged(good, longevity=None)),
+        "conflict": ("do_not_trust", rejudged(good, longevity=90)),
+        "fails badly": ("do_not_trust", rejudged(good, lambda c: {"M_hat": c["M_hat"] + 3 * c["M_se"]})),
+        "falls short": (
+            "caution",
+            rejudged(good, lambda c: {"M_hat": np.where(c["M_true"] > 0.42, 0, c["M_hat"])}),
+        ),
+        "no narrower": ("do_not_trust", rejudged(good, lambda c: {"M_se": 0 * c["M_se"] + 0.1})),
+        "as wide as": ("caution", rejudged(good, lambda c: {"M_se": 0 * c["M_se"] + 0.075})),
+        "same ages": ("caution", rejudged(good, lambda c: {"misfit_ages": c["misfit_ages"] / 100})),
+    }
+    for reason, (verdict, result) in cases.items():
+        assert (result.verdict, reason in result.reasons[0]) == (verdict, True), reason
+    assert (cases["conflict"][1].source, cases["conflict"][1].use.estimate) == (
+        "outside",
+        pytest.approx(0.06),
+    )
+
+
+def test_it_foresees_the_survival_methods_coverage(good):
+    noisy = calibration.checked(simulate(1)[1], 18, 30, ["survival"])
+    clean, ordinary = (
+        result.estimators.set_index("estimator").at["survival", "coverage"] for result in (good, noisy)
+    )
+    assert clean > 0.85
+    assert ordinary < 0.65
+
+
+@pytest.mark.slow
+def test_the_verdict_is_calibrated():
+    rows = pd.DataFrame(calibration.one(number, 15) for number in range(100))
+    table, trusted = calibration.table(rows), rows[rows["verdict"] == "trust"]
+    assert trusted["holds"].mean() >= 0.9
+    assert table["trust"].iloc[0] >= 25 / 2
+    assert (table["trust"].iloc[-1], table["do_not_trust"].iloc[-1] >= 23) == (0, True)

@@ -19,6 +19,5 @@ rule all:
         rules.gather.output,
         rules.performance.output,
         rules.figures.output,
-        study.requests.values(),
         study.mullet,
         study.kept_stages,

@@ -36,8 +36,10 @@ def test_a_clean_fishery_is_simulated_with_no_errors_and_its_own_catch_at_age():
     assert not np.any(
         [story.sd_F, story.sd_catch, story.sd_drift, story.dome, story.creep, story.overdispersion - 1]
     )
+    seen = data["counts"] > 1000  # so that the real sample's own error is under 3%
+    assert seen.mean() > 0.5
     np.testing.assert_allclose(
-        drawn(settings, 1)[0]["catch_at_age"][0, :, :, 2:], truth["caught"][:, :, 2:], rtol=0.05
+        drawn(settings, 1)[0]["catch_at_age"][0][seen], truth["caught"][seen], rtol=0.05
     )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
-from fishmort.study import size_selective, structures
+from fishmort.study.estimators.assessment import assess
+from fishmort.study.models import size_selective, structures
 from fishmort.study.seeds import Streams
 
 SMALL = structures.Structures(years=8, sample_size=200)
@@ -23,7 +24,7 @@ def sampled(replicates):
 
 
 def test_a_replicates_assessment_does_not_depend_on_its_batch():
-    together, alone = (structures.assess("size", sampled(numbers)[1], SMALL) for numbers in ([0, 1, 2], [2]))
+    together, alone = (assess("size", sampled(numbers)[1], SMALL) for numbers in ([0, 1, 2], [2]))
     assert len(set(together["depletion_hat"])) == 3
     for name, column in together.items():
         assert_array_equal(column[2:], alone[name])

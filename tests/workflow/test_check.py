@@ -99,7 +99,7 @@ def test_a_killed_check_of_other_data_leaves_nothing_stale_and_resumes(first):
     words = ["check", MULLET, "--longevity", 16, "--replicates", 4]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([*FISHMORT, *map(str, words)], cwd=first[0], **quiet) as process:
-        while "mullet" not in "".join(path.read_text() for path in folder.glob("shards/*/design.json")):
+        while "mullet.csv" not in "".join(path.read_text() for path in folder.glob("shards/*/design.json")):
             assert process.poll() is None
             time.sleep(0.1)
         process.send_signal(signal.SIGKILL)

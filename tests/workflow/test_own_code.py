@@ -98,7 +98,8 @@ def test_the_comparison_pairs_estimators_by_replicate_and_names_the_winner(tmp_p
     results = fishmort.load(tmp_path)
     assert set(results.fits["estimator"] + " " + results.fits["strategy"]) == {
         "survival weighted",
-        *(f"{name} ss2" for name in ("multinomial", "multinomial_catch", "chapman_robson", "regression")),
+        *(f"{name} ss2" for name in ("multinomial", "multinomial_catch", "state_space")),
+        *(f"{name} ss2" for name in ("chapman_robson", "regression")),
     }
     misses = results.fits.assign(miss=lambda rows: (rows["M_hat"] - rows["M_true"]).abs())
     misses = misses.query("catch_cv == 0.01").pivot(index="replicate", columns="estimator", values="miss")

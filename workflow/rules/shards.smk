@@ -8,6 +8,8 @@ wildcard_constraints:
 
 rule prepare:
     """Write the design down, and compile the estimators once, before parallel jobs start."""
+    input:
+        request=ancient(study.requests["design"]),
     output:
         study.shard_folder / "design.json",
     log:
@@ -15,11 +17,10 @@ rule prepare:
     localrule: True
     params:
         job=study.job,
-        study=lambda _: str(study.document),
     conda:
         study.environment
     shell:
-        "{params.job} prepare {params.study:q} {output:q} > {log:q} 2>&1"
+        "{params.job} prepare {input.request:q} {output:q} > {log:q} 2>&1"
 
 
 rule simulate:

@@ -1,22 +1,6 @@
 from fishmort.report.study.catalogue import caption_file
 
 
-rule request:
-    """Record what the tables, or the figures, are now to be made from."""
-    output:
-        study.outdir / ".requests" / "{request}.json",
-    log:
-        study.logs / "request" / "{request}.log",
-    localrule: True
-    params:
-        job=study.job,
-        study=lambda _: str(study.document),
-    conda:
-        study.environment
-    shell:
-        "{params.job} request {params.study:q} {output:q} > {log:q} 2>&1"
-
-
 rule gather:
     """Join the shards."""
     input:

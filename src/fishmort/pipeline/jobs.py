@@ -28,12 +28,6 @@ def _study(document: str) -> Study:
     return resolve(json.loads(document))
 
 
-def _request(document: str, output: Path) -> None:
-    for earlier in output.parent.glob(f"{output.name.partition('-')[0]}-*.json"):
-        earlier.unlink()
-    write_text(output, document)
-
-
 def _prepare(document: str, output: Path) -> None:
     from fishmort.study.stages import warm
 
@@ -86,8 +80,8 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
 
 def run(name: str, study: str, output: str, *inputs: str) -> None:
     try:
-        if name in ("request", "prepare"):  # these copy the study to where other jobs read it
-            (_request if name == "request" else _prepare)(Path(study).read_text(), Path(output))
+        if name == "prepare":
+            _prepare(Path(study).read_text(), Path(output))
         else:
             (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
     except Damaged as error:

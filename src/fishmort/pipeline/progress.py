@@ -12,7 +12,6 @@ from rich.table import Column
 from fishmort.startup import COMPILING
 
 STAGES = {  # what each rule is called
-    "request": "Preparing",
     "prepare": "Preparing",
     **dict.fromkeys(("simulate", "sample", "fit", "compare"), "Simulating and fitting"),
     **dict.fromkeys(("gather", "performance"), "Measuring"),

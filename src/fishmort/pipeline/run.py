@@ -2,7 +2,8 @@
 
 Snakemake decides what to do from files alone. Shards live under a hash of all that decides their rows. The
 tables and the figures each depend on a request file named after a hash of all that decides them; writing one
-deletes the last, so going back to an earlier setting is a change too.
+deletes the last, so going back to an earlier setting is a change too. A request holds the study, for jobs to
+read, since a command line cannot hold a large one.
 """
 
 import atexit
@@ -10,6 +11,7 @@ import json
 import math
 import shlex
 import sys
+import tempfile
 import time
 import zlib
 from itertools import product
@@ -30,7 +32,7 @@ from fishmort.study.identity import design_key, digest, model_code
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
 PACKED = "packed_study"
 MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "profile")
-JOB_SECONDS = {"request": 0.1, "all": 0.0, "mullet": 3.0, "figures": 3.0, "page": 1.5}  # any other job, 0.7
+JOB_SECONDS = {"all": 0.0, "mullet": 3.0, "figures": 3.0, "page": 1.5}  # any other job, 0.7
 SLACK = 10  # a job's time limit over its expected time
 
 
@@ -61,8 +63,6 @@ class Run:
         self.summaries = [str(self.outdir / name) for name in SUMMARIES]
         self.mullet = [str(self.outdir / "mullet" / f"{name}.csv") for name in MULLET_TABLES if config.mullet]
         self.environment = str(ROOT / "envs" / "environment.yaml")
-        # Jobs read the study from a file, since a command line cannot hold a large one.
-        self.document = self.outdir / ".requests" / f"study-{digest(study.document)}.json"
         self._workdir, self._began = Path.cwd(), time.time()
         # -P keeps a user's own random.py, say, from hiding the standard library's.
         self.job = f"{shlex.quote(sys.executable)} -P -m fishmort.pipeline.jobs"
@@ -74,6 +74,7 @@ class Run:
         analysis = [PACKAGE / part for part in ("analysis", "readers", "examples/mullet")]
         case = digest(model_code(), fingerprint(analysis)) if config.mullet else ""
         hashes = {
+            "design": key,
             "tables": tables,
             "figures": digest(tables, config.figures.model_dump(), drawing, captions, case),
         }
@@ -91,18 +92,34 @@ class Run:
             run = cls(_read(given.configfiles, dict(given.config)), workflow)
             if require := run.study.model.require:
                 require()
-            if workflow.is_main_process and not workflow.output_settings.dryrun:
+            if workflow.is_main_process and workflow.output_settings.dryrun:
+                run._pretend_requests()
+            elif workflow.is_main_process:
                 folder.claim(run.outdir)
                 folder.discard_leftovers(run.outdir, run._files())
-                for earlier in run.document.parent.glob("study-*.json"):
-                    earlier.unlink()
-                write_text(run.document, json.dumps(run.study.document))
+                run._record_requests()
                 cls.current = run
                 if not cls.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
                     atexit.register(run._at_exit)
             return run
 
         return guarded(start)
+
+    def _record_requests(self) -> None:
+        """Before any job is planned, since to Snakemake an input that is missing is not a newer one."""
+        for path in map(Path, self.requests.values()):
+            if not path.exists():
+                for earlier in path.parent.glob(f"{path.name.partition('-')[0]}-*.json"):
+                    earlier.unlink()
+                write_text(path, json.dumps(self.study.document))
+
+    def _pretend_requests(self) -> None:
+        """A dry run writes nothing in the output folder, so a new request stands elsewhere."""
+        self._scratch = tempfile.TemporaryDirectory(prefix="fishmort-")
+        for kind, path in self.requests.items():
+            if not Path(path).exists():
+                self.requests[kind] = str(Path(self._scratch.name, Path(path).name))
+                Path(self.requests[kind]).touch()
 
     def figure(self, name: str, kind: str) -> str:
         return str(self.outdir / "figures" / f"{name}.{kind}")

@@ -90,7 +90,7 @@ def sections(tables: Tables) -> list[Section]:
         Table(_read(tables, "data"), "Table 2. Fish aged, catch in tonnes and effort in boat-days."),
         Table(
             _read(tables, "probabilities").round(4),
-            "Table 3. FitsColumns P, weighted. Each cohort's diagonal sums to 1.",
+            "Table 3. Fitted P, weighted. Each cohort's diagonal sums to 1.",
         ),
         Table(_truncated(truncation, "q"), f"Table 4. Catchability {by}."),
         Table(_truncated(truncation, "M"), f"Table 5. Natural mortality {by}."),

@@ -14,10 +14,7 @@ include: "workflow/rules/mullet.smk"
 rule all:
     default_target: True
     input:
-        study.outdir / "report.html",
-        study.outdir / "findings.txt",
         rules.gather.output,
-        rules.performance.output,
         rules.figures.output,
         study.mullet,
         study.kept_stages,

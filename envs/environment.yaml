@@ -9,11 +9,13 @@ dependencies:
   - pip:
       - charset-normalizer==3.5.3
       - cycler==0.12.1
+      - fonttools==4.69.1
       - jinja2==3.1.6
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
+      - pillow==13.0.0
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - python-calamine==0.11.0

@@ -1,30 +1,59 @@
 """Estimate fish mortality from age samples, and test by simulation whether to trust the estimate."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "assess",
+    "catch_curve",
+    "check",
+    "fit",
+    "fit_growth",
+    "fit_many",
+    "life_history",
+    "load",
+    "plan",
+    "read",
+    "run",
+]
 
-# Imported on first use, so that `fishmort --help` and each workflow job load only what they need.
-_HOMES = {
-    "InputError": "fishmort.errors",
-    "fit": "fishmort.analysis.fit",
-    "check": "fishmort.pipeline.check",
-    "fit_growth": "fishmort.growth.fit",
-    "assess": "fishmort.assessment.result",
-    "fit_many": "fishmort.survival.many",
-    "life_history": "fishmort.analysis.life_history",
-    "plan": "fishmort.study.planning.plan",
-    "load": "fishmort.study.results",
-}
-__all__ = list(_HOMES)
+if TYPE_CHECKING:
+    from fishmort.analysis.catch_curves import catch_curve
+    from fishmort.analysis.fit import fit
+    from fishmort.analysis.life_history import life_history
+    from fishmort.analysis.reading import read
+    from fishmort.assessment.result import assess
+    from fishmort.errors import InputError
+    from fishmort.growth.fit import fit_growth
+    from fishmort.pipeline.apart import run
+    from fishmort.pipeline.check import check
+    from fishmort.study.planning.plan import plan
+    from fishmort.study.results import load
+    from fishmort.survival.many import fit_many
+else:
+    # Imported on first use, so that `fishmort --help` and each workflow job load only what they need.
+    _HOMES = {
+        "InputError": "errors",
+        "run": "pipeline.apart",
+        "load": "study.results",
+        "check": "pipeline.check",
+        "fit": "analysis.fit",
+        "fit_many": "survival.many",
+        "life_history": "analysis.life_history",
+        "plan": "study.planning.plan",
+        "catch_curve": "analysis.catch_curves",
+        "read": "analysis.reading",
+        "fit_growth": "growth.fit",
+        "assess": "assessment.result",
+    }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fishmort' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fishmort' has no attribute {name!r}")
+        return getattr(import_module(f"fishmort.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return [*_HOMES, "__version__"]
+    return [*__all__, "__version__"]

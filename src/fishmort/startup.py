@@ -3,8 +3,13 @@
 import atexit
 import gc
 import os
+import sys
 
-COMPILING = "compiling, which takes up to a minute. It is done once on each machine."
+NOTICES = {
+    "kernels": "note: compiling, which takes up to a minute. Later runs reuse the result.",
+    "assessment": "note: compiling the assessment model, which takes some seconds in every run.",
+}
+_unsaid: dict[str, str] = {}
 
 
 def start_quickly() -> None:
@@ -14,3 +19,13 @@ def start_quickly() -> None:
     # Imports make a million objects that never die. Searching them for garbage is a quarter of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def announce_compiling() -> None:
+    """From now on, explain each kind of wait, once."""
+    _unsaid.update(NOTICES)
+
+
+def compiling(what: str) -> None:
+    if notice := _unsaid.pop(what, None):
+        print(notice, file=sys.stderr, flush=True)

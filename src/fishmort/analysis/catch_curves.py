@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from fishmort.analysis.inputs import age_table
 from fishmort.analysis.samples import widths_within
 from fishmort.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
 from fishmort.errors import InputError
@@ -16,6 +18,7 @@ from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.rate import Rate
 from fishmort.readers.ages import AgeTable, first_few
 from fishmort.readers.tally import first_to_last, follows_one_cohort
+from fishmort.shown import Shown
 from fishmort.survival.constant import expected_counts, fit_constant
 
 METHODS = ("survival", "regression", "weighted_regression", "chapman_robson")
@@ -25,16 +28,39 @@ FEWEST_FISH = 10  # values that sum to less, and cannot be a sample, are rates o
 NEEDS_FISH = "needs numbers of fish, and these are rates or shares; give --sample-size"
 
 
-@dataclass(frozen=True)
-class CatchCurves:
+@dataclass(frozen=True, repr=False)
+class CatchCurves(Shown):
     """`estimates` has a row a sample and method. `curves` has a row a sample and age: its `count`, whether it
     was `used`, and what each method expects. A sample is named by its `group`: the group, year, or both.
     """
 
+    _view = "catch_curves"
     estimates: pd.DataFrame
     curves: pd.DataFrame
     notes: list[str]
     warnings: list[str]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"estimates": self.estimates, "curves": self.curves}
+
+    @property
+    def estimates_in_brief(self) -> pd.DataFrame:
+        ages = [
+            f"{row.first_age}-{row.last_age}{'+' if row.plus_group else ''}" if row.n else ""
+            for row in self.estimates.itertuples()
+        ]
+        return self.estimates.assign(ages=ages)[["group", "ages", "n", "method", "Z", "se", "lower", "upper"]]
+
+    def _in_brief(self) -> str:
+        Z, samples = self.estimates["Z"], len(self.estimates) // len(METHODS)
+        return f"{samples} sample(s), Z from {Z.min():.3g} to {Z.max():.3g}, {len(self.warnings)} warning(s)"
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        known = self.estimates.notna() & (self.estimates.astype(str) != "")
+        rows = self.estimates.astype(object).where(known, None).to_dict("records")
+        return {"estimates": rows, "notes": self.notes, "warnings": self.warnings}
 
 
 @dataclass(frozen=True)
@@ -202,3 +228,29 @@ def fit_catch_curves(
             "Give --sample-size, the number of fish aged.",
         )
     return CatchCurves(estimates, tidy, notes, warnings)
+
+
+def catch_curve(
+    counts: Any,
+    *,
+    ages: tuple[float, float] | None = None,
+    by: str | None = None,
+    plus_group: bool = False,
+    widths: Sequence[float] = (),
+    sample_size: float | None = None,
+    first_year: int = 1,
+    first_age: int = 0,
+) -> CatchCurves:
+    """Estimate total mortality Z from each age sample. The keywords are the flags of `fishmort catch-curve`.
+
+    `counts` is a file, a DataFrame, or an array `[age]` or `[year, age]` that begins at `first_year` and
+    `first_age`.
+    """
+    table = age_table(counts, {}, by, first_year, first_age)
+    result = fit_catch_curves(table, ages, plus_group, widths, sample_size)
+    if result.estimates.Z.isna().all():
+        raise InputError(
+            f"{table.source}: no method can use these ages. A catch curve needs two or more ages with fish; "
+            "choose them with --ages A:B."
+        )
+    return replace(result, notes=table.notes + result.notes)

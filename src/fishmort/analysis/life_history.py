@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishmort.errors import InputError
 from fishmort.numerics.status import Z_95
+from fishmort.shown import Shown
 
 RANGES = {  # wide enough for any fish
     "longevity": (0.1, 500, "years"),
@@ -64,14 +65,24 @@ RULES = (
 LONGEVITY_LOG_SD, K_LOG_SD = 0.31, 0.85
 
 
-@dataclass(frozen=True)
-class LifeHistory:
+@dataclass(frozen=True, repr=False)
+class LifeHistory(Shown):
     """`estimates` has a row a method, with M and its 95% interval. `basis` is what the prior rests on."""
 
+    _view = "life_history"
     estimates: pd.DataFrame
     prior: Prior
     basis: str
     warnings: list[str]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"estimates": self.estimates}
+
+    def _in_brief(self) -> str:
+        return (
+            f"from {self.basis}, M {self.prior.median:.3g} ({self.prior.lower:.3g} to {self.prior.upper:.3g})"
+        )
 
     def summary(self) -> dict[str, Any]:
         prior = asdict(self.prior) | {

@@ -19,6 +19,7 @@ from fishmort.readers.fishery import Fishery, read_fishery
 DATA = PACKAGE / "examples" / "mullet" / "mullet.csv"
 Q_UNIT = 1e-5
 ESTIMATED = "flat-from:4"  # the paper's own curve is level from there
+FIRST_WIDTH = 1.5  # years in the paper's first age group
 
 
 def _beside(name: str, estimate: float, se: float, theirs: tuple[float, float]) -> dict[str, float]:
@@ -43,16 +44,29 @@ def _truncation(table: AgeTable) -> pd.DataFrame:
     return pd.DataFrame(rows).sort_values(["last_year", "age_groups"])
 
 
+def _beside_published(fit: Fit, sample: str) -> dict[str, float]:
+    ours, theirs = fit.parameters, published.ESTIMATES[sample]
+    q, M = (_beside(name, ours.at[name, "estimate"], ours.at[name, "se"], theirs[name]) for name in "qM")
+    return q | M
+
+
 def _weighting_row(fishery: Fishery, sample: str, fit: Fit) -> dict[str, Any]:
     theirs = published.ESTIMATES[sample]
     row: dict[str, Any] = {"sample": sample, "selectivity": fit.selectivity, "status": fit.status}
-    for name in "q", "M":
-        row |= _beside(name, fit.parameters.at[name, "estimate"], fit.parameters.at[name, "se"], theirs[name])
+    row |= _beside_published(fit, sample)
     fixed = Limits({"q": theirs["q"][0] * Q_UNIT, "M": theirs["M"][0]})
     at_theirs = ranked(fishery, replace(fit.model, selectivity=published.SELECTIVITY[sample], limits=fixed))[
         0
     ]
     return row | {"nll": fit.nll, "nll_published": at_theirs.fitted.nll, "overdispersion": fit.overdispersion}
+
+
+def _widths(fishery: Fishery) -> pd.DataFrame:
+    rows = []
+    for width in 1.0, FIRST_WIDTH:
+        fit = fit_fishery(fishery, Model(published.SELECTIVITY["weighted"], widths=[width]), compare=False)
+        rows.append({"first_width": width} | _beside_published(fit, "weighted") | {"nll": fit.nll})
+    return pd.DataFrame(rows)
 
 
 def case_study() -> dict[str, pd.DataFrame]:
@@ -70,6 +84,7 @@ def case_study() -> dict[str, pd.DataFrame]:
         "probabilities": P.reset_index(),
         "truncation": _truncation(table),
         "weighting": pd.DataFrame(_weighting_row(fishery, sample, fit) for sample, fit in fits),
+        "widths": _widths(fishery),
         "profile": pd.concat(
             fit.tables["profile"].assign(selectivity=name) for name, fit in weighted.items()
         ),

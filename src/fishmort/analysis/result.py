@@ -24,6 +24,10 @@ class Interval:
     lower: float
     upper: float
 
+    def __str__(self) -> str:
+        interval = "no interval" if self.lower != self.lower else f"{self.lower:.3f} to {self.upper:.3f}"
+        return f"{self.estimate:.3f} ({interval})"
+
 
 @dataclass(frozen=True)
 class Misfit:
@@ -34,11 +38,12 @@ class Misfit:
     remedy: str = ""  # a clause, if something in particular should be tried
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Fit(FitResult):
     """`tables` has `parameters`, `fit` and `selectivity`, and where they apply `candidates`, `profile`,
     `fishing_mortality`, `fishing`, `recruitment`, `opinions` and `retrospective`."""
 
+    _view = "fit"
     method: str
     selectivity: str
     weighted: bool
@@ -55,9 +60,13 @@ class Fit(FitResult):
     outside: Interval | None = None  # from --longevity or --prior
     combined: Interval | None = None
     conflict: bool | None = None
-    model: Model = field(repr=False)
-    fishery: Fishery = field(repr=False)
-    estimate: Any = field(repr=False)  # the method's own record of its optimum
+    model: Model
+    fishery: Fishery
+    estimate: Any  # the method's own record of its optimum
+
+    def _in_brief(self) -> str:
+        state = "does not fit" if self.misfit else "doubtful" if self.doubts else self.status
+        return f"{self.method}, {state}, M {self.M}, {len(self.warnings)} warning(s)"
 
     @property
     def M(self) -> Interval:

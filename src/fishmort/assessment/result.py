@@ -16,18 +16,31 @@ from fishmort.assessment.model_file import load
 from fishmort.numerics.result import FitResult
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fishmort.assessment.engine.fitting import Fit
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Assessment(FitResult):
     """A projection has no `parameters`, no `max_gradient` (NaN) and no `positive_definite` (None)."""
 
+    _view = "assessment"
     title: str
     structure: str
     max_gradient: float
     positive_definite: bool | None
     unfished_spawning_biomass: float
+
+    @property
+    def years_in_brief(self) -> pd.DataFrame:
+        shown = ["year", "spawning_biomass", "spawning_biomass_se", "depletion", "recruits", "F"]
+        return self.tables["years"][shown].dropna(axis="columns", how="all")
+
+    def _in_brief(self) -> str:
+        last = self.tables["years"].iloc[-1]
+        stock = f"spawning biomass {last['spawning_biomass']:.4g} in {last['year']:.0f}"
+        return f"{self.structure}, {self.status}, {stock}, {len(self.warnings)} warning(s)"
 
     def summary(self) -> dict[str, Any]:
         parts = self.tables.get("likelihood")

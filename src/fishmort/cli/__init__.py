@@ -6,25 +6,18 @@ from typing import Annotated
 import typer
 
 from fishmort import __version__
+from fishmort.cli.help import Command, Group
 from fishmort.cli.streams import harden_streams
 from fishmort.errors import guarded
-from fishmort.startup import start_quickly
+from fishmort.startup import announce_compiling, start_quickly
 
-# In the order that --help lists them. Each is the function `command` of the module with that name.
-COMMANDS = [
-    "run",
-    "init",
-    "replay",
-    "check",
-    "fit",
-    "life-history",
-    "plan",
-    "catch-curve",
-    "growth",
-    "assess",
-    "read",
-    "example",
-]
+# As --help lists them. Each is the function `command` of the module with that name.
+COMMANDS = {
+    "Simulation studies": ["run", "init", "replay"],
+    "M from your own data": ["check", "fit", "life-history", "plan"],
+    "Other models": ["catch-curve", "growth", "assess"],
+    "Files": ["read", "example"],
+}
 
 
 def _print_version(asked: bool) -> None:
@@ -43,9 +36,12 @@ def _overview(
 
 def main() -> None:
     start_quickly()
+    announce_compiling()
     harden_streams()
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_overview)
-    for name in COMMANDS:
-        app.command(name)(import_module(f"fishmort.cli.{name.replace('-', '_')}").command)
+    for group, names in COMMANDS.items():
+        for name in names:
+            module = import_module(f"fishmort.cli.{name.replace('-', '_')}")
+            app.command(name, cls=Command, rich_help_panel=group)(module.command)
     guarded(lambda: app(prog_name="fishmort"))

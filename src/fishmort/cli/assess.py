@@ -13,8 +13,6 @@ from fishmort.cli.output import print_fit, print_notes, print_table, write_out
 if TYPE_CHECKING:
     from fishmort.assessment.result import Assessment
 
-YEAR_COLUMNS = ["year", "spawning_biomass", "spawning_biomass_se", "depletion", "recruits", "F"]
-
 
 def _print(result: Assessment) -> None:
     if len(result.parameters):
@@ -24,7 +22,7 @@ def _print(result: Assessment) -> None:
     else:
         print_notes(result.warnings, "warning")
         print("No parameter is estimated, so this is a projection.")
-    for table in (result.tables.get("likelihood"), result.tables["years"][YEAR_COLUMNS]):
+    for table in (result.tables.get("likelihood"), result.years_in_brief):
         if table is not None:
             print()
             print_table(table.dropna(axis="columns", how="all"))

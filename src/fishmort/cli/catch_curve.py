@@ -1,9 +1,7 @@
 """`fishmort catch-curve`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,27 +10,7 @@ from fishmort.cli.read import AgeFile, By
 from fishmort.errors import InputError
 from fishmort.files import atomic
 
-if TYPE_CHECKING:
-    from fishmort.analysis.catch_curves import CatchCurves
-
 PLOT_KINDS = (".png", ".pdf", ".svg")
-
-
-def _print(result: CatchCurves, as_json: bool) -> None:
-    estimates = result.estimates
-    if as_json:
-        rows = estimates.astype(object).where(estimates.notna() & (estimates.astype(str) != ""), None)
-        output.print_json(
-            {"estimates": rows.to_dict("records"), "notes": result.notes, "warnings": result.warnings}
-        )
-        return
-    ages = [
-        f"{row.first_age}-{row.last_age}{'+' if row.plus_group else ''}" if row.n else ""
-        for row in estimates.itertuples()
-    ]
-    output.print_table(
-        estimates.assign(ages=ages)[["group", "ages", "n", "method", "Z", "se", "lower", "upper"]]
-    )
 
 
 def command(
@@ -58,26 +36,21 @@ def command(
     ] = None,
 ) -> None:
     """Estimate total mortality Z from each age sample, by four methods side by side."""
-    from fishmort.readers.ages import read_ages
-
     age_range = None if ages is None else options.span(ages, "--ages")
     spans = [] if widths is None else [options.number(width, "--widths") for width in widths.split(",")]
     if plot and (plot.suffix.lower() not in PLOT_KINDS or plot.is_dir() or plot.resolve() == file.resolve()):
         raise InputError(f"--plot: cannot draw to {plot}. Name a new file that ends in .png, .pdf or .svg.")
-    table = read_ages(file, by)
+    from fishmort.analysis.catch_curves import catch_curve
 
-    from fishmort.analysis.catch_curves import fit_catch_curves
-
-    result = fit_catch_curves(table, age_range, plus_group, spans, sample_size)
-    notes = table.notes + result.notes
-    if result.estimates.Z.isna().all():
-        raise InputError(
-            f"{table.source}: no method can use these ages. A catch curve needs two or more ages with fish; "
-            "choose them with --ages A:B."
-        )
-    output.print_notes(notes)
+    result = catch_curve(
+        file, ages=age_range, by=by, plus_group=plus_group, widths=spans, sample_size=sample_size
+    )
+    output.print_notes(result.notes)
     output.print_notes(result.warnings, "warning")
-    _print(result, as_json)
+    if as_json:
+        output.print_json(result.summary())
+    else:
+        output.print_table(result.estimates_in_brief)
     if not (out or plot):
         return
 
@@ -85,8 +58,7 @@ def command(
     from fishmort.report.style import render
 
     if out:
-        page = catch_curve_page(file.name, result.estimates, result.curves, notes, result.warnings)
-        output.write_out(out, {"estimates": result.estimates, "curves": result.curves}, page, [file])
+        output.write_out(out, result.tables, catch_curve_page(file.name, result), [file])
     if plot:
         with atomic(plot) as temporary:
             temporary.write_bytes(

@@ -4,11 +4,6 @@ import typer
 
 from fishmort.cli import options, output
 
-CAUTION = (
-    "Each interval is the scatter of direct estimates of M about that formula, in other stocks. The "
-    "formulas come from the same data, so do not average them."
-)
-
 
 def command(
     longevity: Annotated[
@@ -21,18 +16,16 @@ def command(
 ) -> None:
     """Estimate M from longevity or growth, as a second opinion."""
     from fishmort.analysis.life_history import life_history
+    from fishmort.report.life_history import findings, main_table
 
     result = life_history(longevity, k, l_inf, temperature)
     output.print_notes(result.warnings, "warning")
     if as_json:
         output.print_json(result.summary())
         return
-    prior = result.prior
+    (lead, caution), prior = findings(result), result.prior
+    print(f"{lead}\n")
+    output.print_table(main_table(result))
     print(
-        f"From {result.basis}, the standard prior for M has a median of {prior.median:.3g} a year and a log "
-        f"sd of {prior.log_sd:g} (95% interval {prior.lower:.3g} to {prior.upper:.3g}).\n"
-    )
-    output.print_table(result.estimates.round(3))
-    print(
-        f"\n{CAUTION}\nTo set it beside a fit: fishmort fit ... --prior {prior.median:.3g}:{prior.log_sd:g}"
+        f"\n{caution}\nTo set it beside a fit: fishmort fit ... --prior {prior.median:.3g}:{prior.log_sd:g}"
     )

@@ -6,8 +6,6 @@ import typer
 from fishmort.cli import options, output
 from fishmort.cli.fit_options import FitOptions, with_options
 
-SHOWN = ["sample_size", "se", "empirical_se", "median_model_se", "bias", "bias_mcse", "coverage"]
-
 
 @with_options(FitOptions)
 def command(
@@ -24,6 +22,7 @@ def command(
     """Find how many fish to age a year, by simulating your own fishery."""
     keywords = given.keywords()
     from fishmort.study.planning.plan import plan
+    from fishmort.study.planning.search import SHOWN
 
     result = plan(file, target_se=target_se, replicates=replicates, seed=seed, **keywords)
     output.print_notes(result.notes)
@@ -40,6 +39,6 @@ def command(
         from fishmort.report.plan import plan_figure, plan_page
         from fishmort.report.style import render
 
-        output.write_out(out, {"plan": result.curve}, plan_page(result), [file, *given.files])
+        output.write_out(out, result.tables, plan_page(result), [file, *given.files])
         if len(result.curve):
             write_bytes(out / "plan.png", render(plan_figure(result)))

@@ -18,10 +18,9 @@ By = Annotated[
 
 def command(file: AgeFile, by: By = None) -> None:
     """Show what fishmort understands from a file of ages, as tidy CSV."""
-    from fishmort.readers.ages import read_ages
+    from fishmort.analysis.reading import read
 
-    table = read_ages(file, by)
-    output.print_notes([table.summary(), *table.notes])
-    rows = table.tidy()
-    rows["count"] = [f"{count:.15g}".replace("nan", "NA") for count in rows["count"]]
-    print(csv_text(rows), end="")
+    ages = read(file, by=by)
+    output.print_notes([ages.description, *ages.notes])
+    counts = [f"{count:.15g}".replace("nan", "NA") for count in ages.counts["count"]]
+    print(csv_text(ages.counts.assign(count=counts)), end="")

@@ -8,7 +8,9 @@ from fishmort.errors import InputError
 
 
 def command(
-    study: Annotated[str, typer.Argument(help="A study file, or the name of a bundled study.")] = "paper",
+    study: Annotated[
+        str, typer.Argument(metavar="[STUDY]", help="A study file, or the name of a bundled study.")
+    ] = "paper",
     snakemake_arguments: Annotated[
         list[str] | None, typer.Argument(metavar="[-- ARGUMENT...]", help="Passed on to Snakemake.")
     ] = None,

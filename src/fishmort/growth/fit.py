@@ -24,10 +24,11 @@ from fishmort.readers.age_at_size import read_age_at_size
 from fishmort.readers.table import Source
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class GrowthFit(FitResult):
     """`settings` are the choices in force, defaults included, and `notes` say how the data were read."""
 
+    _view = "growth_fit"
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 

@@ -12,8 +12,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from fishmort.numerics.fingerprint import PACKAGE, fingerprint
+from fishmort.startup import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,14 +40,26 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="fishmort-")
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own first readies the whole compiler, which takes 0.4 s. Loading needs only the runtime."""
+        rtsys.initialize(context)
+        if (loaded := self._load_overload(signature, context)) is None:
+            context.refresh()
+            compiling("kernels")
+        return loaded
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    # Numba reads its cache setting when a function is decorated. Other packages keep their own.
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    # Numba reads its setting when a cache is made. Other packages keep their own.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(function.__module__.split(".")[1])
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        dispatcher._cache = _Cache(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:

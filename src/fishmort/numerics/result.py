@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from fishmort.shown import Shown
+
 PARAMETER_COLUMNS = ["estimate", "se", "lower", "upper"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class FitResult:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FitResult(Shown):
     """`parameters` has a row a parameter, by name, with its estimate, standard error and 95% interval.
 
     NaN stands where there is none. `status` is one of `STATUSES`, and `warnings` are plain sentences, the
@@ -24,6 +26,10 @@ class FitResult:
     parameters: pd.DataFrame
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def _in_brief(self) -> str:
+        first = (f"{name} {value:.3g}" for name, value in self.parameters["estimate"].head(4).items())
+        return ", ".join([self.status, *first, f"{len(self.warnings)} warning(s)"])
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints. A family adds its own keys."""

@@ -1,14 +1,22 @@
-"""Running a study from Python. Snakemake takes over signals and the event loop, so it gets a process."""
+"""`fishmort.run`. Snakemake takes over signals and the event loop, so it gets a process."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
+import sysconfig
+from collections.abc import Mapping
 from contextlib import redirect_stdout
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fishmort.errors import InputError
-from fishmort.study.config import Study, resolve
+from fishmort.study.bundled import study_file
+from fishmort.study.config import Study, read_study, resolve
+
+if TYPE_CHECKING:
+    from fishmort.study.results import Results
 
 
 def run_apart(
@@ -20,12 +28,18 @@ def run_apart(
     if study.model.require:
         study.model.require()
     request = json.dumps({"study": study.document, "cores": cores, "profile": profile, "verbose": verbose})
-    stderr = (
-        None if sys.stderr is sys.__stderr__ else subprocess.PIPE
-    )  # a notebook shows only what Python prints
+    # A notebook shows only what Python prints.
+    stderr = None if sys.stderr is sys.__stderr__ else subprocess.PIPE
+    # The jobs find a user's own code wherever this process does, though never ahead of the standard library.
+    path = os.pathsep.join([sysconfig.get_path("stdlib"), *(str(Path(each).absolute()) for each in sys.path)])
     command = [sys.executable, "-P", "-m", __name__]
     with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=stderr, text=True
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        text=True,
+        env=os.environ | {"PYTHONPATH": path},
     ) as child:
         assert child.stdin
         assert child.stdout
@@ -41,6 +55,41 @@ def run_apart(
             raise
     if child.returncode:
         raise (InputError if child.returncode == 2 else RuntimeError)(cause or "the run did not finish.")
+
+
+def _plain(value: Any) -> Any:
+    """As a study file would hold it."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else getattr(value, "tolist", lambda: value)()
+
+
+def run(
+    study: str | os.PathLike[str] | Mapping[str, Any] = "paper",
+    *,
+    cores: int | None = None,
+    profile: str | None = None,
+    verbose: bool = False,
+    **keys: Any,
+) -> "Results":
+    """Run a study, and return its tables as `fishmort.load` does.
+
+    `study` is the name of a bundled study, a study file, or a dict of what such a file holds. The `keys`,
+    such as `replicates=10` or `grid={"ages": [8]}`, are laid over it. A wrong study raises
+    `fishmort.InputError`, and a run that does not finish raises RuntimeError with its cause.
+    """
+    from fishmort.study.results import load
+
+    if isinstance(study, Mapping):
+        checked = read_study([], [_plain(study), _plain(keys)])
+    elif isinstance(study, str | os.PathLike):
+        checked = read_study([study_file(os.fspath(study))], [_plain(keys)])
+    else:
+        raise InputError(f"study: must be a name, a file or a dict, but is {study!r}.")
+    run_apart(checked, cores, profile, verbose)
+    return load(checked.config.outdir)
 
 
 def _serve(request: dict[str, Any]) -> None:

@@ -86,7 +86,7 @@ def checked(
     finally:
         folder.release(outdir)
     result = judged(Trials(study, FitsColumns(study, outdir / "fits.parquet")))
-    return replace(result, fit=replace(result.fit, notes=result.fit.notes + notes))
+    return replace(result, outdir=outdir.absolute(), fit=replace(result.fit, notes=result.fit.notes + notes))
 
 
 def check(

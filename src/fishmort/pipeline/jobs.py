@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from fishmort.errors import guarded
 from fishmort.files import Damaged, write_csv, write_text
-from fishmort.startup import start_quickly
+from fishmort.startup import announce_compiling, start_quickly
 
 if TYPE_CHECKING:
     from fishmort.study.config import Study
@@ -50,27 +50,21 @@ def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
 def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None:
     study, outdir = _study(request.read_text()), request.parents[1]
     if name == "gather":
-        from fishmort.study.fits_table import gather
-
-        gather(study, inputs, output)
-    elif name == "performance":
         from fishmort.study.fits_columns import FitsColumns
+        from fishmort.study.fits_table import gather
         from fishmort.study.performance import write_summaries
 
-        write_summaries(FitsColumns(study, inputs[0]), outdir)
+        gather(study, inputs, output)
+        write_summaries(FitsColumns(study, output), outdir)
     elif name == "mullet":
         from fishmort.analysis.mullet import case_study
 
         for table_name, table in case_study().items():
             write_csv(output.with_stem(table_name), table)
-    elif name == "figures":
-        from fishmort.report.study.figures import write_figures
-
-        write_figures(study, outdir)
     else:
         from fishmort.report.study.page import write_report
 
-        write_report(study, outdir)
+        write_report(study, outdir, int(os.environ.get("FISHMORT_THREADS", "1")))
     if not request.exists():
         # This job outlived its run, and a later run asks for something else.
         output.unlink(missing_ok=True)
@@ -98,4 +92,5 @@ def run(name: str, study: str, output: str, *inputs: str) -> None:
 
 if __name__ == "__main__":
     start_quickly()
+    announce_compiling()
     guarded(lambda: run(*sys.argv[1:]))

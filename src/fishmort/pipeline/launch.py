@@ -17,28 +17,11 @@ from fishmort.study.config import Study
 from fishmort.yaml_files import read_yaml
 
 # Whoever gives Snakemake one of these wants to hear from it.
-SPEAKING = (
-    *(
-        "dryrun",
-        "verbose",
-        "printshellcmds",
-        "logger",
-        "touch",
-        "lint",
-        "report",
-        "reporter",
-        "dag",
-        "rulegraph",
-    ),
-    *("filegraph", "summary", "detailed_summary", "list_rules", "list_target_rules", "unlock", "debug_dag"),
-    *(
-        "delete_all_output",
-        "delete_temp_output",
-        "cleanup_metadata",
-        "show_failed_logs",
-        "conda_create_envs_only",
-    ),
-)
+SPEAKING = """
+    dryrun verbose printshellcmds logger touch lint report reporter dag rulegraph filegraph summary
+    detailed_summary list_rules list_target_rules unlock debug_dag delete_all_output delete_temp_output
+    cleanup_metadata show_failed_logs conda_create_envs_only
+"""
 
 
 class Failed(OSError):
@@ -98,7 +81,7 @@ def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
     from snakemake import cli
 
     parser, parsed = _parse(arguments)
-    quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING))
+    quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING.split()))
     errors, Run.launched = _quieten(parsed) if quiet else [], True
     with folder.bookkeeping(Path(parsed.directory or ".")) if quiet else nullcontext():
         try:
@@ -111,12 +94,7 @@ def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
         run = Run.current
         if not finished:
             causes = run.causes() if run else []
-            print(
-                *([] if causes else errors),
-                sep="\n",
-                end="\n" if errors and not causes else "",
-                file=sys.stderr,
-            )
+            sys.stderr.writelines(f"{error}\n" for error in errors if not causes)
             raise Failed("\nerror: ".join(causes) or "the run did not finish. The same command resumes it.")
     return run if run and run.conclude() else None
 

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,14 +10,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Column
 
-from fishmort.startup import COMPILING
+from fishmort.startup import NOTICES
 
 STAGES = {  # what each rule is called
     "prepare": "Preparing",
     **dict.fromkeys(("simulate", "sample", "fit", "compare"), "Simulating and fitting"),
-    **dict.fromkeys(("gather", "performance"), "Measuring"),
-    "figures": "Drawing",
-    "page": "Writing the report",
+    "gather": "Measuring",
+    "figures": "Drawing the report",
 }
 LINES = 4  # on the fits, where there is no bar
 
@@ -56,8 +56,8 @@ class Meter:
         self._lock, self._stopped = threading.RLock(), threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
         self._running: dict[int, Job] = {}
-        self._stage, self._said, self._compiling = 0, ("", 0), False
-        self._total = self._done = self._spent = self._since = 0.0
+        self._stage, self._said, self._unsaid = 0, ("", 0), set(NOTICES.values())
+        self._total = self._done = self._work_before = self._since = 0.0
         self._fits = self._fits_done = 0
 
     def begin(self, seconds: float, fits: int, fits_done: int) -> None:
@@ -81,9 +81,9 @@ class Meter:
             if (job := self._running.pop(number, None)) is None:
                 return
             self._fits_done += job.fits
-            if job.rule == "prepare":  # compiling says nothing of the pace of the rest
-                self._since = time.monotonic()
             self._done += job.seconds
+            if job.rule == "prepare":  # compiling says nothing of the pace of the rest
+                self._since, self._work_before = time.monotonic(), self._work()
             self._show()
 
     def stop(self) -> None:
@@ -94,24 +94,24 @@ class Meter:
 
     def _watch_for_compiling(self) -> None:
         """A job says in its log that it has to compile."""
-        for job in [] if self._compiling else self._running.values():
-            try:
-                self._compiling = bool(job.log and COMPILING in job.log.read_text(errors="replace"))
-            except OSError:
-                continue
-            if self._compiling:
-                self.say(f"note: {COMPILING}")
-                return
+        for log in (job.log for job in self._running.values() if job.log):
+            with suppress(OSError), log.open(errors="replace") as file:
+                for notice in set(file.read(1000).splitlines()) & self._unsaid:
+                    self._unsaid.remove(notice)
+                    self.say(notice)
+
+    def _work(self) -> float:
+        now = time.monotonic()
+        return self._done + sum(min(now - job.start, 0.9 * job.seconds) for job in self._running.values())
 
     def _show(self) -> None:
-        now, stage = time.monotonic(), list(STAGES.values())[self._stage]
-        work = self._done + sum(min(now - job.start, 0.9 * job.seconds) for job in self._running.values())
-        share, counts = (
-            min(work / max(self._total, 1e-9), 0.99),
-            f"{self._fits_done:,} of {self._fits:,} fits",
-        )
-        if share > 0.1 and stage != "Preparing":
-            counts += f", about {_duration((now - self._since) * (1 - share) / share)} left"
+        stage, work = list(STAGES.values())[self._stage], self._work()
+        counts = f"{self._fits_done:,} of {self._fits:,} fits"
+        if stage != "Preparing":
+            # Until the run has shown its own pace, it is taken to be that of two cores.
+            pace = (time.monotonic() - self._since + 2) / (work - self._work_before + 4)
+            counts += f", about {_duration(pace * (self._total - work))} left"
+        share = min(work / max(self._total, 1e-9), 0.99)
         self._bar.update(self._task, completed=share, stage=stage, counts=counts)
         step = stage, LINES * self._fits_done // self._fits
         if self._bar.disable and step != self._said:

@@ -31,8 +31,8 @@ from fishmort.study.identity import design_key, digest, model_code
 
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
 PACKED = "packed_study"
-MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "profile")
-JOB_SECONDS = {"all": 0.0, "mullet": 3.0, "figures": 3.0, "page": 1.5}  # any other job, 0.7
+MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "widths", "profile")
+JOB_SECONDS = {"all": 0.0, "mullet": 1.0, "gather": 0.7, "figures": 4.0}  # any other job, 0.5
 SLACK = 10  # a job's time limit over its expected time
 
 
@@ -151,7 +151,7 @@ class Run:
         """Roughly what one job takes."""
         cost = self._cost
         work = cost.startup + cost.fitting * len(shard) if rule == "fit" else cost.simulating * len(shard) / 2
-        return JOB_SECONDS.get(rule, 0.7) + work
+        return JOB_SECONDS.get(rule, 0.5) + work
 
     def kept_stages(self, _: Any) -> list[str]:
         return [*self.shards("populations"), *self.shards("samples")] if self.keep_stages else []
@@ -173,6 +173,11 @@ class Run:
             ),
             **self.slurm,
         }
+
+    def drawing_threads(self, _: Any) -> int:
+        """Each copies the columns that it draws, so a cluster's job and a large study get only one."""
+        alone = self._workflow.non_local_exec or self._workflow.remote_exec or self.study.fits > 2e6
+        return 1 if alone else min(max(len(self.figures), 1), 4)
 
     def summary_resources(self) -> dict[str, Any]:
         millions = self.study.fits / 1e6

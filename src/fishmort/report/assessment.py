@@ -5,17 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fishmort.report import assessment_figures as draw
-from fishmort.report.page import Picture, Section, Table, page
-from fishmort.report.style import render
+from fishmort.report.page import Picture, Section, Table, figures_in, page
 from fishmort.report.text import cell_text
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
     from fishmort.assessment.result import Assessment
 
 BANDS = "Bands are 95% intervals, from the Hessian."
 
 
-def _findings(result: Assessment) -> list[str]:
+def findings(result: Assessment) -> list[str]:
     last = result.tables["years"].iloc[-1]
     biomass, depletion = cell_text(last["spawning_biomass"]), f"{last['depletion']:.0%} of its unfished level"
     if last["spawning_biomass_se"] > 0:
@@ -38,7 +40,7 @@ def _fits(result: Assessment) -> list[Picture]:
     tables, pictures = result.tables, []
     if "series_fit" in tables:
         caption = "Observations (points, with 95% intervals) and the model's predictions (lines)."
-        pictures.append(Picture(render(draw.series(tables["series_fit"])), caption))
+        pictures.append(Picture("series", draw.series(tables["series_fit"]), caption))
     for name, what, column in (("size_fit", "size", "size_from"), ("age_fit", "age", "age")):
         if name in tables:
             for (fleet, component), rows in tables[name].groupby(["fleet", "component"], sort=False):
@@ -47,19 +49,21 @@ def _fits(result: Assessment) -> list[Picture]:
                     f"together, and mean {what} by year. Points are observed, and lines predicted. Bars are "
                     "95% intervals at the stated sample sizes."
                 )
-                pictures.append(Picture(render(draw.composition(rows, column)), caption))
+                label = "_".join(filter(None, [name, fleet, component]))
+                pictures.append(Picture(label, draw.composition(rows, column), caption))
     return pictures
 
 
-def assessment_page(result: Assessment) -> str:
+def _sections(result: Assessment) -> list[Section]:
     tables = result.tables
     years, bands = tables["years"], BANDS if result.positive_definite else ""
     stock = [
         Picture(
-            render(draw.biomass(years)), f"Spawning biomass, and its share of the unfished level. {bands}"
+            "biomass", draw.biomass(years), f"Spawning biomass, and its share of the unfished level. {bands}"
         ),
         Picture(
-            render(draw.recruits_and_F(years, tables.get("fishing"))),
+            "recruits_and_F",
+            draw.recruits_and_F(years, tables.get("fishing")),
             f"Recruits at age 0, and each fishery's mortality on fully selected fish. {bands}",
         ),
     ]
@@ -68,7 +72,7 @@ def assessment_page(result: Assessment) -> str:
     if "selectivity" in tables:
         caption = "The share of fish that each fleet selects and, where it discards, selects and keeps."
         sections.append(
-            Section("Selectivity", [Picture(render(draw.selectivity(tables["selectivity"])), caption)])
+            Section("Selectivity", [Picture("selectivity", draw.selectivity(tables["selectivity"]), caption)])
         )
     if "likelihood" in tables:
         parts = Table(tables["likelihood"], f"The parts of the objective, which sum to {result.nll:.3f}.")
@@ -77,4 +81,16 @@ def assessment_page(result: Assessment) -> str:
         sections.append(
             Section("Parameters", [Table(tables["parameters"], "Estimates, with 95% intervals.")])
         )
-    return page(result.title, _findings(result), sections, result.warnings)
+    return sections
+
+
+def main_table(result: Assessment) -> pd.DataFrame:
+    return result.years_in_brief
+
+
+def figures(result: Assessment) -> dict[str, Figure]:
+    return figures_in(_sections(result))
+
+
+def assessment_page(result: Assessment) -> str:
+    return page(result.title, findings(result), _sections(result), result.warnings)

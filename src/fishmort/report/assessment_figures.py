@@ -27,7 +27,7 @@ def _trajectory(axes: Axes, years: pd.DataFrame, name: str, label: str) -> None:
 
 def _legend(axes: Axes) -> None:
     if 1 < len(axes.lines) <= MAX_LEGEND:
-        axes.legend(axes.lines, [str(line.get_label()) for line in axes.lines], fontsize="small")
+        axes.legend(axes.lines, [str(line.get_label()) for line in axes.lines])
 
 
 def biomass(years: pd.DataFrame) -> Figure:

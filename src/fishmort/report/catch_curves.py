@@ -1,14 +1,13 @@
 """The figure and the page of `fishmort catch-curve`."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
+from fishmort.analysis.catch_curves import CatchCurves
 from fishmort.report import style
-from fishmort.report.page import Picture, Section, Table, page
+from fishmort.report.page import Picture, Section, Table, figures_in, page
 
 MAX_PANELS = 60
 LOOKS = {
@@ -59,8 +58,8 @@ def curves_figure(estimates: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         _draw_curve(axes, curve)
         title = [_short(name)] * (len(samples) > 1 or name != "all") + [f"Z = {Z:.2f}"] * bool(pd.notna(Z))
         axes.set_title(("\n" if len(name) > 8 else ": ").join(title))
-    figure.supxlabel("Age (years)", fontsize=9)
-    figure.supylabel("Number at age (log scale)", fontsize=9)
+    figure.supxlabel("Age (years)")
+    figure.supylabel("Number at age (log scale)")
     style.legend_above(figure, 3 if len(samples) == 1 else 4)
     return figure
 
@@ -80,8 +79,8 @@ def _estimates_figure(estimates: pd.DataFrame) -> Figure:
     return figure
 
 
-def _findings(estimates: pd.DataFrame) -> list[str]:
-    findings = []
+def findings(result: CatchCurves) -> list[str]:
+    estimates, findings = result.estimates, []
     for method, (label, _, _) in LOOKS.items():
         every = estimates[estimates.method == method]
         rows = every.dropna(subset="Z")
@@ -99,9 +98,8 @@ def _findings(estimates: pd.DataFrame) -> list[str]:
     return findings
 
 
-def catch_curve_page(
-    source: str, estimates: pd.DataFrame, curves: pd.DataFrame, notes: Sequence[str], warnings: Sequence[str]
-) -> str:
+def _sections(result: CatchCurves) -> list[Section]:
+    estimates, curves = result.estimates, result.curves
     samples = len(estimates) // len(LOOKS)
     cut = f" The first {MAX_PANELS} of {samples} samples are drawn." if samples > MAX_PANELS else ""
     caption = f"Numbers at age, and what each method expects. Titles give the survival estimate.{cut}"
@@ -112,16 +110,25 @@ def catch_curve_page(
         "from one year also assumes that its cohorts began equally large. "
         "Z is natural and fishing mortality together."
     )
-    intervals = Picture(style.render(_estimates_figure(estimates)), f"Estimates and 95% intervals.{cut}")
+    intervals = Picture("estimates", _estimates_figure(estimates), f"Estimates and 95% intervals.{cut}")
     sections = [
-        Section("Curves", [Picture(style.render(curves_figure(estimates, curves)), caption), assumed]),
+        Section("Curves", [Picture("curves", curves_figure(estimates, curves), caption), assumed]),
         Section(
             "Estimates",
             [intervals, Table(shown, "Total mortality a year, by sample and method.", samples > 5)],
         ),
     ]
-    if notes:
-        sections.append(Section("Notes on the data", notes))
-    return page(
-        f"Catch curves of {source}", _findings(estimates), sections, [f"Warning: {text}" for text in warnings]
-    )
+    return [*sections, Section("Notes on the data", result.notes)] if result.notes else sections
+
+
+def main_table(result: CatchCurves) -> pd.DataFrame:
+    return result.estimates_in_brief
+
+
+def figures(result: CatchCurves) -> dict[str, Figure]:
+    return figures_in(_sections(result))
+
+
+def catch_curve_page(source: str, result: CatchCurves) -> str:
+    warnings = [f"Warning: {text}" for text in result.warnings]
+    return page(f"Catch curves of {source}", findings(result), _sections(result), warnings)

@@ -52,6 +52,16 @@ def stresses(result: Check) -> list[str]:
     return [f"{name}: {shift:+z.3f}" for name, shift in result.stresses.items()]
 
 
+def main_points(result: Check) -> list[str]:
+    """For a page, under the headline."""
+    most = [f"What would help most: {sentence}" for sentence in result.would_help[:1]]
+    worst = [
+        f"The largest stress on M, which these data cannot reveal, is {line}."
+        for line in stresses(result)[:1]
+    ]
+    return [*result.reasons, *estimates(result), *most, *worst, *other_estimators(result)]
+
+
 def findings(result: Check) -> list[str]:
     """For the terminal."""
     groups = {

@@ -9,8 +9,8 @@ from fishmort.analysis.result import Fit
 from fishmort.numerics.status import USABLE, Z_95
 from fishmort.report import state_space_figures as moving
 from fishmort.report.fit_findings import details, headline, opinions
-from fishmort.report.page import Front, Picture, Section, Table, page
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, render, whole_numbers
+from fishmort.report.page import Front, Picture, Section, Table, figures_in, page
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, SKY, legend_above, panels, whole_numbers
 
 MOST_PANELS = 40
 
@@ -24,15 +24,15 @@ def _fit_to_data(cells: pd.DataFrame) -> Picture:
     for panel, (key, rows) in zip(axes, shown, strict=True):
         panel.bar(rows["age"], rows["observed"], color=SKY, label="observed")
         panel.plot(rows["age"], rows["expected"], color=BLACK, linewidth=1, label="fitted")
-        panel.set_title(" ".join(str(part)[:16] for part in key[fleets == 1 :]), fontsize=8)
+        panel.set_title(" ".join(str(part)[:16] for part in key[fleets == 1 :]))
         whole_numbers(panel)
-    figure.supxlabel("Age", fontsize=8.5)
-    figure.supylabel("Fish", fontsize=8.5)
+    figure.supxlabel("Age")
+    figure.supylabel("Fish")
     legend_above(figure)
     cut = f" The last {MOST_PANELS} of {len(samples)} are shown; fit.csv has all." * (
         len(samples) > MOST_PANELS
     )
-    return Picture(render(figure), f"Each sample, after any weighting, and its fit.{cut}")
+    return Picture("fit", figure, f"Each sample, after any weighting, and its fit.{cut}")
 
 
 def _bubbles(cells: pd.DataFrame) -> Figure:
@@ -121,13 +121,15 @@ def _estimates(result: Fit) -> Section:
         blocks.append(moving.opinions(result))
     elif "profile" in tables:
         blocks.append(
-            Picture(render(_profile(result)), "The profile of M. Values below the dashed line fit the data.")
+            Picture(
+                "profile", _profile(result), "The profile of M. Values below the dashed line fit the data."
+            )
         )
     if result.model.kind.estimates_errors:
         blocks.append(moving.selectivity(tables["selectivity"]))
     else:
         curves = _selectivity(tables["selectivity"], result.status in USABLE)
-        blocks.append(Picture(render(curves), "Selectivity at age."))
+        blocks.append(Picture("selectivity", curves, "Selectivity at age."))
     return Section("Estimates", blocks)
 
 
@@ -136,14 +138,16 @@ def fit_to_data(cells: pd.DataFrame) -> Section:
         "Pearson residuals. Area is in proportion to size, up to 10. Runs of one colour point to a wrong "
         "model."
     )
-    return Section("Fit to the data", [_fit_to_data(cells), Picture(render(_bubbles(cells)), bubbles)])
+    return Section("Fit to the data", [_fit_to_data(cells), Picture("residuals", _bubbles(cells), bubbles)])
 
 
-def fit_page(name: str, result: Fit) -> str:
+def _sections(result: Fit) -> list[Section]:
     tables = result.tables
     sections = [_estimates(result), fit_to_data(tables["fit"])]
     if "recruitment" in tables:
-        picture = Picture(render(_recruitment(tables["recruitment"])), "Recruitment, with 95% intervals.")
+        picture = Picture(
+            "recruitment", _recruitment(tables["recruitment"]), "Recruitment, with 95% intervals."
+        )
         sections.append(
             Section("Recruitment", [picture, Table(tables["recruitment"], "By cohort", folded=True)])
         )
@@ -152,10 +156,28 @@ def fit_page(name: str, result: Fit) -> str:
         by_age = Table(tables["fishing_mortality"], "F by year and age", folded=True)
         sections.append(Section("Fishing mortality", [*by_year, by_age]))
     if "retrospective" in tables:
-        picture = Picture(render(_retrospective(tables["retrospective"])), "M as the last years are dropped.")
+        picture = Picture(
+            "retrospective", _retrospective(tables["retrospective"]), "M as the last years are dropped."
+        )
         sections.append(Section("Retrospective", [picture, Table(tables["retrospective"], "Each refit.")]))
     if result.notes:
         sections.append(Section("Notes", [f"Note: {note}" for note in result.notes]))
+    return sections
+
+
+def findings(result: Fit) -> list[str]:
+    return [headline(result), *opinions(result), *details(result)]
+
+
+def main_table(result: Fit) -> pd.DataFrame:
+    return result.tables["parameters"][["parameter", "estimate", "se", "lower", "upper"]]
+
+
+def figures(result: Fit) -> dict[str, Figure]:
+    return figures_in(_sections(result))
+
+
+def fit_page(name: str, result: Fit) -> str:
     sound = result.status == "converged" and not (result.misfit or result.doubts)
-    findings = [*opinions(result), *details(result)]
-    return page(Front(f"Mortality from {name}", headline(result), sound), findings, sections, result.warnings)
+    lead, *rest = findings(result)
+    return page(Front(f"Mortality from {name}", lead, sound), rest, _sections(result), result.warnings)

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishmort.growth.fit import GrowthFit
-from fishmort.report.page import Picture, Section, Table, page
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, RED, legend_above, panels, render
+from fishmort.report.page import Picture, Section, Table, figures_in, page
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, RED, legend_above, panels
 from fishmort.report.text import cell_text
 
 LENGTH = "Length (unit of the file)"
@@ -27,8 +27,8 @@ def _survey_panels(cells: pd.DataFrame) -> tuple[Figure, list[tuple[Axes, str, p
     for each, (name, rows) in zip(axes, surveys, strict=True):
         each.set_title(f"{name}: {rows.observed.sum():,.0f} fish")
         each.yaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.supxlabel(LENGTH, size="medium")
-    figure.supylabel("Rings", size="medium")
+    figure.supxlabel(LENGTH)
+    figure.supylabel("Rings")
     return figure, [(each, name, rows) for each, (name, rows) in zip(axes, surveys, strict=True)]
 
 
@@ -86,7 +86,7 @@ def _estimate(result: GrowthFit, name: str) -> str:
     return f"{cell_text(row.estimate)} (95% interval {cell_text(row.lower)} to {cell_text(row.upper)})"
 
 
-def _findings(result: GrowthFit) -> list[str]:
+def findings(result: GrowthFit) -> list[str]:
     cells = result.tables["rings_at_length"]
     surveys, seen = cells.survey.nunique(), cells[cells.observed > 0]
     findings = [
@@ -106,28 +106,34 @@ def _findings(result: GrowthFit) -> list[str]:
     return findings
 
 
-def growth_page(result: GrowthFit, name: str) -> str:
+def main_table(result: GrowthFit) -> pd.DataFrame:
+    return result.tables["parameters"].assign(meaning=lambda rows: rows.parameter.map(MEANINGS))
+
+
+def _sections(result: GrowthFit) -> list[Section]:
     tables = result.tables
     cells, key = tables["rings_at_length"], tables["age_length_key"]
-    parameters = tables["parameters"].assign(meaning=lambda rows: rows.parameter.map(MEANINGS))
     status = f"Status: {result.status.replace('_', ' ')}. nll {result.nll:.3f}, AIC {result.aic:.2f}."
     curve = Picture(
-        render(curve_figure(tables["growth_curve"], tables["sample_means"], cells.length.max())),
+        "growth_curve",
+        curve_figure(tables["growth_curve"], tables["sample_means"], cells.length.max()),
         "Length at true age. The bands are the spread among fish, not the uncertainty of the curve. Sample "
         "means stray from the curve where fish were chosen by length, by the gear or for ageing.",
     )
     rings = Picture(
-        render(rings_figure(cells, key)),
+        "rings",
+        rings_figure(cells, key),
         "Observed and predicted rings at length by survey date. Dots show the share of each length class.",
     )
     residuals = Picture(
-        render(residuals_figure(cells)),
+        "residuals",
+        residuals_figure(cells),
         f"Pearson residuals; dots grow up to a residual of {LARGEST_RESIDUAL}. A run of one colour along a "
         "ring count is a strong or weak year class, or growth that the curve misses.",
     )
     settings = pd.DataFrame(result.settings.items(), columns=["setting", "value"])
-    sections = [
-        Section("Estimates", [Table(parameters, f"{status} Intervals are 95%.")]),
+    return [
+        Section("Estimates", [Table(main_table(result), f"{status} Intervals are 95%.")]),
         Section("Growth curve", [curve]),
         Section("Rings at length", [rings, residuals]),
         Section(
@@ -137,4 +143,11 @@ def growth_page(result: GrowthFit, name: str) -> str:
             "Settings", [*(f"Note: {note}" for note in result.notes), Table(settings, "Choices in force")]
         ),
     ]
-    return page(f"Growth from {name}", _findings(result), sections, result.warnings)
+
+
+def figures(result: GrowthFit) -> dict[str, Figure]:
+    return figures_in(_sections(result))
+
+
+def growth_page(result: GrowthFit, name: str) -> str:
+    return page(f"Growth from {name}", findings(result), _sections(result), result.warnings)

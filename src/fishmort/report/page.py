@@ -1,21 +1,30 @@
 """One self-contained HTML page: findings first, then sections of text, figures and tables."""
 
 import base64
-from collections.abc import Sequence
-from dataclasses import dataclass
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from matplotlib.figure import Figure
+from PIL import Image
 
 from fishmort import __version__
-from fishmort.report.text import cell_text
+from fishmort.report.style import WIDTH, render
+from fishmort.report.text import cell_text, column_text
 
 MAX_ROWS = 1000
 
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    """`figure` may be a PNG file that holds it."""
+
+    name: str
+    figure: Figure | Path
     caption: str
 
 
@@ -41,6 +50,7 @@ class Front:
     title: str
     lead: str = ""
     sound: bool = True
+    design: Mapping[str, str] = field(default_factory=dict)  # what was done, under headings
 
 
 @dataclass(frozen=True)
@@ -51,24 +61,43 @@ class Section:
     blocks: Sequence[str | Picture | Table | Code]
 
 
+def figures_in(sections: Sequence[Section]) -> dict[str, Figure]:
+    pictures = (block for section in sections for block in section.blocks if isinstance(block, Picture))
+    return {each.name: each.figure for each in pictures if isinstance(each.figure, Figure)}
+
+
 def _text_columns(rows: pd.DataFrame) -> list[int]:
     """Those that hold words, which align left."""
     firsts = (cell_text(next(iter(column.dropna()), ""))[:1] for _, column in rows.items())
     return [n for n, first in enumerate(firsts) if first.isalpha()]
 
 
-def page(
-    front: str | Front, findings: Sequence[str], sections: Sequence[Section], warnings: Sequence[str] = ()
-) -> str:
-    """`front` may be just a title. All text is escaped, and the page asks nothing of the network."""
+def _cells(rows: pd.DataFrame) -> Iterator[tuple[str, ...]]:
+    return zip(*(column_text(column.tolist()) for _, column in rows.items()), strict=True)
+
+
+def _image(picture: Picture) -> dict[str, Any]:
+    """Its `share` of the page's width is its share of the widest figure's, so all type has one size."""
+    png = picture.figure.read_bytes() if isinstance(picture.figure, Path) else render(picture.figure)
+    with Image.open(io.BytesIO(png)) as image:
+        return {"data": base64.b64encode(png).decode(), "share": image.width / image.info["dpi"][0] / WIDTH}
+
+
+def template(name: str) -> Template:
+    """All text is escaped."""
     templates = Environment(
         loader=PackageLoader("fishmort.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    templates.filters["cell"] = cell_text
-    templates.filters["text_columns"] = _text_columns
-    templates.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    templates.filters |= {"cells": _cells, "text_columns": _text_columns, "image": _image}
     templates.filters["kind"] = lambda block: type(block).__name__
-    return templates.get_template("page.html").render(
+    return templates.get_template(name)
+
+
+def page(
+    front: str | Front, findings: Sequence[str], sections: Sequence[Section], warnings: Sequence[str] = ()
+) -> str:
+    """`front` may be just a title. The page asks nothing of the network."""
+    return template("page.html").render(
         **vars(Front(front) if isinstance(front, str) else front),
         findings=findings,
         warnings=warnings,

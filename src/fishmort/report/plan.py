@@ -1,12 +1,13 @@
 """The figure and page of `fishmort plan`."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from fishmort.report.page import Picture, Section, Table, page
 from fishmort.report.study.marks import measure, reference
-from fishmort.report.style import BLUE, ORANGE, panels, render
-from fishmort.study.planning.search import Plan
+from fishmort.report.style import BLUE, ORANGE, panels
+from fishmort.study.planning.search import SHOWN, Plan
 
 
 def plan_figure(plan: Plan) -> Figure:
@@ -30,14 +31,28 @@ def plan_figure(plan: Plan) -> Figure:
     precision.set(ylabel="Standard error of M (per year)", ylim=(0, None))
     bias.set_ylabel("Bias of M (per year)")
     coverage.set_ylabel("Coverage of the 95% interval (%)")
-    figure.supxlabel("Fish aged a year", fontsize=8.5)
+    figure.supxlabel("Fish aged a year")
     return figure
 
 
+def findings(plan: Plan) -> list[str]:
+    return [plan.answer, plan.assumption]
+
+
+def main_table(plan: Plan) -> pd.DataFrame:
+    return plan.curve.reindex(columns=SHOWN).round(4)
+
+
+def figures(plan: Plan) -> dict[str, Figure]:
+    return {"plan": plan_figure(plan)} if len(plan.curve) else {}
+
+
 def plan_page(plan: Plan) -> str:
-    sections = []
-    if len(plan.curve):
-        caption = "Dashed lines mark the target, no bias and 95%. Bars reach two Monte Carlo standard errors."
-        picture = Picture(render(plan_figure(plan)), caption)
-        sections = [Section("By sample size", [picture, Table(plan.curve, "The simulated sample sizes.")])]
-    return page("How many fish to age", [plan.answer, plan.assumption], sections, plan.warnings)
+    caption = "Dashed lines mark the target, no bias and 95%. Bars reach two Monte Carlo standard errors."
+    sections = [
+        Section(
+            "By sample size", [Picture(*drawn, caption), Table(plan.curve, "The simulated sample sizes.")]
+        )
+        for drawn in figures(plan).items()
+    ]
+    return page("How many fish to age", findings(plan), sections, plan.warnings)

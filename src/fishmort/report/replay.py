@@ -50,7 +50,7 @@ def _age_sample(axes: list[Axes], replayed: Replay) -> None:
         axes[2].plot(age[0], fitted, "--", color=ORANGE, label="fitted selectivity")
     axes[2].set(title="Ages and selectivity", xlabel="Age group", ylabel="Proportion")
     for panel in axes[1:]:
-        panel.legend(fontsize=7)
+        panel.legend()
     for panel in axes:
         whole_numbers(panel)
 

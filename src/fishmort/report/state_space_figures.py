@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from fishmort.analysis.result import Fit
 from fishmort.numerics.status import CUTOFF_95
 from fishmort.report.page import Picture
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels, render, whole_numbers
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels, whole_numbers
 
 MOST_FLEETS = 6
 PARAMETERS = (
@@ -41,7 +41,7 @@ def opinions(result: Fit) -> Picture:
         "What the data, the outside value and the two together say of M. Each 95% interval is above the "
         "dashed line."
     )
-    return Picture(render(figure), caption)
+    return Picture("opinions", figure, caption)
 
 
 def selectivity(curves: pd.DataFrame) -> Picture:
@@ -56,7 +56,7 @@ def selectivity(curves: pd.DataFrame) -> Picture:
         panel.set(xlabel="Age", ylabel="Selectivity", title=fleet if len(fleets) > 1 else "", ylim=(0, None))
         whole_numbers(panel)
     figure.colorbar(years, ax=axes, label="Year", ticks=MaxNLocator(5, integer=True))
-    return Picture(render(figure), "Selectivity at age, in each year.")
+    return Picture("selectivity", figure, "Selectivity at age, in each year.")
 
 
 def fishing(years: pd.DataFrame) -> Picture:
@@ -85,4 +85,4 @@ def fishing(years: pd.DataFrame) -> Picture:
     caption = (
         "F before selectivity, by year with its 95% interval and against effort; and the fit to the catch."
     )
-    return Picture(render(figure), caption)
+    return Picture("fishing", figure, caption)

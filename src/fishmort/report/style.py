@@ -3,6 +3,7 @@
 import io
 import math
 import warnings
+from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
@@ -17,30 +18,51 @@ RED, SKY, GREY, BLACK = "#D55E00", "#56B4E9", "#777777", "#000000"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, BLACK)
 MARKERS = "osD^vP*X"
 WIDTH = 7.2  # inches: a journal's full text width
+SAVING: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 4}},
+}
 
-mpl.rcParams.update(
-    {
-        "font.size": 8.5,
-        "axes.titlesize": 9,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.prop_cycle": cycler(color=PALETTE),
-        "legend.frameon": False,
-        "lines.linewidth": 1.3,
-        "lines.markersize": 4,
-        "pdf.fonttype": 42,
-        "text.parse_math": False,  # a `$` in a user's label stays a `$`
-    }
-)
+STYLE: dict[Any, Any] = {
+    "font.size": 8.5,  # the one size of type
+    "axes.titlesize": "medium",
+    "figure.labelsize": "medium",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a `$` in a user's label stays a `$`
+}
+
+
+class StyledFigure(Figure):
+    """It keeps its look when a user saves or shows it, under settings of their own."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
+            # The usual labels of a log axis are mathtext, which is turned off.
+            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                axis.set_minor_formatter(LogFormatter())
+        with mpl.rc_context(STYLE):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return render(self, dpi=110)
 
 
 def panels(
     count: int, columns: int = 3, height: float = 2.4, sharex: bool = False, sharey: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, in rows of at most `columns`, each row `height` inches high."""
+    mpl.rcParams.update(STYLE)
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    figure = Figure(
+    figure = StyledFigure(
         figsize=(WIDTH if columns > 1 else 0.7 * WIDTH, rows * height + 0.5), layout="constrained"
     )
     axes = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
@@ -62,21 +84,14 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
+        columns = min(columns, max(125 // (max(map(len, entries)) + 5), 1))  # as many as fit
         figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
 
 
 def render(figure: Figure, kind: str = "png", dpi: float = 150) -> bytes:
     """The figure as the bytes of a PNG or a PDF, the same each time."""
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        # The usual labels of a log axis are mathtext, which is turned off.
-        if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
-            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
-            axis.set_minor_formatter(LogFormatter())
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the page's text still has the name
-        figure.savefig(
-            buffer, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None
-        )
+        figure.savefig(buffer, format=kind, dpi=dpi, **SAVING.get(kind, {}))
     return buffer.getvalue()

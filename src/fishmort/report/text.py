@@ -1,7 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
 
@@ -13,6 +13,23 @@ def cell_text(value: object) -> str:
     if math.isnan(number):
         return ""
     return f"{number:.0f}" if 1e4 <= abs(number) < 1e12 else f"{number:.4g}"
+
+
+def column_text(values: Sequence[object]) -> list[str]:
+    """Numbers of one scale get the same decimals: four digits of the largest, less zeros that all end in."""
+    numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+    sizes = [abs(number) for number in numbers if number]
+    if not sizes or not 1e-3 <= max(sizes) < 1e12:
+        return list(map(cell_text, values))
+    most = max(3 - math.floor(math.log10(max(sizes))), 0)
+    exact = next((n for n in range(most + 2) if all(round(size, n) == size for size in sizes)), None)
+    if exact is None and min(sizes) < 10 ** (1 - most):  # the smallest would have one digit, or none
+        return list(map(cell_text, values))
+    decimals = most if exact is None else exact
+    return [
+        f"{value:z.{decimals}f}" if isinstance(value, float) and math.isfinite(value) else cell_text(value)
+        for value in values
+    ]
 
 
 def listed(items: Iterable[object]) -> str:

@@ -162,5 +162,7 @@ def read_study(files: Iterable[Path], changes: Iterable[Mapping[str, Any]] = ())
     try:
         return resolve(document)
     except InputError as error:
+        if not paths:
+            raise
         source = ", ".join(path.name for path in paths) + (" with the command's changes" if changed else "")
         raise InputError(f"{source}: {error}") from None

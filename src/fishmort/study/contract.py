@@ -51,6 +51,7 @@ class OperatingModel:
     data: str  # the kind of sample made, which an estimator must take
     strategies: tuple[str, ...]
     defaults: dict[str, Any]  # `replicates`, `grid` and `estimators` where a study file is silent
+    description: str  # of what is simulated, as a sentence of the report
     topics: tuple[str, ...]  # the modules of report/study that can describe its results
     simulate: Callable[[Any, Streams], Batch]  # (settings, streams) -> population
     sample: Callable[[Batch, Any, Streams, Sequence[str]], dict[str, Batch]]  # -> a sample by strategy

@@ -39,6 +39,20 @@ def _schema(study: Study, fields: Sequence[pa.Field]) -> pa.Schema:
     return pa.schema([named[name] for name in sorted(named, key=rank)])
 
 
+def _array(values: Any) -> pa.Array:
+    """As `pa.array`, which would spend a third of a short job importing pandas."""
+    kinds = {type(value) for value in values} if isinstance(values, list) else {values.dtype}
+    if kinds == {str}:
+        texts = [value.encode() for value in values]
+        ends = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+        return pa.StringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(b"".join(texts)))
+    if (numbers := np.ascontiguousarray(values)).dtype.kind not in "if" or len(kinds) > 1:
+        return pa.array(values)
+    return pa.Array.from_buffers(
+        pa.from_numpy_dtype(numbers.dtype), len(numbers), [None, pa.py_buffer(numbers)]
+    )
+
+
 class Rows:
     """One shard's rows, filled a batch at a time."""
 
@@ -68,17 +82,17 @@ class Rows:
         study, rows = self._study, np.arange(start, min(start + ROWS_AT_ONCE, self._count))
         population, method = np.divmod(rows, len(study.methods))
         replicate, scenario = np.divmod(population + self._shard.start, len(study.scenarios))
-        columns: dict[str, Any] = {name: values[rows] for name, values in self._numbers.items()}
+        columns: dict[str, Any] = {name: _array(values[rows]) for name, values in self._numbers.items()}
         columns |= {
-            name: pa.array(list(self._texts)).take(codes[rows]) for name, codes in self._codes.items()
+            name: _array(list(self._texts)).take(_array(codes[rows])) for name, codes in self._codes.items()
         }
         columns |= {
-            axis: pa.array([each.labels[axis] for each in study.scenarios]).take(scenario)
+            axis: _array([each.labels[axis] for each in study.scenarios]).take(_array(scenario))
             for axis in study.axes
         }
-        columns["replicate"] = replicate
+        columns["replicate"] = _array(replicate)
         for name in "strategy", "estimator":
-            columns[name] = pa.array([getattr(each, name) for each in study.methods]).take(method)
+            columns[name] = _array([getattr(each, name) for each in study.methods]).take(_array(method))
         table = pa.table(columns)
         return table.select(_schema(study, table.schema).names)
 

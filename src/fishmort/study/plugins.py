@@ -136,6 +136,7 @@ def operating_model(name: str) -> OperatingModel:
         data="ages",
         strategies=STRATEGIES,
         defaults=PAPER.defaults,
+        description=f"Fish stocks made by your function {name}.",
         topics=PAPER.topics,
         simulate=simulate,
         sample=sample_ages,

@@ -9,15 +9,17 @@ from typing import Any
 import pandas as pd
 
 from fishmort.errors import InputError
+from fishmort.shown import Shown
 from fishmort.study import store
 
 TABLES = ("fits", "performance", "paired", "cost")
 
 
-@dataclass(frozen=True, eq=False)
-class Results(Mapping[str, pd.DataFrame]):
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Shown, Mapping[str, pd.DataFrame]):
     """A study's tables, as attributes or by name. `paired` is empty for a study of one estimator."""
 
+    _view = "study.results"
     fits: pd.DataFrame
     performance: pd.DataFrame
     paired: pd.DataFrame
@@ -25,6 +27,14 @@ class Results(Mapping[str, pd.DataFrame]):
     config: dict[str, Any]
     version: str  # of the fishmort that wrote them
     format_version: int
+    outdir: Path = Path()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return dict(self)
+
+    def _in_brief(self) -> str:
+        return f"model {self.config['model']}, {len(self.fits):,} fits, in {self.outdir.name}"
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -61,5 +71,9 @@ def load(outdir: str | PathLike[str]) -> Results:
             )
     tables = {name: read_table(path) for name, path in paths.items()}
     return Results(
-        **tables, config=about["config"], version=about["version"], format_version=about["format_version"]
+        **tables,
+        config=about["config"],
+        version=about["version"],
+        format_version=about["format_version"],
+        outdir=folder.absolute(),
     )

@@ -1,9 +1,12 @@
 """Compiling a function once for each layout."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar
 
 import jax
+
+from fishmort.startup import compiling
 
 Result = TypeVar("Result")
 
@@ -30,4 +33,10 @@ OPTIONS = _accepted()
 
 def compiled_for_layout(function: Callable[..., Result]) -> Callable[..., Result]:
     """The function's first argument is a `Layout`, and the rest are arrays."""
-    return jax.jit(function, static_argnums=0, compiler_options=OPTIONS)
+
+    @wraps(function)
+    def traced(*arguments: Any) -> Result:
+        compiling("assessment")
+        return function(*arguments)
+
+    return jax.jit(traced, static_argnums=0, compiler_options=OPTIONS)

@@ -4,6 +4,9 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
 from fishmort.report.study.tables import Tables
 from fishmort.study.measures import measures, median
 
@@ -20,7 +23,7 @@ def sample_sizes(tables: Tables) -> dict[int, list[int]]:
     return dict(sorted(members.items()))
 
 
-def _shared(tables: Tables) -> float:
+def shared_numbers(tables: Tables) -> float:
     """Scenarios of one shape share their random numbers, so pooling them adds no independent replicate.
 
     This is the most by which that can make a Monte Carlo error too small.
@@ -39,7 +42,7 @@ def by_sample_size(tables: Tables, parameter: str) -> dict[int, Rows]:
         rows = {n: tables.summary(parameter, tables.study.methods[n]) for n in methods}
         return {n: table.sort_values("sample_size").to_dict("records") for n, table in rows.items()}
     columns = [tables.fits[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
-    factor = _shared(tables)
+    factor = shared_numbers(tables)
 
     def pooled(members: list[int], method: int) -> dict[str, float]:
         found = measures(*(column[:, members, method].ravel() for column in columns))
@@ -64,29 +67,51 @@ def _intervals(rows: Rows) -> str:
     return f"Its 95% intervals cover {covers}{', which is too few' if short else ''}."
 
 
+def _direction(error: float, uncertainty: float) -> str:
+    return "" if not abs(error) > CLEAR * uncertainty else "too high" if error > 0 else "too low"
+
+
+def _bias(parameter: str, truth: Floats, errors: Floats, shared: float) -> str:
+    """One median can hide errors of opposite sign, so the truth's lowest and highest thirds are compared."""
+    error, uncertainty = median(errors)
+    low, high = np.quantile(truth, [1 / 3, 2 / 3])
+    thirds = {f"below {low:.2g}": errors[truth < low], f"above {high:.2g}": errors[truth > high]}
+    (first, first_se), (last, last_se) = ends = [median(own) for own in thirds.values()]
+    words = [_direction(value, shared * se) for value, se in ends]
+    enough = min(own.size for own in thirds.values()) >= FEWEST * shared**2
+    if enough and any(words) and _direction(first - last, shared * math.hypot(first_se, last_se)):
+        parts = (
+            f"{said or 'about right'} where the truth is {where} ({prefix}{value:+z.3f})"
+            for said, where, prefix, (value, _) in zip(
+                words, thirds, ("median error ", ""), ends, strict=True
+            )
+        )
+        return f"{parameter} runs {', and '.join(parts)}"
+    direction = _direction(error, shared * uncertainty)
+    verdict = f"{parameter} runs {direction}" if direction else f"no clear bias in {parameter}"
+    return f"{verdict} (median error {error:+z.3f} \N{PLUS-MINUS SIGN} {shared * uncertainty:.3f})"
+
+
 def _accuracy(tables: Tables, parameter: str) -> Iterator[str]:
-    sizes, shared = sample_sizes(tables), _shared(tables)
-    errors = tables.fits[f"{parameter}_hat"] - tables.fits[f"{parameter}_true"]
+    sizes, shared = sample_sizes(tables), shared_numbers(tables)
+    truth = tables.fits[f"{parameter}_true"]
+    errors = tables.fits[f"{parameter}_hat"] - truth
     independent = [len(members) * tables.study.config.replicates / shared**2 for members in sizes.values()]
     for method, rows in by_sample_size(tables, parameter).items():
-        label, own = tables.label(tables.study.methods[method]), errors[:, :, method].ravel()
-        error, uncertainty = median(own[own == own])
-        if math.isnan(error):
+        label, own = tables.explained(tables.study.methods[method]), errors[:, :, method]
+        if not (known := np.isfinite(own)).any():
             yield f"{label} gave no estimate of {parameter}."
             continue
         if sum(independent) < FEWEST:
-            verdict, spread = f"too few replicates to judge bias in {parameter}", ""
+            verdict = (
+                f"too few replicates to judge bias in {parameter} (median error {np.median(own[known]):+.3f})"
+            )
         else:
-            biased = f"{parameter} runs too {'high' if error > 0 else 'low'}"
-            verdict = biased if abs(error) > CLEAR * shared * uncertainty else f"no clear bias in {parameter}"
-            spread = f" \N{PLUS-MINUS SIGN} {shared * uncertainty:.2g}"
+            verdict = _bias(parameter, truth[:, :, method][known], own[known], shared)
         ends = {list(sizes)[end]: rows[end]["median_abs_error"] for end in (0, -1)}
         misses = " and ".join(f"{miss:.3f} at {size:,}" for size, miss in ends.items())
         covered = _intervals([row | {"count": count} for row, count in zip(rows, independent, strict=True)])
-        yield (
-            f"{label}: {verdict} (median error {error:+.3f}{spread}). "
-            f"The median absolute error is {misses} fish a year. {covered}"
-        )
+        yield f"{label}: {verdict}. The median absolute error is {misses} fish a year. {covered}"
 
 
 def findings(tables: Tables) -> list[str]:

@@ -22,7 +22,11 @@ def always(_: Study) -> bool:
 
 @dataclass(frozen=True)
 class Topic:
+    """The first that applies gives the report its `title` and `aim`."""
+
     module: str
+    title: str
+    aim: str
     figures: dict[str, Test]
     applies: Test = always
 
@@ -37,27 +41,59 @@ def _is_one_world(study: Study) -> bool:
 
 
 TOPICS = [
-    Topic("robustness", {"robustness": always}, lambda study: bool(study.config.scenarios)),
+    Topic(
+        "robustness",
+        "When does an estimate of natural mortality break?",
+        "To find how far M is off, and whether its interval holds, when the fishery breaks an assumption.",
+        {"robustness": always},
+        lambda study: bool(study.config.scenarios),
+    ),
     Topic(
         "estimators",
+        "Which estimator of mortality is best?",
+        "To compare estimators on the same samples from the same simulated stocks.",
         {"estimators": always},
         lambda study: len(study.config.estimators) > 1 and _is_one_world(study),
     ),
     Topic(
         "paper",
+        "Can the ages of caught fish reveal natural mortality?",
+        "To find how well M is estimated, and how the way of sampling matters, as in Kienzle (2016).",
         {
             "natural_mortality": always,
             "catchability": _uses_survival,
             "likelihood_difference": _uses_survival,
             "coverage": always,
+            "bias": always,
+            "zip_plot": always,
         },
         _is_one_world,
     ),
-    Topic("check", {"estimated_against_true": always, "stresses": always}),
-    Topic("mullet", {"mullet_profile": always}, lambda study: study.config.mullet),
-    Topic("growth", {"growth_bias": always, "growth_coverage": always}),
-    Topic("structures", {"structure_errors": always, "structure_coverage": always}),
-    Topic("size_selective", {"size_selection_bias": always}),
+    Topic(
+        "check",
+        "Can your M be trusted?",
+        "To find whether data like yours reveal M, and how far unseen errors would move it.",
+        {"estimated_against_true": always, "stresses": always},
+    ),
+    Topic(
+        "growth",
+        "Does ageing fish by length bias a growth curve?",
+        "To compare estimators of growth on fish that are aged at random, and by length class.",
+        {"growth_bias": always, "growth_coverage": always},
+    ),
+    Topic(
+        "structures",
+        "Should an assessment follow ages, sizes or both?",
+        "To find how well each structure of an integrated assessment recovers the true stock.",
+        {"structure_errors": always, "structure_coverage": always},
+    ),
+    Topic(
+        "size_selective",
+        "What does fishing by size do to an estimate of natural mortality?",
+        "To find the bias in M when an estimator assumes selection by age, and the gear selects by size.",
+        {"size_selection_bias": always},
+    ),
+    Topic("mullet", "Sea mullet", "", {"mullet_profile": always}, lambda study: study.config.mullet),
 ]
 
 

@@ -128,13 +128,7 @@ def front(tables: Tables) -> Front:
 
 
 def findings(tables: Tables) -> list[str]:
-    result = _check(tables)
-    most = [f"What would help most: {sentence}" for sentence in result.would_help[:1]]
-    worst = [
-        f"The largest stress on M, which these data cannot reveal, is {line}."
-        for line in words.stresses(result)[:1]
-    ]
-    return [*result.reasons, *words.estimates(result), *most, *worst, *words.other_estimators(result)]
+    return words.main_points(_check(tables))
 
 
 def _simulated(result: Check) -> str:

@@ -1,18 +1,71 @@
-"""Writing a study's figures."""
+"""Drawing a study's figures."""
 
+import multiprocessing
+import os
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+
+from fontTools.subset import Options
+from matplotlib.figure import Figure
 
 from fishmort.files import write_bytes
 from fishmort.report.study.catalogue import figures_of
 from fishmort.report.study.tables import Tables, module_of
 from fishmort.report.style import render
-from fishmort.study.config import Study
+
+_to_draw: list[Tables] = []  # for the processes that are forked to draw them
 
 
-def write_figures(study: Study, outdir: Path) -> None:
-    tables = Tables(study, outdir)
-    for name, topic in figures_of(study).items():
-        figure = getattr(module_of(topic), name)(tables)
-        for kind in "png", "pdf":
-            write_bytes(outdir / "figures" / f"{name}.{kind}", render(figure, kind, study.config.figures.dpi))
-            figure.set_layout_engine("none")  # laid out once, for both files
+def drawn(tables: Tables, name: str) -> Figure:
+    figure: Figure = getattr(module_of(figures_of(tables.study)[name]), name)(tables)
+    return figure
+
+
+def figure_file(tables: Tables, name: str, kind: str) -> Path:
+    return tables.outdir / "figures" / f"{name}.{kind}"
+
+
+@cache
+def _embed_fonts_quickly() -> None:
+    """A PDF places each glyph itself. Reading the font's tables for that is a quarter of the drawing."""
+    getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
+
+
+def _write(name: str) -> None:
+    _embed_fonts_quickly()
+    tables = _to_draw[0]
+    figure = drawn(tables, name)
+    for kind in "png", "pdf":
+        write_bytes(figure_file(tables, name, kind), render(figure, kind, tables.study.config.figures.dpi))
+        figure.set_layout_engine("none")  # laid out once, for both files
+
+
+def _end_with_parent() -> None:
+    """Otherwise a job that is killed would leave its workers waiting for ever."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def writing_figures(tables: Tables, processes: int) -> Iterator[None]:
+    """They are drawn while the block runs, and are on disk when it ends."""
+    _to_draw[:], names = [tables], list(figures_of(tables.study))
+    if processes == 1:
+        for name in names:
+            _write(name)
+        yield
+        return
+    # Forking shares the imports, which take as long as two figures.
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _end_with_parent) as pool:
+        written = pool.map(_write, names)
+        yield
+        list(written)

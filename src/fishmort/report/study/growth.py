@@ -56,7 +56,7 @@ def _panels(tables: Tables, label: str, sharey: bool) -> tuple[Figure, list[tupl
         )
         panel.set_title(parameter)
     marks.footnote(figure, ", above ".join(varied), f"{tables.tally()}.")
-    figure.supylabel(label, fontsize=8.5)
+    figure.supylabel(label)
     return figure, list(zip(parameters, axes, strict=False))
 
 

@@ -31,7 +31,6 @@ STRATEGY_COLOURS = {"ss1": GREEN, "ss2": ORANGE, "weighted": BLUE}
 ESTIMATOR_COLOURS = {"survival": BLUE, "multinomial_catch": RED, "state_space": PINK}
 OTHER_COLOURS = (RED, PINK, SKY, BLACK, GREY, "#882255", "#999933", "#332288")
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
-NAMES = {"M": "natural mortality M", "q": "catchability q", "Z": "total mortality Z"}
 MEASURES = {  # each with its label, its scale and its ideal
     "median_error": ("Median error of M (per year)", 1, 0),
     "median_abs_error": ("Median |error| (per year)", 1, 0),
@@ -57,7 +56,7 @@ def look(tables: Tables, position: int) -> dict[str, Any]:
         ]
         colours.setdefault(n, spare[0] if spare else GREY)
     colour = colours[position]
-    return {"color": colour, "marker": MARKERS[position % len(MARKERS)], "label": tables.label(method)}
+    return {"color": colour, "marker": MARKERS[position % len(MARKERS)], "label": tables.explained(method)}
 
 
 def boxes(
@@ -126,7 +125,7 @@ def reference(axes: Axes, value: float) -> None:
 
 
 def footnote(figure: Figure, label: str, note: str) -> None:
-    figure.supxlabel("\n".join(filter(None, [label, note])), fontsize=8.5, linespacing=1.6)
+    figure.supxlabel("\n".join(filter(None, [label, note])), linespacing=1.6)
 
 
 def nothing_to_show(axes: Axes, reason: str) -> None:

@@ -77,24 +77,35 @@ def sections(tables: Tables) -> list[Section]:
             overdispersion=weighting["overdispersion"],
         )
     )
+    widths = _read(tables, "widths")
+    by_width = pd.DataFrame(
+        {"first age group": [f"{12 * width:g} months" for width in widths["first_width"]]}
+        | {name: _with_errors(widths, name, "") for name in ("M", "q")}
+        | {"nll": widths["nll"].map("{:.2f}".format)}
+    )
     held = pd.DataFrame(SELECTIVITY).T.rename_axis("sample").reset_index()
     by = "by last year and number of age groups, with selectivity held at Table 6"
     blocks: list[str | Table] = [
-        "Queensland's sea mullet, aged by Queensland's fisheries department. "
-        "Table numbers are those of the 2015 "
-        "preprint of Kienzle (2016); the published rows for 2010 and 2011 are from its 2014 draft. "
-        "q is in units "
-        "of 1e-5 a boat-day. A star marks a fit that does not identify M, or a value on a bound. "
-        "Our standard "
-        "errors take the selectivity as known where it is held, and do not allow for overdispersion.",
+        "Queensland's sea mullet, aged by Queensland's fisheries department. Table numbers are those of the "
+        "2015 preprint of Kienzle (2016); the published rows for 2010 and 2011 are from its 2014 draft. q is "
+        "in units of 1e-5 a boat-day. A star marks a fit that does not identify M, or a value on a bound. "
+        "Our standard errors take the selectivity as known where it is held, and do not allow for "
+        "overdispersion.",
         Table(_read(tables, "data"), "Table 2. Fish aged, catch in tonnes and effort in boat-days."),
         Table(
-            _read(tables, "probabilities").round(4),
+            _read(tables, "probabilities").round(3),
             "Table 3. Fitted P, weighted. Each cohort's diagonal sums to 1.",
         ),
         Table(_truncated(truncation, "q"), f"Table 4. Catchability {by}."),
         Table(_truncated(truncation, "M"), f"Table 5. Natural mortality {by}."),
         Table(compared, "Table 6. Unweighted and weighted samples."),
+        "The paper's first age group is 18 months long, where every other is a year. The fits above take it "
+        f"to be a year. Giving it its true width moves M from {widths['M'].iloc[0]:.3f} to "
+        f"{widths['M'].iloc[1]:.3f}.",
+        Table(
+            by_width,
+            "The weighted sample, with selectivity held at Table 6, by the width of the first group.",
+        ),
         Table(held, "The selectivity at age of the paper's Table 6.", folded=True),
     ]
     return [Section("Sea mullet", blocks)]

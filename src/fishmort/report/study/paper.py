@@ -1,4 +1,4 @@
-"""The paper's three figures and a figure of coverage, for any grid."""
+"""The paper's three figures, and figures of bias and coverage, for any grid."""
 
 import math
 from collections import defaultdict
@@ -9,12 +9,23 @@ from matplotlib.figure import Figure
 
 from fishmort.numerics.arrays import Floats
 from fishmort.report.study import marks
-from fishmort.report.study.accuracy import by_sample_size, findings, sample_sizes
+from fishmort.report.study.accuracy import by_sample_size, findings, sample_sizes, shared_numbers
+from fishmort.report.study.glossary import PARAMETERS, explained
 from fishmort.report.study.tables import Tables
+from fishmort.report.study.zip_plot import zip_plot
 from fishmort.report.style import GREY, legend_above, panels
 from fishmort.report.text import cell_text
+from fishmort.study.measures import mean
 
-__all__ = ["catchability", "coverage", "findings", "likelihood_difference", "natural_mortality"]
+__all__ = [
+    "bias",
+    "catchability",
+    "coverage",
+    "findings",
+    "likelihood_difference",
+    "natural_mortality",
+    "zip_plot",
+]
 
 MOST_PANELS = 12
 MOST_BINS = 12
@@ -86,8 +97,8 @@ def _against_truth(tables: Tables, parameter: str, width: float, unit: str) -> F
         f"{missing:,} have no estimate. The boxes count the rest" if missing else "The boxes count them all"
     )
     note = f"{tables.tally(methods)}.\n{shown}{f', including {above:,} above the axis' if above else ''}."
-    marks.footnote(figure, f"True {marks.NAMES[parameter]} ({unit})", note)
-    figure.supylabel(f"Estimated {parameter} ({unit})", fontsize=8.5)
+    marks.footnote(figure, f"True {PARAMETERS[parameter]} ({unit})", note)
+    figure.supylabel(f"Estimated {parameter} ({unit})")
     legend_above(figure)
     return figure
 
@@ -100,6 +111,32 @@ def catchability(tables: Tables) -> Figure:
     return _against_truth(tables, "q", tables.study.config.figures.q_bin, "per unit of effort")
 
 
+def bias(tables: Tables) -> Figure:
+    truth, methods, groups = tables.fits["M_true"], tables.methods_of("M"), _panel_groups(tables)
+    if not methods or np.isnan(truth).all():
+        return _against_truth(tables, "M", 1, "")  # which says so
+    errors, reach = tables.fits["M_hat"] - truth, 2 * shared_numbers(tables)
+    centres, width = _bins(truth, tables.study.config.figures.M_bin)
+    figure, axes = panels(len(groups), 2 if len(groups) == 4 else 3, 1.9, sharex=True, sharey=True)
+    for panel, (title, scenarios) in zip(axes, groups.items(), strict=True):
+        for method in methods:
+            bins = np.digitize(truth[:, scenarios, method], centres[1:] - width / 2)
+            own, style = errors[:, scenarios, method], marks.look(tables, method)
+            middle, error = np.array([mean(own[(bins == n) & (own == own)]) for n in range(centres.size)]).T
+            ends = middle - reach * error, middle + reach * error
+            panel.plot(centres, middle, markersize=3, **style)
+            if centres.size > 1:
+                panel.fill_between(centres, *ends, color=style["color"], alpha=0.2, linewidth=0)
+            else:
+                panel.vlines(centres, *ends, color=style["color"])
+        marks.reference(panel, 0)
+        panel.set_title(title)
+    marks.footnote(figure, "True natural mortality M (per year)", "")
+    figure.supylabel("Bias of M (per year)")
+    legend_above(figure)
+    return figure
+
+
 def likelihood_difference(tables: Tables) -> Figure:
     difference, sizes = tables.fits["nll"] - tables.fits["nll_multinomial"], sample_sizes(tables)
     methods = [n for n, method in enumerate(tables.study.methods) if method.estimator == "survival"]
@@ -109,7 +146,7 @@ def likelihood_difference(tables: Tables) -> Figure:
         marks.boxes(panel, range(len(sizes)), samples, 0.6, marks.look(tables, method))
         marks.reference(panel, 0)
         marks.categories(panel, list(sizes))
-        panel.set_title(tables.study.methods[method].strategy)
+        panel.set_title(explained(tables.study.methods[method].strategy, "\n"))
     axes[0].set_ylabel("Survival nll \N{MINUS SIGN} multinomial nll")
     marks.footnote(figure, "Fish aged a year", f"{tables.tally(methods)}.")
     return figure
@@ -127,8 +164,8 @@ def coverage(tables: Tables) -> Figure:
             marks.measure(panel, x, pd.DataFrame(rows), "coverage", marks.look(tables, method), 100)
         marks.reference(panel, 95)
         marks.categories(panel, sizes)
-        panel.set(title=marks.NAMES.get(parameter, parameter), ylim=(-2, 103))
+        panel.set(title=PARAMETERS.get(parameter, parameter), ylim=(-2, 103))
     marks.footnote(figure, "Fish aged a year", f"{tables.tally()}.")
-    figure.supylabel("Coverage of the 95% interval (%)", fontsize=8.5)
+    figure.supylabel("Coverage of the 95% interval (%)")
     legend_above(figure)
     return figure

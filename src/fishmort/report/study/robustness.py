@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from fishmort.report.study import marks
 from fishmort.report.study.tables import Tables, of_method
 from fishmort.report.style import legend_above, panels
-from fishmort.report.text import cell_text, listed
+from fishmort.report.text import listed
 
 MOST_SCENARIOS = 24
 FEW = 6  # scenarios that can each have a finding
@@ -23,8 +23,7 @@ def _scenarios(tables: Tables) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
     """Each name, the axes that vary within it, and its rows for M."""
     for name, rows in tables.summary("M").groupby("scenario", sort=False):
         axes = [axis for axis in tables.fits.summary_axes if rows[axis].nunique() > 1]
-        strength = [" / ".join(map(cell_text, values)) for values in rows[axes].to_numpy(object)]
-        yield name, axes, rows.assign(strength=strength)
+        yield name, axes, rows.assign(strength=tables.strength_of(rows) if axes else "")
 
 
 def _side_by_side(tables: Tables) -> Figure:
@@ -54,7 +53,6 @@ def robustness(tables: Tables) -> Figure:
         for panel, level in (bias, 0), (coverage, 95):
             marks.reference(panel, level)
             marks.categories(panel, list(dict.fromkeys(rows["strength"])))
-        coverage.tick_params(axis="x", labelsize=7)
         low, high = bias.get_ylim()
         bias.set(ylim=(min(low, -0.1), max(high, 0.1)), xticklabels=[])
         bias.set_title(textwrap.fill(name.replace("_", " "), 30), fontweight="bold")
@@ -101,7 +99,7 @@ def findings(tables: Tables) -> list[str]:
                 )
             elif own["coverage"].notna().any():
                 sound.append(words)
-        label = tables.label(tables.study.methods[method])
+        label = tables.explained(tables.study.methods[method])
         if broken:
             sentences.append(f"{label}: coverage of M falls below {BROKEN:.0%} with {listed(broken)}.")
         if sound:

@@ -29,7 +29,7 @@ def findings(tables: Tables) -> list[str]:
                 else "no clear bias in M"
             )
             sentences.append(
-                f"{tables.label(method)}, at {scenarios.described(labels)}: {verdict} (median error "
+                f"{tables.explained(method)}, at {scenarios.described(labels)}: {verdict} (median error "
                 f"{scenarios.measured(row, 'median_error', '+z.3f')}). Coverage of the 95% intervals is "
                 f"{scenarios.measured(row, 'coverage', '.0%')}."
             )

@@ -11,7 +11,8 @@ import pandas as pd
 
 from fishmort.numerics.status import STATUSES
 from fishmort.report.study.catalogue import Topic
-from fishmort.report.text import listed
+from fishmort.report.study.glossary import explained
+from fishmort.report.text import cell_text, listed
 from fishmort.study.config import Method, Study
 from fishmort.study.fits_columns import POOLED, FitsColumns
 from fishmort.study.results import read_table
@@ -52,6 +53,14 @@ class Tables:
         names, axes = len(self.study.config.scenarios), self.fits.summary_axes[1:]
         return [axis for axis in axes if names and len(self.fits.groups(["scenario", axis])) > names]
 
+    def strength_of(self, rows: pd.DataFrame) -> list[str]:
+        """For each row, the values of the axes that vary within its scenario."""
+        varies = rows.groupby("scenario", sort=False)[self.strengths].transform("nunique") > 1
+        return [
+            " / ".join(map(cell_text, values[own]))
+            for values, own in zip(rows[self.strengths].to_numpy(object), varies.to_numpy(), strict=True)
+        ]
+
     def telling(self, axes: list[str]) -> list[str]:
         """Without those that only repeat what a scenario's name says."""
         named = {key for changes in self.study.config.scenarios.values() for key in changes}
@@ -66,6 +75,9 @@ class Tables:
             return method.strategy
         once = sum(other.estimator == method.estimator for other in self.study.methods) == 1
         return method.estimator if once else f"{method.estimator} ({method.strategy})"
+
+    def explained(self, method: Method, between: str = " ") -> str:
+        return explained(self.label(method), between)
 
     def tally(self, methods: list[int] | None = None) -> str:
         """`13,500 fits: 12,800 converged, ...`, so that no fit goes uncounted."""

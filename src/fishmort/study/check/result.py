@@ -1,21 +1,24 @@
 """What `fishmort.check` returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fishmort.analysis.result import Fit, Interval
 from fishmort.analysis.second_opinion import stated_prior, with_second_opinion
+from fishmort.shown import Shown
 from fishmort.study.check import advice
 from fishmort.study.check.trials import Trials
 from fishmort.study.check.verdict import DO_NOT_TRUST, TRUST, VERDICTS, findings
 
 
-@dataclass(frozen=True, kw_only=True)
-class Check:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Check(Shown):
     """`M` is from the data alone. `use` is the value to use, from the `source` named, if there is one."""
 
+    _view = "check"
     verdict: str
     reasons: list[str]
     use: Interval | None
@@ -23,8 +26,9 @@ class Check:
     would_help: list[str]
     stresses: dict[str, float]  # how far each would move the state-space estimate
     estimators: pd.DataFrame
-    fit: Fit = field(repr=False)
-    trials: Trials = field(repr=False)
+    fit: Fit
+    trials: Trials
+    outdir: Path = Path()  # where the study and its report are
 
     @property
     def M(self) -> Interval:
@@ -45,6 +49,13 @@ class Check:
     @property
     def warnings(self) -> list[str]:
         return self.fit.warnings
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"estimators": self.estimators, **self.fit.tables}
+
+    def _in_brief(self) -> str:
+        return f"{self.verdict}, " + (f"use M {self.use}" if self.use else "no M to use")
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -187,6 +187,7 @@ FITTED = OperatingModel(
     data="fishery",
     strategies=("as sampled",),
     defaults={"replicates": 100, "estimators": ["survival", "multinomial_catch", "state_space"]},
+    description=("Copies of your fishery, as it is fitted at each true M, with their errors drawn anew."),
     topics=("check",),
     simulate=simulate,
     sample=sample,

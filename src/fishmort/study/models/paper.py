@@ -111,6 +111,9 @@ PAPER = OperatingModel(
         "grid": {"cohorts": [25, 35, 45], "ages": [8, 12, 16], "sample_size": [125, 250, 500, 1000, 2000]},
         "estimators": ["survival"],
     },
+    description=(
+        "Fish stocks with logistic selectivity in age, fished in proportion to an effort that varies by year."
+    ),
     topics=("robustness", "estimators", "paper"),
     simulate=simulate,
     sample=sample_ages,

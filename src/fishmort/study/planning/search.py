@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from fishmort.errors import InputError
+from fishmort.shown import Shown
 from fishmort.study.measures import measures
 from fishmort.study.planning.worlds import ExactWorld, World
 
 FEWEST, MOST = 10, 100_000  # fish a year
 MAX_REPLICATES = 10_000
 CLOSE = 1.12  # the search stops when a size that passes is within this factor of one that fails
+SHOWN = ["sample_size", "se", "empirical_se", "median_model_se", "bias", "bias_mcse", "coverage"]
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Shown):
     """`sample_size` is None if no number of fish will do. `curve` has a row for each size that was tried."""
 
+    _view = "plan"
     sample_size: int | None
     curve: pd.DataFrame
     answer: str
@@ -28,6 +31,14 @@ class Plan:
     assumption: str
     target_se: float
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"plan": self.curve}
+
+    def _in_brief(self) -> str:
+        size = f"{self.sample_size:,} fish a year" if self.sample_size else "no sample size"
+        return f"{size} for a standard error of {self.target_se:g} in M"
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""

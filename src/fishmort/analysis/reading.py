@@ -1,0 +1,43 @@
+"""`fishmort.read`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.table import Source
+from fishmort.shown import Shown
+
+
+@dataclass(frozen=True, repr=False)
+class Ages(Shown):
+    """`counts` has a row a year, age and any group. `fishery` has any effort and catch beside them."""
+
+    _view = "ages"
+    counts: pd.DataFrame
+    fishery: pd.DataFrame
+    description: str
+    notes: list[str]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"counts": self.counts, "fishery": self.fishery}
+
+    def _in_brief(self) -> str:
+        return self.description.removesuffix(".")
+
+
+def _fishery(table: AgeTable) -> pd.DataFrame:
+    series = {name: values for name in ("effort", "catch") if (values := getattr(table, name)) is not None}
+    if table.years is None or not series:
+        return pd.DataFrame(columns=["year", "effort", "catch"])
+    keys = {"year": np.tile(table.years, len(table.groups))}
+    keys |= {"fleet": np.repeat(table.groups, table.years.size)} if table.group_column else {}
+    return pd.DataFrame(keys | {name: values.ravel() for name, values in series.items()})
+
+
+def read(counts: Source, *, by: str | None = None) -> Ages:
+    """What fishmort understands from a file or a DataFrame of ages. `by` is the column of groups."""
+    table = read_ages(counts, by)
+    return Ages(table.tidy(), _fishery(table), table.summary(), table.notes)

@@ -1,0 +1,59 @@
+"""A study in a few lines: the aim, data, estimands, methods and measures of Morris, White and Crowther."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fishmort.report.study import glossary
+from fishmort.report.study.tables import Tables
+from fishmort.report.text import cell_text, listed
+from fishmort.study.distributions import Distribution
+
+MOST_NAMED = 6
+MEASURES = (
+    "Bias is the mean of the errors, each an estimate less its true value. The median absolute error is a "
+    "typical miss. Coverage is how often the 95% interval holds the truth. Every fit counts, and each "
+    "measure has its Monte Carlo error."
+)
+
+
+def _meant(names: Sequence[str], meanings: Mapping[str, str]) -> str:
+    return " ".join(f"{name} is {meanings.get(name, 'your own function')}." for name in names)
+
+
+def _values(values: Sequence[Any]) -> str:
+    texts = list(dict.fromkeys(map(cell_text, values)))
+    return ", ".join(texts) if len(texts) <= MOST_NAMED else f"{len(texts)} values"
+
+
+def _simulated(tables: Tables) -> str:
+    study = tables.study
+    axes = [axis for axis in tables.telling(study.axes) if axis not in (*tables.strengths, "scenario")]
+    grid = [
+        f"{axis.replace('_', ' ')} {_values([each.labels[axis] for each in study.scenarios])}"
+        for axis in axes
+    ]
+    grid += [f"{len(names)} named case(s)"] if (names := study.config.scenarios) else []
+    sentences = [study.model.description]
+    drawn = {getattr(each.settings, "M", None) for each in study.scenarios}
+    if len(drawn) == 1 and isinstance(M := drawn.pop(), Distribution) and M.min < M.max:
+        sentences.append(f"Each has its own M, from {M.min:g} to {M.max:g} a year.")
+    count = f"{study.config.replicates:,} in each of {len(study.scenarios):,} scenarios"
+    if len(study.scenarios) == 1:
+        count = f"{study.config.replicates:,}"
+    sentences.append(f"There are {count}" + (f": {'; '.join(grid)}." if grid else "."))
+    return " ".join(sentences)
+
+
+def design(tables: Tables, aim: str) -> dict[str, str]:
+    study = tables.study
+    strategies = list(dict.fromkeys(method.strategy for method in study.methods))
+    estimands = listed(glossary.PARAMETERS.get(name, name) for name in tables.fits.parameters)
+    estimands = estimands.replace(", alpha and beta", ", and selectivity (alpha and beta)")
+    return {
+        "Aim": aim,
+        "Simulated": _simulated(tables),
+        "Sampled": _meant(strategies, {name: words[1] for name, words in glossary.STRATEGIES.items()}),
+        "Fitted": _meant(study.config.estimators, glossary.ESTIMATORS),
+        "Estimated": f"The fits estimate {estimands or 'nothing whose truth is known'}.",
+        "Judged": MEASURES,
+    }

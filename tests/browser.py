@@ -1,12 +1,17 @@
 """Opening a report as its reader would."""
 
+import base64
+import io
 import shutil
+from contextlib import contextmanager
 
 import pytest
+from PIL import Image
 
 
-def check_page(path):
-    """No errors, no network, every picture drawn, and nothing wider than a phone. Returns the page's text."""
+@contextmanager
+def opened(path, width):
+    """The page must raise no error, and ask nothing of the network."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         pytest.skip("Chromium is not installed")
@@ -15,18 +20,30 @@ def check_page(path):
     problems, requests = [], []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(
-            viewport={"width": 400, "height": 800}
+            viewport={"width": width, "height": 800}
         )
         page.on("pageerror", problems.append)
         page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 400
-        assert page.evaluate(
-            "document.images.length && [...document.images].every(each => each.naturalWidth)"
-        )
-        text = page.inner_text("body")
+        yield page
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
-    return text
+
+
+def _inches(source):
+    image = Image.open(io.BytesIO(base64.b64decode(source.partition(",")[2])))
+    return image.width / image.info["dpi"][0]
+
+
+def check_page(path):
+    """Every picture is drawn to one scale, and nothing is wider than a phone. Returns the page's text."""
+    with opened(path, 400) as page:
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+        images = page.evaluate(
+            "[...document.images].map(each => [each.src, each.naturalWidth && each.width])"
+        )
+        scales = [width / _inches(source) for source, width in images]
+        assert 0 < max(scales) < 1.02 * min(scales)
+        return page.inner_text("body")

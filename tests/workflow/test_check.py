@@ -64,6 +64,8 @@ def test_the_json_has_each_estimator_in_each_scenario_and_a_second_check_recompu
         (fits["M_hat"] - fits["M_true"]).median()
     )
     assert len(rows) == 30
+    assert {"reasons", "outside", "combined", "warnings", "would_help", "stresses"} <= set(found)
+    assert {"median_abs_error", "median_abs_error_mcse", "median_error_mcse", "coverage_mcse"} <= set(rows)
 
 
 def test_a_row_replays_and_its_sample_refits_to_the_same_M(first):
@@ -119,6 +121,9 @@ def test_from_python_with_two_fleets_gaps_and_a_plus_group(tmp_path):
     assert any("no second opinion" in reason for reason in result.reasons)
     assert result.M.estimate == fishmort.fit(**data, method="state_space").M.estimate
     assert fishmort.load(tmp_path).fits["M_hat"].notna().all()
+    assert repr(result).startswith(f"<Check: {result.verdict}")
+    assert f"Verdict: {result.verdict}" in result._repr_html_()
+    assert {"estimated_against_true", "stresses", "fit"} <= set(result.figures())
 
 
 @pytest.mark.parametrize(

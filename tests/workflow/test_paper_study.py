@@ -1,6 +1,7 @@
 """The whole default study, run once by plain Snakemake."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 
 import fishmort
 from fishmort.study.bundled import ROOT
-from tests.browser import check_page
+from tests.browser import check_page, opened
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
 
@@ -77,7 +78,15 @@ def test_the_performance_table_counts_every_fit_and_agrees_with_pandas(results):
 
 
 def test_the_files_are_there_with_their_provenance_and_the_stages_are_not(folder):
-    for name in "natural_mortality", "catchability", "likelihood_difference", "coverage", "mullet_profile":
+    for name in (
+        "natural_mortality",
+        "catchability",
+        "likelihood_difference",
+        "coverage",
+        "bias",
+        "zip_plot",
+        "mullet_profile",
+    ):
         assert (folder / "results" / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / "results" / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     for path in folder.rglob("*.parquet"):
@@ -99,6 +108,25 @@ def test_the_run_and_the_offline_page_both_give_the_findings_of_this_run(folder,
     assert printed.endswith("Report: results/report.html")
     text = check_page(folder / "results" / "report.html")
     assert text.index(finding) < text.index("Figure 1") < text.index("Table 5.") < text.index("numba")
+
+
+def test_the_page_explains_the_study_and_tells_the_pattern(folder):
+    text = check_page(folder / "results" / "report.html")
+    assert text.startswith("Can the ages of caught fish reveal natural mortality?")
+    assert text.index("ss2") == text.index("ss2 is the same number of fish")
+    assert re.search(r"ss2 .*too high where the truth is below .* too low where the truth is above", text)
+    assert re.search(r"weighted .*: no clear bias in M", text)
+    assert re.search(r"12 months\t0.458.*\n18 months\t0.434", text)
+
+
+def test_on_a_laptop_the_main_table_fits_and_each_column_has_one_number_of_decimals(folder):
+    with opened(folder / "results" / "report.html", 1024) as page:
+        table = page.locator(".scroll").first
+        assert table.evaluate("each => each.scrollWidth <= each.clientWidth")
+        header, *rows = (row.split("\t") for row in table.inner_text().strip().splitlines())
+    assert header[2:] == ["bias", "median error", "median |error|", "coverage (%)"]
+    for column in list(zip(*rows, strict=True))[2:]:
+        assert len({len(decimals) for decimals in re.findall(r"\.(\d+)", " ".join(column))}) == 1
 
 
 def test_snakemakes_lint_and_report_work(folder):

@@ -25,7 +25,7 @@ class Ages(Shown):
         return {"counts": self.counts, "fishery": self.fishery}
 
     def _in_brief(self) -> str:
-        return self.description.removesuffix(".")
+        return self.description.rpartition(": ")[2].removesuffix(".")
 
 
 def _fishery(table: AgeTable) -> pd.DataFrame:

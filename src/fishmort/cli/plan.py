@@ -11,7 +11,7 @@ from fishmort.cli.fit_options import FitOptions, with_options
 def command(
     given: FitOptions,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[AGES]", help="Fish aged so far. Without it, state every value.")
+        Path | None, typer.Argument(metavar="AGES", help="Fish aged so far. Without it, state every value.")
     ] = None,
     target_se: Annotated[float, typer.Option(metavar="SE", help="The standard error wanted for M.")] = 0.05,
     replicates: Annotated[int, typer.Option(metavar="N", help="Simulations at each sample size.")] = 200,

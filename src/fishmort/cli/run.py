@@ -9,10 +9,10 @@ from fishmort.errors import InputError
 
 def command(
     study: Annotated[
-        str, typer.Argument(metavar="[STUDY]", help="A study file, or the name of a bundled study.")
+        str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled study.")
     ] = "paper",
     snakemake_arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="[-- ARGUMENT...]", help="Passed on to Snakemake.")
+        list[str] | None, typer.Argument(metavar="-- ARGUMENT", help="Passed on to Snakemake.")
     ] = None,
     changes: Annotated[
         list[str] | None,

@@ -60,7 +60,9 @@ def _sections(tables: Tables) -> list[Section]:
         )
         for n, name in enumerate(figures_of(tables.study), start=1)
     ]
-    first, *others = (each.sections(tables) if hasattr(each, "sections") else [] for each in _modules(tables))
+    first, *others = (
+        list(each.sections(tables) if hasattr(each, "sections") else ()) for each in _modules(tables)
+    )
     return [
         Section("Figures", pictures),
         *first,

@@ -1,0 +1,80 @@
+# The public interface. In functions, the names after * are keywords. In json, 0 is a list's first item.
+functions:
+  assess: model_file data_dir
+  catch_curve: counts * ages by plus_group widths sample_size first_year first_age
+  check: counts effort catch * weights catch_unit ages years plus_group sample_size catch_cv ageing_cv by longevity
+    prior first_year first_age replicates seed out cores verbose
+  fit: counts effort catch selectivity * weights catch_unit unweighted blocks fix bound ages years plus_group widths
+    sample_size retro method catch_cv ageing_cv longevity prior by compare first_year first_age
+  fit_growth: data * fix bounds lengths_rounded length_class dates survey_date spawning_date spawning_concentration
+    ring_date min_ring_age max_age scheme refine
+  fit_many: counts effort catch
+  life_history: longevity k l_inf temperature
+  load: outdir
+  plan: counts effort catch * target_se replicates seed
+  read: counts * by
+  run: study * cores profile verbose
+flags:
+  run: --set --outdir --cores --profile --dry-run -n --verbose --help
+  init: --from --help
+  replay: --row --where --export --out --json --help
+  check: --replicates --seed --cores --verbose --json --out --help --effort --catch --weights --catch-unit --ages
+    --years --plus-group --sample-size --catch-cv --ageing-cv --by --longevity --prior
+  fit: --retro --json --out --help --effort --catch --weights --catch-unit --ages --years --plus-group --sample-size
+    --catch-cv --ageing-cv --by --method --selectivity --blocks --widths --unweighted --fix --bound --longevity
+    --prior
+  life-history: --longevity --k --l-inf --temperature --json --help
+  plan: --target-se --replicates --seed --json --out --help --effort --catch --weights --catch-unit --ages --years
+    --plus-group --sample-size --catch-cv --ageing-cv --by --method --selectivity --blocks --widths --unweighted
+    --fix --bound
+  catch-curve: --ages --by --plus-group --widths --sample-size --json --out --plot --help
+  growth: --json --out --help --fix --bound --lengths-rounded --length-class --dates --survey-date --spawning-date
+    --spawning-concentration --ring-date --min-ring-age --scheme --refine --max-age
+  assess: --data-dir --json --out --help
+  read: --by --help
+  example: --help
+json:
+  fit simulated/ages.csv --effort simulated/fishery.csv --retro 1 --catch simulated/fishery.csv: status nll aic
+    warnings parameters.M.estimate parameters.M.se parameters.M.lower parameters.M.upper parameters.M.se_hessian
+    parameters.q parameters.alpha parameters.beta parameters.a50 parameters.a95 method selectivity weighted tic
+    overdispersion notes doubts assumptions widened_interval misfit candidates.0.selectivity candidates.0.M candidates.0.M_se
+    candidates.0.q candidates.0.q_se candidates.0.status candidates.0.parameters candidates.0.nll candidates.0.aic
+    candidates.0.tic candidates.0.delta_tic recruitment.0.cohort recruitment.0.year recruitment.0.estimate recruitment.0.se
+    recruitment.0.lower recruitment.0.upper recruitment.0.years_seen recruitment.0.brief retrospective.0.dropped
+    retrospective.0.last_year retrospective.0.M retrospective.0.M_se retrospective.0.q retrospective.0.q_se retrospective.0.status
+  fit simulated/ages.csv --effort simulated/fishery.csv --method state_space --longevity 18: status nll aic warnings
+    parameters.M.estimate parameters.M.se parameters.M.lower parameters.M.upper parameters.M.se_hessian parameters.q
+    parameters.a50 parameters.slope parameters.dome parameters.creep parameters.effort_share parameters.sd_F parameters.sd_catch
+    parameters.sd_drift parameters.overdispersion parameters.persistence_F parameters.sd_recruits parameters.persistence_recruits
+    method selectivity weighted tic overdispersion notes doubts assumptions widened_interval misfit recruitment.0.cohort
+    recruitment.0.year recruitment.0.estimate recruitment.0.se recruitment.0.lower recruitment.0.upper recruitment.0.years_seen
+    recruitment.0.brief outside.estimate outside.lower outside.upper conflict combined.estimate combined.lower combined.upper
+  plan simulated/ages.csv --effort simulated/fishery.csv --selectivity logistic --replicates 20: sample_size curve.0.sample_size
+    curve.0.se curve.0.bias curve.0.bias_mcse curve.0.empirical_se curve.0.empirical_se_mcse curve.0.median_model_se
+    curve.0.median_model_se_mcse curve.0.rmse curve.0.rmse_mcse curve.0.coverage curve.0.coverage_mcse curve.0.fits
+    curve.0.without_interval answer assumption warnings
+  life-history --longevity 18: estimates.0.method estimates.0.M estimates.0.lower estimates.0.upper estimates.0.source
+    prior.median prior.log_sd prior.lower prior.upper prior.basis warnings
+  catch-curve simulated/ages.csv: estimates.0.group estimates.0.year estimates.0.method estimates.0.Z estimates.0.se
+    estimates.0.lower estimates.0.upper estimates.0.first_age estimates.0.last_age estimates.0.plus_group estimates.0.n
+    estimates.0.overdispersion estimates.0.problem notes warnings
+  growth growth/survey.csv: status nll aic warnings parameters.k.estimate parameters.k.se parameters.k.lower parameters.k.upper
+    parameters.L_inf parameters.alpha parameters.mu0 settings.scheme settings.refine settings.max_age settings.length_class
+    settings.lengths_rounded settings.spawning_date settings.spawning_concentration settings.ring_date settings.min_ring_age
+  assess assessment/model.yaml: status nll aic warnings parameters structure max_gradient hessian_positive_definite
+    likelihood.recruitment likelihood.priors likelihood.catch_shortfall unfished_spawning_biomass years.0.year years.0.spawning_biomass
+    years.0.spawning_biomass_se years.0.spawning_biomass_lower years.0.spawning_biomass_upper years.0.depletion
+    years.0.depletion_se years.0.depletion_lower years.0.depletion_upper years.0.recruits years.0.recruits_se years.0.recruits_lower
+    years.0.recruits_upper years.0.biomass years.0.F
+study:
+  keys: model seed replicates outdir grid strategies estimators settings scenarios figures mullet keep_stages shard_size
+    slurm
+  paper: sample_size effort_cv catch_cv ageing_cv clustering cohorts ages recruitment M q effort alpha beta a50
+    effort_autocorrelation effort_wander drift creep effort_saturation F_cv dome M_decline effort_flattening
+  fitted: M held longevity prior extra_ageing_cv effort_saturation M_decline extra_dome extra_creep unseen_fishing
+    sample_multiple sample_size extra_years exact_effort fishery
+  growth: k L_inf alpha mu0 max_age spawning_date spawning_concentration ring_date survey_dates smallest_caught
+    catch_size sample_size stratum_width length_class
+  structures: years sample_size index_log_se peak_F platoon_cv M steepness sigma_R
+  size_selective: sample_size effort_cv catch_cv ageing_cv clustering cohorts ages recruitment M q effort platoon_cv
+    selection L50 selection_width

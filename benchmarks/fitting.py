@@ -1,7 +1,10 @@
 """The compiled fits against SciPy with finite differences, on the same samples."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
+
+import numpy as np
 
 import fishmort
 from benchmarks.ratios import Ratio, cpu_seconds, wall
@@ -13,27 +16,42 @@ from tests.twins import multinomial, survival
 from tests.worlds import grid_samples, world
 
 
+def _stacks(count: int) -> list[tuple[np.ndarray, ...]]:
+    """The paper's samples, as the arguments of `fit_many`: a stack for each shape of table and strategy."""
+    alike = defaultdict(list)
+    for samples in grid_samples(count):
+        for name, sample in samples.items():
+            data = sample["counts"], sample["effort"], *([sample["catch"]] if name == "weighted" else [])
+            alike[name, data[0].shape].append(data)
+    return [tuple(map(np.concatenate, zip(*parts, strict=True))) for parts in alike.values()]
+
+
+def _plain_fits(counts: np.ndarray, effort: np.ndarray, *catch: np.ndarray) -> None:
+    weighted = counts * (catch_weights(counts, *catch)[..., None] if catch else 1.0)
+    for table in zip(weighted, effort, strict=True):
+        survival.plain_fit(*table)
+
+
 @cache
+def _seconds() -> tuple[float, float]:
+    """The mean fit of the baseline and of `fit_many`. They take turns, so a busy machine slows both."""
+    spent = [
+        (cpu_seconds(partial(_plain_fits, *few), 5), cpu_seconds(partial(fishmort.fit_many, *many), 5))
+        for few, many in zip(_stacks(1), _stacks(100), strict=True)
+    ]
+    plain, ours = np.sum(spent, axis=0)
+    return plain / 135, ours / 13_500
+
+
 def baseline() -> float:
     """CPU seconds of the plain baseline's mean fit, over each scenario and strategy of the paper's study."""
-    tables = []
-    for samples in grid_samples(1):
-        for name, sample in samples.items():
-            counts = sample["counts"][0].astype(float)
-            weights = catch_weights(counts, sample["catch"][0])[:, None] if name == "weighted" else 1
-            tables.append((counts * weights, sample["effort"][0]))
-    return cpu_seconds(lambda: [survival.plain_fit(*table) for table in tables], repeats=2) / len(tables)
+    return _seconds()[0]
 
 
 def _survival() -> Ratio:
-    stacks = [
-        (sample["counts"], sample["effort"], sample["catch"] if name == "weighted" else None)
-        for samples in grid_samples(100)
-        for name, sample in samples.items()
-    ]
-    ours = cpu_seconds(lambda: [fishmort.fit_many(*stack) for stack in stacks]) / 13_500
-    detail = f"{ours * 1e3:.3f} ms a fit against {baseline() * 1e3:.1f} ms"
-    return Ratio("fit_many, times faster than the baseline", baseline() / ours, at_least=200, detail=detail)
+    plain, ours = _seconds()
+    detail = f"{ours * 1e3:.3f} ms a fit against {plain * 1e3:.1f} ms"
+    return Ratio("fit_many, times faster than the baseline", plain / ours, at_least=200, detail=detail)
 
 
 def _multinomial(name: str, cv: float | None) -> Ratio:

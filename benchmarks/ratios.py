@@ -42,10 +42,12 @@ def cpu_seconds(action: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def usage(command: list[str], cwd: Path | None = None) -> Usage:
+def usage(command: list[str], cwd: Path | None = None, env: dict[str, str] | None = None) -> Usage:
     """Run a command that must succeed."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, cwd=cwd, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     _, status, used = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

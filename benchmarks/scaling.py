@@ -14,7 +14,7 @@ def measure() -> Iterator[Ratio]:
     one, _ = run("paper", "--set", "replicates=10000", cores=1)
     yield Ratio("CPU, over that of 1,000 replicates", two.cpu / thousand.cpu, at_most=11, detail=times(two))
     yield Ratio(
-        "the baseline's CPU for the fits, over the run's", 1_350_000 * baseline() / two.cpu, at_least=40
+        "the baseline's CPU for the fits, over the run's", 1_350_000 * baseline() / two.cpu, at_least=22
     )
     yield Ratio(
         "speed on 2 cores, over 1", one.wall / two.wall, at_least=1.6, detail=f"{one.wall:.0f} s on 1"

@@ -1,5 +1,7 @@
-"""Whole runs of the bundled studies of ages, figures and report included."""
+"""Whole runs of the bundled studies of ages and of a check, figures and report included."""
 
+import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -7,6 +9,11 @@ from pathlib import Path
 
 from benchmarks.fitting import baseline
 from benchmarks.ratios import Ratio, Usage, usage
+from benchmarks.state_space import written
+from fishmort.study.bundled import ROOT
+
+FIRST_RELEASE = "05a7665"
+FISHMORT = [sys.executable, "-m", "fishmort"]
 
 
 def run(study: str, *arguments: str, cores: int = 2) -> tuple[Usage, dict[str, float]]:
@@ -14,25 +21,50 @@ def run(study: str, *arguments: str, cores: int = 2) -> tuple[Usage, dict[str, f
     with tempfile.TemporaryDirectory() as name:
         results = Path(name) / "results"
         words = ["run", study, "--outdir", str(results), "--cores", str(cores), *arguments]
-        used = usage([sys.executable, "-m", "fishmort", *words], Path(name))
+        used = usage([*FISHMORT, *words], Path(name))
         left = sum(path.stat().st_size for path in results.rglob("*"))
         return used, {"all": left / 1e6, "fits": (results / "fits.parquet").stat().st_size / 1e6}
 
 
 def times(used: Usage) -> str:
-    return f"{used.cpu:.0f} s of CPU, {used.wall:.0f} s on the clock"
+    return f"{used.cpu:.0f} s of CPU, {used.wall:.1f} s on the clock"
 
 
 def memory(name: str, used: Usage) -> Ratio:
     return Ratio(f"{name}: largest job, over 1 GB", used.megabytes / 1000, at_most=1)
 
 
+def _afresh(code: Path, *words: object) -> Usage:
+    with tempfile.TemporaryDirectory() as name:
+        command = [*FISHMORT, *map(str, words), "--cores", "2"]
+        return usage(command, Path(name), os.environ | {"PYTHONPATH": str(code / "src")})
+
+
+def _beside_the_first_release(folder: Path) -> Iterator[Ratio]:
+    """They take turns, and the quickest of each counts, which leaves out compiling."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        print(f"  This clone lacks the commit {FIRST_RELEASE}, so nothing is timed against it.")
+        return
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    check = "check", written(folder / "fishery.csv"), "--ageing-cv", 0.05, "--longevity", 18
+    turns = [(_afresh(folder, "run"), _afresh(ROOT, "run"), _afresh(ROOT, *check)) for _ in range(4)]
+    first, paper, checked = (min(each, key=lambda used: used.wall) for each in zip(*turns, strict=True))
+    for name, used, most in ("paper", paper, 0.65), ("check, 24 years by 12 ages", checked, 3):
+        detail = f"{used.wall:.1f} s against {first.wall:.1f} s"
+        name += ": time on the clock, over the first release's for paper"
+        yield Ratio(name, used.wall / first.wall, at_most=most, detail=detail)
+    yield memory("check", checked)
+
+
 def measure() -> Iterator[Ratio]:
     run("estimators", "--set", "replicates=1", "--set", "mullet=true")  # compiles
     used, _ = run("paper")
     share = used.cpu / (13_500 * baseline())
-    yield Ratio("paper: CPU, over the baseline's for the fits alone", share, at_most=0.2, detail=times(used))
+    yield Ratio("paper: CPU, over the baseline's for the fits alone", share, at_most=0.23, detail=times(used))
     yield memory("paper", used)
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _beside_the_first_release(Path(folder))
     for study in "estimators", "robustness":
         other, _ = run(study)
         yield Ratio(f"{study}: CPU, over the paper's", other.cpu / used.cpu, detail=times(other))

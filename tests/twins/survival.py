@@ -27,11 +27,26 @@ def logistic_nll(counts, effort, M, q, alpha, beta):
     return -np.sum(counts * np.log(np.maximum(P, 1e-300)))
 
 
+def plain_objective(counts, effort):
+    """`logistic_nll` of (q in 1e-4, M, alpha, beta), for one fleet, with all that is constant done once."""
+    years, ages = counts.shape
+    year = np.arange(years + ages - 1)[:, None] + np.arange(ages) - (ages - 1)  # a row a cohort
+    inside, year, age = (year >= 0) & (year < years), year.clip(0, years - 1), np.arange(1.0, ages + 1)
+    effort, counts = 1e-4 * effort[year] * inside, counts[year, np.arange(ages)] * inside
+    cells, fish = np.flatnonzero(counts), counts.sum(axis=1)
+    observed, so_far, ones = counts.ravel()[cells], -np.triu(np.ones((ages, ages))), np.ones(ages)
+
+    def nll(x):
+        q, M, alpha, beta = x
+        F = effort * (q / (1 + np.exp(alpha - beta * age)))
+        Z = F + M  # M before a cohort enters the table cancels from its proportions
+        chance = F / Z * np.expm1(Z) * np.exp(Z @ so_far)
+        return fish @ np.log(chance @ ones) - observed @ np.log(chance.take(cells))
+
+    return nll
+
+
 def plain_fit(counts, effort):
     """The plain baseline: L-BFGS-B with finite differences, from the start and within the bounds of SAFR."""
-    return minimize(
-        lambda x: logistic_nll(counts, effort, x[1], x[0] * 1e-4, x[2], x[3]),
-        [0.2, 1, 10, 2],
-        method="L-BFGS-B",
-        bounds=[(0.05, 15), (0.01, 1), (1, 20), (1, 20)],
-    )
+    bounds = [(0.05, 15), (0.01, 1), (1, 20), (1, 20)]
+    return minimize(plain_objective(counts, effort), [0.2, 1, 10, 2], method="L-BFGS-B", bounds=bounds)

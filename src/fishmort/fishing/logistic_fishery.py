@@ -27,10 +27,10 @@ def starting_point(counts: Floats, attempt: int, x: Floats) -> None:
     fish = first = second = 0.0
     for year in range(counts.shape[0]):
         for age in range(counts.shape[1]):
-            if counts[year, age] > 0:
-                fish += counts[year, age]
-                first += counts[year, age] * (age + 1)
-                second += counts[year, age] * (age + 1) ** 2
+            count = counts[year, age] if counts[year, age] > 0 else 0.0  # NaN is not observed
+            fish += count
+            first += count * (age + 1)
+            second += count * ((age + 1) * (age + 1))
     mean = first / fish
     deviation = math.sqrt(max(second / fish - mean**2, 0.1))
     x[0] = STARTS[attempt, 0]

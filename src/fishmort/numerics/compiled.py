@@ -72,6 +72,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def allocator(function: Function) -> Function:
+    """Compile a function that makes arrays into its callers, so that a constant there is a constant shape."""
+    return _compile(function, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
-    """A short named formula of scalars, compiled into its callers."""
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+    """A short named formula that allocates nothing, compiled into its callers."""
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function))

@@ -19,7 +19,7 @@ import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.cholesky import factorise, solve
-from fishmort.numerics.compiled import compiled, kernel
+from fishmort.numerics.compiled import allocator, kernel
 
 MAX_EVALUATIONS = 500
 TOLERANCE = 1e-8  # the fall in nll still promised by a full step, at convergence
@@ -45,7 +45,7 @@ class Search(NamedTuple):
     factor: Floats
 
 
-@compiled
+@allocator
 def new_search(lower: Floats, upper: Floats, max_step: Floats, max_evaluations: int) -> Search:
     n = lower.size
     trial, best, gradient, step = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)

@@ -3,12 +3,12 @@
 A gear is a fleet, or one fleet in one block of years: whatever has its own rate of fishing at age.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.numerics.compiled import compiled, kernel
+from fishmort.numerics.compiled import allocator, kernel
 from fishmort.numerics.lanes import LANES
 
 
@@ -16,7 +16,7 @@ class Cohorts(NamedTuple):
     """Cells outside the table are zero throughout, so they hold no hazard and no fish."""
 
     plus_group: bool
-    ages: Ints  # [band, 2]: the range of ages at which any of the band's cohorts is in the table
+    ages: Ints  # [band, 3]: the range of ages at which the band is in the table, and the end of its fish
     width: Floats  # [band, age, lane]: years spent in the cell
     effort: Floats  # [band, age, gear, lane], times the width
     seen: Floats  # [band, age, gear, lane]: 1 where the cell was observed
@@ -25,16 +25,19 @@ class Cohorts(NamedTuple):
     P: Floats  # [band, age, gear, lane]
     score: Floats  # [band, age, gear, k, lane]: the derivative of log P by parameter k
     caught: Floats  # [band, lane]: the chance that a fish alive in the cohort's first cell is seen
-    cell_slope: Floats  # [age, lane]
-    earlier: Floats  # [k, lane]: the derivative of the hazard so far
+    Z: Floats  # [age, lane], as are the next three
+    survives: Floats
+    dies: Floats
+    cell_slope: Floats
+    taken: Floats  # [age, gear, lane]: the chance that a fish alive in the cell is caught there
     mean: Floats  # [k, lane]
     sums: Floats  # [k + 1, k, lane]: the information, and then minus the gradient
 
 
-@compiled
+@allocator
 def new_cohorts(gears: int, years: int, ages: int, parameters: int, plus_group: bool) -> Cohorts:
     bands = -(-(years + ages - 1) // LANES)
-    ranges = np.empty((bands, 2), np.int64)
+    ranges = np.zeros((bands, 3), np.int64)
     for band in range(bands):
         ranges[band, 0] = max(ages - (band + 1) * LANES, 0)
         ranges[band, 1] = min(years + ages - 1 - band * LANES, ages)
@@ -50,22 +53,27 @@ def new_cohorts(gears: int, years: int, ages: int, parameters: int, plus_group: 
         np.zeros((bands, ages, gears, parameters, LANES)),
         np.zeros((bands, LANES)),
         np.zeros((ages, LANES)),
-        np.zeros((parameters, LANES)),
+        np.zeros((ages, LANES)),
+        np.zeros((ages, LANES)),
+        np.zeros((ages, LANES)),
+        np.zeros((ages, gears, LANES)),
         np.zeros((parameters, LANES)),
         np.zeros((parameters + 1, parameters, LANES)),
     )
 
 
 @kernel
-def place(year: int, age: int, ages: int) -> tuple[int, int]:
+def place(year: int, age: int, ages: int) -> tuple[Any, Any]:
     """The band and lane of a cell. Cohort 0 is the oldest age of the first year."""
-    return divmod(year - age + ages - 1, LANES)
+    cohort = np.uint64(year - age + ages - 1)
+    return cohort // np.uint64(LANES), cohort % np.uint64(LANES)
 
 
 @kernel
 def fill(cohorts: Cohorts, counts: Floats, weights: Floats, effort: Floats, widths: Floats) -> None:
     """Lay out `counts[gear, year, age]` (NaN where not observed), each times `weights[gear, year]`."""
     gears, years, ages = counts.shape
+    cohorts.ages[:, 2] = 0
     for gear in range(gears):
         for year in range(years):
             for age in range(ages):
@@ -76,6 +84,7 @@ def fill(cohorts: Cohorts, counts: Floats, weights: Floats, effort: Floats, widt
                 cohorts.effort[band, age, gear, lane] = effort[gear, year] * widths[age]
                 cohorts.seen[band, age, gear, lane] = 1.0 if seen else 0.0
                 cohorts.counts[band, age, gear, lane] = count * weights[gear, year] if seen else 0.0
+                cohorts.ages[band, 2] = max(cohorts.ages[band, 2], age + 1 if count > 0 else 0)
 
 
 def as_table(cells: Floats, years: int) -> Floats:

@@ -9,9 +9,14 @@ Parameter 0 is M. The others act through `slopes[k, gear, age]`, the derivative 
 form of selectivity shares this one kernel. Each variable below holds `LANES` cohorts at once.
 """
 
+from typing import Any
+
+import numpy as np
+
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.compiled import kernel
 from fishmort.numerics.elementary import TINY, decay, log
+from fishmort.numerics.fours import load_four, plus_four, store_first
 from fishmort.numerics.lanes import Lanes, at_least, load, spread, store, total
 from fishmort.survival.cohorts import Cohorts, place
 
@@ -24,33 +29,54 @@ def _add(row: Floats, amount: Lanes) -> None:
 
 
 @kernel
-def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lanes]:
-    """Fill P for a band. Returns its nll and the number of fish in each cohort's sample."""
+def _ages(c: Cohorts, band: int) -> tuple[Any, Any]:
+    """Unsigned, since an index that could be negative is tested at every use."""
+    return np.uint64(c.ages[band, 0]), np.uint64(c.ages[band, 1])
+
+
+@kernel
+def _hazards(c: Cohorts, band: int, M: float, rate: Floats) -> None:
+    """Each step has a loop of its own, short enough that the processor works on several ages at once."""
     gears, ages = rate.shape
-    alive, hazard, caught, fish, nll = spread(1.0), spread(0.0), spread(0.0), spread(0.0), spread(0.0)
-    for age in range(c.ages[band, 0], c.ages[band, 1]):
+    for age in range(*_ages(c, band)):
         Z = M * load(c.width[band, age])
         for gear in range(gears):
             Z += rate[gear, age] * load(c.effort[band, age, gear])
-        Z = at_least(Z, LEAST_Z)
-        survives, dies = decay(Z)
-        if c.plus_group and age == ages - 1:
-            survives, dies = spread(0.0), spread(1.0)
-        per_Z = 1.0 / Z
+        store(c.Z[age], at_least(Z, LEAST_Z))
+    for age in range(*_ages(c, band)):
+        survives, dies = decay(load(c.Z[age]))
+        store(c.survives[age], survives)
+        store(c.dies[age], dies)
+    if c.plus_group:
+        store(c.survives[ages - 1], spread(0.0))
+        store(c.dies[ages - 1], spread(1.0))
+
+
+@kernel
+def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lanes]:
+    """Fill P for a band. Returns its nll and the number of fish in each cohort's sample."""
+    gears = rate.shape[0]
+    alive, hazard, caught, fish, nll = spread(1.0), spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    _hazards(c, band, M, rate)
+    for age in range(*_ages(c, band)):
+        survives, dies, per_Z = load(c.survives[age]), load(c.dies[age]), 1.0 / load(c.Z[age])
         store(c.cell_slope[age], survives / dies - per_Z)  # d log(dies / Z) / dZ
         for gear in range(gears):
             taken = rate[gear, age] * load(c.effort[band, age, gear]) * per_Z * dies
             chance = taken * alive * load(c.seen[band, age, gear])
             store(c.P[band, age, gear], chance)
+            store(c.taken[age, gear], taken)
             caught += chance
+        alive *= survives
+    for age in range(np.uint64(c.ages[band, 0]), np.uint64(c.ages[band, 2])):
+        for gear in range(gears):
             count = load(c.counts[band, age, gear])
             fish += count
-            nll += count * (hazard - log(taken))
-        alive *= survives
-        hazard += Z
+            nll += count * (hazard - log(load(c.taken[age, gear])))
+        hazard += load(c.Z[age])
     store(c.caught[band], caught)
     per_caught = 1.0 / at_least(caught, TINY)
-    for age in range(c.ages[band, 0], c.ages[band, 1]):
+    for age in range(*_ages(c, band)):
         for gear in range(gears):
             store(c.P[band, age, gear], load(c.P[band, age, gear]) * per_caught)
     return nll + fish * log(caught), fish
@@ -61,26 +87,24 @@ def _scores(c: Cohorts, band: int, rate: Floats, slopes: Floats) -> None:
     """Fill the derivatives of log chance, and their means along each cohort."""
     parameters, gears, _ = slopes.shape
     for k in range(parameters):
-        store(c.earlier[k], spread(0.0))
-        store(c.mean[k], spread(0.0))
-    for age in range(c.ages[band, 0], c.ages[band, 1]):
-        cell_slope = load(c.cell_slope[age])
-        for k in range(parameters):
+        earlier, mean = spread(0.0), spread(0.0)  # the first is the derivative of the hazard so far
+        for age in range(*_ages(c, band)):
             dZ = load(c.width[band, age]) if k == 0 else spread(0.0)
             for gear in range(gears):
                 dZ += slopes[k, gear, age] * rate[gear, age] * load(c.effort[band, age, gear])
-            through_Z = cell_slope * dZ - load(c.earlier[k])
-            _add(c.earlier[k], dZ)
+            through_Z = load(c.cell_slope[age]) * dZ - earlier
+            earlier += dZ
             for gear in range(gears):
                 score = slopes[k, gear, age] + through_Z
                 store(c.score[band, age, gear, k], score)
-                _add(c.mean[k], load(c.P[band, age, gear]) * score)
+                mean += load(c.P[band, age, gear]) * score
+        store(c.mean[k], mean)
 
 
 @kernel
 def _add_band(c: Cohorts, band: int, fish: Lanes, parameters: int, gears: int) -> None:
     """Centre the scores, which makes them those of log P, and add to the gradient and the information."""
-    for age in range(c.ages[band, 0], c.ages[band, 1]):
+    for age in range(*_ages(c, band)):
         for gear in range(gears):
             scores = c.score[band, age, gear]
             observed, expected = load(c.counts[band, age, gear]), fish * load(c.P[band, age, gear])
@@ -90,6 +114,26 @@ def _add_band(c: Cohorts, band: int, fish: Lanes, parameters: int, gears: int) -
                 _add(c.sums[parameters, k], observed * score)
                 for m in range(k + 1):
                     _add(c.sums[k, m], expected * score * load(scores[m]))
+
+
+@kernel
+def _add_band_of_four(c: Cohorts, band: int, fish: Lanes, gears: int) -> None:
+    """The same for four parameters, as studies have, with the sums kept in registers."""
+    H0, H1, H2, H3 = load_four(c.sums[0]), load_four(c.sums[1]), load_four(c.sums[2]), load_four(c.sums[3])
+    gradient, mean = load_four(c.sums[4]), load_four(c.mean)
+    for age in range(*_ages(c, band)):
+        for gear in range(gears):
+            observed, expected = load(c.counts[band, age, gear]), fish * load(c.P[band, age, gear])
+            s = plus_four(load_four(c.score[band, age, gear]), -1.0, mean)
+            store_first(c.score[band, age, gear], s, 4)
+            gradient = plus_four(gradient, observed, s)
+            H0, H1 = plus_four(H0, expected * s[0], s), plus_four(H1, expected * s[1], s)
+            H2, H3 = plus_four(H2, expected * s[2], s), plus_four(H3, expected * s[3], s)
+    store_first(c.sums[0], H0, 1)
+    store_first(c.sums[1], H1, 2)
+    store_first(c.sums[2], H2, 3)
+    store_first(c.sums[3], H3, 4)
+    store_first(c.sums[4], gradient, 4)
 
 
 @kernel
@@ -115,7 +159,10 @@ def evaluate(
         band_nll, fish = _chances(c, band, M, rate)
         nll += band_nll
         _scores(c, band, rate, slopes)
-        _add_band(c, band, fish, slopes.shape[0], slopes.shape[1])
+        if parameters == 4:
+            _add_band_of_four(c, band, fish, slopes.shape[1])
+        else:
+            _add_band(c, band, fish, parameters, slopes.shape[1])
     for k in range(parameters):
         gradient[k] = -total(load(c.sums[parameters, k]))
         for m in range(k + 1):

@@ -1,5 +1,7 @@
 """`fishmort.fit_many`."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -27,6 +29,19 @@ def _by_year(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Floats:
     return array
 
 
+@cache
+def _header(*names: str) -> pd.Index:
+    return pd.Index(names)
+
+
+def _table(columns: dict[str, Floats]) -> pd.DataFrame:
+    """Built as one block of numbers, since a DataFrame of separate columns costs as much as 15 fits."""
+    status, *numbers = columns.values()
+    table = pd.DataFrame(np.array([numbers[0], *numbers]).T, columns=_header(*columns).view(), copy=False)
+    table.isetitem(0, status)
+    return table
+
+
 def fit_many(counts: ArrayLike, effort: ArrayLike, catch: ArrayLike | None = None) -> pd.DataFrame:
     """Fit M, q and logistic selectivity to each of `counts[n, years, ages]`, on one core.
 
@@ -37,7 +52,7 @@ def fit_many(counts: ArrayLike, effort: ArrayLike, catch: ArrayLike | None = Non
     tables = _numbers(counts, "counts")
     if tables.ndim != 3 or 0 in tables.shape[1:]:
         raise InputError(f"counts must have the shape [n, years, ages], not {list(tables.shape)}.")
-    if (tables < 0).any() or np.isinf(tables).any():
+    if np.fmin.reduce(tables, None, initial=0) < 0 or np.fmax.reduce(tables, None, initial=0) == np.inf:
         raise InputError("counts must be finite and not negative.")
     efforts = _by_year(effort, "effort", tables.shape[:2])
     catches = None if catch is None else _by_year(catch, "catch", tables.shape[:2])
@@ -47,4 +62,4 @@ def fit_many(counts: ArrayLike, effort: ArrayLike, catch: ArrayLike | None = Non
     fits = [
         fit_stack(tables[part], efforts[part], None if catches is None else catches[part]) for part in parts
     ]
-    return pd.DataFrame({name: np.concatenate([fit[name] for fit in fits]) for name in fits[0]})
+    return _table({name: np.concatenate([fit[name] for fit in fits]) for name in fits[0]})

@@ -77,11 +77,10 @@ def _values(counts: Floats, weights: Floats, effort: Floats, x: Floats) -> Float
 
 
 def _one_gear(counts: Floats, effort: Floats, catch: Floats | None) -> tuple[Floats, Floats, Floats]:
-    counts = np.array(counts, dtype=np.float64, order="C")
-    aged = np.einsum("nya->ny", counts)
-    counts[aged == 0] = np.nan  # a year with no fish was not observed
+    counts = np.require(counts, np.float64, ["C", "W"])
     weights = np.ones(effort.shape) if catch is None else catch_weights(counts, catch)
-    counts[weights == 0] = np.nan
+    if (unseen := (np.einsum("nya->ny", counts) == 0) | (weights == 0)).any():  # as a year with no fish is
+        counts = np.where(unseen[..., None], np.nan, counts)
     with np.errstate(invalid="ignore"):
         relative = effort / effort.mean(axis=1, keepdims=True)
     return counts[:, None], np.ascontiguousarray(weights)[:, None], np.ascontiguousarray(relative)[:, None]

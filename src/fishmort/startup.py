@@ -4,6 +4,10 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 
 NOTICES = {
     "kernels": "note: compiling, which takes up to a minute. Later runs reuse the result.",
@@ -19,6 +23,27 @@ def start_quickly() -> None:
     # Imports make a million objects that never die. Searching them for garbage is a quarter of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def imported_later(name: str) -> Iterator[None]:
+    """Code that imports the module in this block gets a stand-in, which imports it when it is first used."""
+
+    def withdraw() -> None:
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+
+    def attribute(key: str) -> object:
+        withdraw()
+        return getattr(import_module(name), key)
+
+    stand_in = ModuleType(name)
+    vars(stand_in)["__getattr__"] = attribute
+    sys.modules.setdefault(name, stand_in)
+    try:
+        yield
+    finally:
+        withdraw()
 
 
 def announce_compiling() -> None:

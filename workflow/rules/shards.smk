@@ -6,27 +6,10 @@ wildcard_constraints:
     shard=r"\d+-\d+",
 
 
-rule prepare:
-    """Write the design down, and compile the estimators once, before parallel jobs start."""
-    input:
-        request=ancient(study.requests["design"]),
-    output:
-        study.shard_folder / "design.json",
-    log:
-        study.logs / "prepare.log",
-    localrule: True
-    params:
-        job=study.job,
-    conda:
-        study.environment
-    shell:
-        "{params.job} prepare {input.request:q} {output:q} > {log:q} 2>&1"
-
-
 rule simulate:
     """Draw the populations, and fish them."""
     input:
-        design=ancient(rules.prepare.output[0]),
+        design=ancient(study.requests["design"]),
     output:
         stage(study.shard_folder / "populations" / "{shard}.npz"),
     log:
@@ -48,7 +31,7 @@ rule simulate:
 rule sample:
     """Sample each population by each strategy."""
     input:
-        design=ancient(rules.prepare.output[0]),
+        design=ancient(study.requests["design"]),
         simulate=rules.simulate.output[0],
     output:
         stage(study.shard_folder / "samples" / "{shard}.npz"),
@@ -71,7 +54,7 @@ rule sample:
 rule fit:
     """Fit each estimator. It is not given the truth."""
     input:
-        design=ancient(rules.prepare.output[0]),
+        design=ancient(study.requests["design"]),
         sample=rules.sample.output[0],
     output:
         temp(study.shard_folder / "estimates" / "{shard}.npz"),
@@ -94,7 +77,7 @@ rule fit:
 rule compare:
     """Set the fits beside the truth, and beside the multinomial."""
     input:
-        design=ancient(rules.prepare.output[0]),
+        design=ancient(study.requests["design"]),
         simulate=rules.simulate.output[0],
         sample=rules.sample.output[0],
         fit=rules.fit.output[0],

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fishmort.errors import guarded
-from fishmort.files import Damaged, write_csv, write_text
+from fishmort.files import Damaged, write_csv
 from fishmort.startup import announce_compiling, start_quickly
 
 if TYPE_CHECKING:
@@ -26,13 +26,6 @@ def _study(document: str) -> Study:
     from fishmort.study.config import resolve
 
     return resolve(json.loads(document))
-
-
-def _prepare(document: str, output: Path) -> None:
-    from fishmort.study.stages import warm
-
-    warm(_study(document))
-    write_text(output, document)
 
 
 def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
@@ -74,10 +67,7 @@ def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None
 
 def run(name: str, study: str, output: str, *inputs: str) -> None:
     try:
-        if name == "prepare":
-            _prepare(Path(study).read_text(), Path(output))
-        else:
-            (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
+        (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
     except Damaged as error:
         error.path.unlink(missing_ok=True)
         raise

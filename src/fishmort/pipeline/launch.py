@@ -3,6 +3,7 @@
 import io
 import signal
 import sys
+import threading
 from argparse import Namespace
 from contextlib import nullcontext, redirect_stderr
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 from fishmort.errors import guarded
 from fishmort.pipeline import folder
 from fishmort.pipeline.run import Run, packed
-from fishmort.startup import start_quickly
+from fishmort.startup import imported_later, start_quickly
 from fishmort.study.bundled import ROOT, WORKFLOW
 from fishmort.study.config import Study
 from fishmort.yaml_files import read_yaml
@@ -78,7 +79,8 @@ def _quieten(parsed: Namespace) -> list[str]:
 def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
     """Run the workflow, on all cores unless `arguments` say otherwise. Returns the run, if it is whole."""
     start_quickly()
-    from snakemake import cli
+    with imported_later("pandas"):  # the Slurm plug-in imports it for a report that few ask for
+        from snakemake import cli
 
     parser, parsed = _parse(arguments)
     quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING.split()))
@@ -91,6 +93,11 @@ def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
         except Exception as error:
             cli.print_exception(error)
             finished = False
+        for thread in threading.enumerate():
+            if isinstance(
+                thread, threading.Timer
+            ):  # its scheduler leaves one that delays the exit by a second
+                thread.cancel()
         run = Run.current
         if not finished:
             causes = run.causes() if run else []

@@ -13,7 +13,6 @@ from rich.table import Column
 from fishmort.startup import NOTICES
 
 STAGES = {  # what each rule is called
-    "prepare": "Preparing",
     **dict.fromkeys(("simulate", "sample", "fit", "compare"), "Simulating and fitting"),
     "gather": "Measuring",
     "figures": "Drawing the report",
@@ -56,6 +55,7 @@ class Meter:
         self._lock, self._stopped = threading.RLock(), threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
         self._running: dict[int, Job] = {}
+        self._compiling: set[int] = set()
         self._stage, self._said, self._unsaid = 0, ("", 0), set(NOTICES.values())
         self._total = self._done = self._work_before = self._since = 0.0
         self._fits = self._fits_done = 0
@@ -82,7 +82,8 @@ class Meter:
                 return
             self._fits_done += job.fits
             self._done += job.seconds
-            if job.rule == "prepare":  # compiling says nothing of the pace of the rest
+            if number in self._compiling:  # which says nothing of the pace of the rest
+                self._compiling.remove(number)
                 self._since, self._work_before = time.monotonic(), self._work()
             self._show()
 
@@ -94,10 +95,11 @@ class Meter:
 
     def _watch_for_compiling(self) -> None:
         """A job says in its log that it has to compile."""
-        for log in (job.log for job in self._running.values() if job.log):
+        for number, log in ((number, job.log) for number, job in self._running.items() if job.log):
             with suppress(OSError), log.open(errors="replace") as file:
                 for notice in set(file.read(1000).splitlines()) & self._unsaid:
                     self._unsaid.remove(notice)
+                    self._compiling.add(number)
                     self.say(notice)
 
     def _work(self) -> float:
@@ -107,7 +109,7 @@ class Meter:
     def _show(self) -> None:
         stage, work = list(STAGES.values())[self._stage], self._work()
         counts = f"{self._fits_done:,} of {self._fits:,} fits"
-        if stage != "Preparing":
+        if not self._compiling:
             # Until the run has shown its own pace, it is taken to be that of two cores.
             pace = (time.monotonic() - self._since + 2) / (work - self._work_before + 4)
             counts += f", about {_duration(pace * (self._total - work))} left"

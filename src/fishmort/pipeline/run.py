@@ -74,7 +74,6 @@ class Run:
         analysis = [PACKAGE / part for part in ("analysis", "readers", "examples/mullet")]
         case = digest(model_code(), fingerprint(analysis)) if config.mullet else ""
         hashes = {
-            "design": key,
             "tables": tables,
             "figures": digest(tables, config.figures.model_dump(), drawing, captions, case),
         }
@@ -82,6 +81,7 @@ class Run:
         self.requests = {
             kind: str(self.outdir / ".requests" / f"{kind}-{value}.json") for kind, value in hashes.items()
         }
+        self.requests["design"] = str(self.shard_folder / "design.json")
 
     @classmethod
     def of(cls, workflow: Any) -> "Run":
@@ -127,7 +127,7 @@ class Run:
     def _files(self) -> list[Path]:
         drawn = [self.figure(name, kind) for name in self.figures for kind in ("png", "pdf")]
         named = [*self.summaries, *drawn, *self.mullet, *self.requests.values()]
-        stages = [*self.shard_folder.glob("*/[0-9]*"), self.shard_folder / "design.json"]
+        stages = self.shard_folder.glob("*/[0-9]*")
         return [self.outdir / "fits.parquet", self.outdir / "report.html", *map(Path, named), *stages]
 
     def shards(self, stage: str) -> list[str]:

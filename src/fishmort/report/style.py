@@ -3,6 +3,8 @@
 import io
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -26,6 +28,7 @@ SAVING: dict[str, Any] = {
 STYLE: dict[Any, Any] = {
     "font.size": 8.5,  # the one size of type
     "axes.titlesize": "medium",
+    "axes.titley": 1.0,  # which spares measuring all that could be in the way
     "figure.labelsize": "medium",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -33,6 +36,9 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "savefig.bbox": "standard",
     "pdf.fonttype": 42,
     "text.parse_math": False,  # a `$` in a user's label stays a `$`
 }
@@ -88,10 +94,24 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
         figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
 
 
+def lay_out(figure: Figure) -> None:
+    """Settle where everything goes. Until then, each file that is saved costs a second drawing."""
+    if engine := figure.get_layout_engine():
+        with _without_glyph_warnings():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+@contextmanager
+def _without_glyph_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the page's text still has the name
+        yield
+
+
 def render(figure: Figure, kind: str = "png", dpi: float = 150) -> bytes:
     """The figure as the bytes of a PNG or a PDF, the same each time."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the page's text still has the name
+    with _without_glyph_warnings():
         figure.savefig(buffer, format=kind, dpi=dpi, **SAVING.get(kind, {}))
     return buffer.getvalue()

@@ -76,7 +76,7 @@ class Estimator:
     fit: Callable[[Batch, Any], Batch]
     seconds: Callable[[Any], float]  # rough CPU time of one fit
     compare: Callable[[Batch, Batch, Batch, Any], Batch] | None = None
-    warm: Callable[[], object] | None = None  # fills Numba's cache, once, before parallel jobs start
+    warm: Callable[[], object] | None = None  # compiles, before the fits are timed
     instead: dict[str, str] = field(default_factory=dict)  # a strategy that it cannot use -> the one it takes
     startup: float = 0.0
     megabytes: int = 0

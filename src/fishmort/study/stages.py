@@ -18,7 +18,7 @@ def _batches(study: Study, shard: range) -> Iterator[tuple[str, int, Scenario, r
         yield f"scenario {index}/replicates {shard_name(numbers)}", index, study.scenarios[index], numbers
 
 
-def warm(study: Study) -> None:
+def _warm(study: Study) -> None:
     for action in dict.fromkeys(method.fitter.warm for method in study.methods):
         if action:
             action()
@@ -38,7 +38,7 @@ def sample(study: Study, shard: range, output: Path, simulated: Path) -> None:
 
 
 def fit(study: Study, shard: range, output: Path, sampled: Path) -> None:
-    warm(study)  # so that loading compiled code is not timed as fitting
+    _warm(study)  # so that compiling, or loading what was compiled, is not timed as fitting
     seconds = np.zeros(len(study.methods))
     with reading(sampled) as samples, writing(output) as fits:
         for name, _, scenario, _ in _batches(study, shard):

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from fishmort.files import write_bytes
 from fishmort.report.study.catalogue import figures_of
 from fishmort.report.study.tables import Tables, module_of
-from fishmort.report.style import render
+from fishmort.report.style import lay_out, render
 
 _to_draw: list[Tables] = []  # for the processes that are forked to draw them
 
@@ -39,9 +39,10 @@ def _write(name: str) -> None:
     _embed_fonts_quickly()
     tables = _to_draw[0]
     figure = drawn(tables, name)
+    figure.set_dpi(dpi := tables.study.config.figures.dpi)
+    lay_out(figure)
     for kind in "png", "pdf":
-        write_bytes(figure_file(tables, name, kind), render(figure, kind, tables.study.config.figures.dpi))
-        figure.set_layout_engine("none")  # laid out once, for both files
+        write_bytes(figure_file(tables, name, kind), render(figure, kind, dpi))
 
 
 def _end_with_parent() -> None:

@@ -1,0 +1,96 @@
+"""A cache of compiled code that cannot go stale, and that many processes and machines can share.
+
+Numba notices an edit to a function's own file but not to its callees' files, so the folder is named after a
+hash of all the source that a kernel can call: its own package and the layers below it. Numba writes with no
+lock, so the name also covers the kind of processor, and one process compiles while the others wait.
+"""
+
+import fcntl
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
+
+from fishmort.numerics.fingerprint import PACKAGE, fingerprint
+from fishmort.startup import compiling
+
+
+def _processor() -> str:
+    config = numba.config
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    target = f"{config.CPU_NAME or get_host_cpu_name()} {features} {numba.__version__}"
+    return hashlib.sha256(target.encode()).hexdigest()[:8]
+
+
+@cache
+def _folder(family: str) -> Path:
+    name = (
+        f"{family}-{fingerprint(PACKAGE / part for part in ('numerics', 'fishing', family))}-{_processor()}"
+    )
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    try:
+        folder = Path(home).expanduser() / "fishmort" / name
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return Path(_scratch().name) / name
+    return folder
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    """Without a writable home, code is compiled anew by each process."""
+    return tempfile.TemporaryDirectory(prefix="fishmort-")
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """A caller's lock is always taken before its callees', so no two processes can wait for each other."""
+    with global_compiler_lock, ExitStack() as held:
+        with suppress(OSError):  # some cluster file systems have no locks
+            fcntl.flock(held.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own first readies the whole compiler, which takes 0.4 s. Loading needs only the runtime."""
+        rtsys.initialize(context)
+        try:
+            loaded = self._load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            self.flush()
+            loaded = None
+        if loaded is None:
+            compiling("kernels")
+            context.refresh()
+        return loaded
+
+
+def cached(dispatcher: Any) -> Any:
+    """Give one of Numba's functions this cache."""
+    if numba.config.DISABLE_JIT:
+        return dispatcher
+    function = dispatcher.py_func
+    folder = _folder(function.__module__.split(".")[1])
+    # Numba reads its setting when a cache is made. Other packages keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher._cache = _Cache(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    dispatcher.compile = _locked(folder / f"{function.__module__}.{function.__name__}.lock")(
+        dispatcher.compile
+    )
+    return dispatcher

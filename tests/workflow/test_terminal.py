@@ -4,7 +4,6 @@ import os
 import pty
 import re
 import subprocess
-import sys
 
 from tests.commands import FISHMORT, fishmort
 from tests.workflow.runs import write_study
@@ -51,17 +50,3 @@ def test_a_failed_jobs_cause_is_the_last_line(tmp_path):
     done = fishmort("run", "study.yaml", status=1, cwd=tmp_path)
     assert "no otoliths" in done.stderr.splitlines()[-1]
     assert len(done.stderr.splitlines()) < 10
-
-
-def test_a_command_says_that_it_compiles_only_when_it_must(tmp_path):
-    code = (
-        "from fishmort import startup; startup.announce_compiling(); import numpy as np;"
-        "from fishmort.numerics.cholesky import factorise; print(factorise(np.eye(2), 0.0))"
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    cold, warm = (
-        subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-        for _ in "12"
-    )
-    assert (cold.stdout, warm.stdout, warm.stderr) == ("True\n", "True\n", "")
-    assert cold.stderr.startswith("note: compiling")

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.numerics.compiled import compiled, kernel
+from fishmort.numerics.compiled import compiled, inlined, kernel
 
 SIZE_RANGE = 30.0  # how far a log size may move from its start; an unseen cohort starts at the bottom
 SIZE_STEP = 4.0
@@ -55,7 +55,7 @@ def new_table(
     return Table(counts, effort, catch, precision, widths, plus_group, chance, score, earlier, mean)
 
 
-@kernel
+@inlined
 def _chances(t: Table, M: float, rate: Floats, slopes: Floats) -> None:
     gears, years, ages = t.counts.shape
     t.earlier[:] = 0.0
@@ -81,7 +81,7 @@ def _chances(t: Table, M: float, rate: Floats, slopes: Floats) -> None:
                 t.earlier[cohort, 1 + k] += dZ
 
 
-@kernel
+@inlined
 def _year(t: Table, gear: int, year: int, sizes: Floats, gradient: Floats, information: Floats) -> float:
     """Add one gear's year to the gradient and to the information's lower triangle, and return its nll."""
     ages, rates = t.score.shape[2:]

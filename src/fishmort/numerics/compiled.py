@@ -1,34 +1,37 @@
-"""Numba decorators."""
+"""Numba decorators. In compiled code, division by zero gives inf or NaN, as in NumPy."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from fishmort.numerics.cache import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+NO_ALLOCATION = {"_nrt": False}  # which spares a function the reference counting of array views
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    return cast(Function, cached(numba.njit(error_model="numpy", **options)(function)))
+    return cast(Function, cached(numba.njit(**OPTIONS, **options)(function)))
 
 
 def compiled(function: Function) -> Function:
-    """Compile and cache a function. Division by zero gives inf or NaN, as in NumPy."""
+    """Compile and cache a function."""
     return _compile(function)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, which spares it the reference counting of array views."""
-    return _compile(function, _nrt=False, forceinline=True)
-
-
 def allocator(function: Function) -> Function:
-    """Compile a function that makes arrays into its callers, so that a constant there is a constant shape."""
+    """A function that makes arrays, compiled into its callers so that their constants are constant shapes."""
     return _compile(function, forceinline=True)
 
 
+def kernel(function: Function) -> Function:
+    """A function that allocates nothing, compiled into its callers. Python can call it too."""
+    return _compile(function, **NO_ALLOCATION, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
-    """A short named formula that allocates nothing, compiled into its callers."""
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function))
+    """A kernel that only compiled code calls, which takes half as long to compile."""
+    return cast(Function, register_jitable(**OPTIONS, **NO_ALLOCATION, forceinline=True)(function))

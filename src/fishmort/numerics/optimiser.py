@@ -19,7 +19,7 @@ import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.cholesky import factorise, solve
-from fishmort.numerics.compiled import allocator, kernel
+from fishmort.numerics.compiled import allocator, inlined, kernel
 
 MAX_EVALUATIONS = 500
 TOLERANCE = 1e-8  # the fall in nll still promised by a full step, at convergence
@@ -65,13 +65,13 @@ def begin(search: Search, start: Floats) -> None:
     search.state[PROMISED] = search.state[EVALUATIONS] = search.state[CONVERGED] = 0.0
 
 
-@kernel
+@inlined
 def _pushes_out(search: Search, k: int, direction: float) -> bool:
     at_lower, at_upper = search.best[k] <= search.lower[k], search.best[k] >= search.upper[k]
     return bool((at_lower and direction <= 0) or (at_upper and direction >= 0))
 
 
-@kernel
+@inlined
 def _solve_step(search: Search, damping: float) -> bool:
     """The damped scoring step in the parameters that are not held."""
     n = search.step.size
@@ -87,7 +87,7 @@ def _solve_step(search: Search, damping: float) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _feasible_step(search: Search, damping: float) -> bool:
     """Solve for the step, holding each parameter that the gradient or the step presses against a bound."""
     n = search.step.size
@@ -103,7 +103,7 @@ def _feasible_step(search: Search, damping: float) -> bool:
     return False
 
 
-@kernel
+@inlined
 def _promised_fall(search: Search, end: Floats, start: Floats) -> float:
     """The fall in nll that the quadratic model predicts for the step `end - start`."""
     fall = 0.0
@@ -115,7 +115,7 @@ def _promised_fall(search: Search, end: Floats, start: Floats) -> float:
     return fall
 
 
-@kernel
+@inlined
 def _is_negligible(search: Search) -> bool:
     """Whether the step is too small to matter. A large nll cannot resolve a small fall."""
     fall = 0.0
@@ -124,7 +124,7 @@ def _is_negligible(search: Search) -> bool:
     return bool(fall < max(TOLERANCE, 1e-14 * abs(search.state[NLL])))
 
 
-@kernel
+@inlined
 def _move(search: Search, scale: float) -> float:
     """Set the trial `scale` steps from the best point, clipped to the bounds. Returns the promised fall."""
     for k in range(search.step.size):
@@ -132,7 +132,7 @@ def _move(search: Search, scale: float) -> float:
     return _promised_fall(search, search.trial, search.best)
 
 
-@kernel
+@inlined
 def _place_trial(search: Search) -> None:
     """Take as much of the step as the cap and the bounds allow."""
     capped = to_bound = 1.0
@@ -153,7 +153,7 @@ def _place_trial(search: Search) -> None:
     search.state[PROMISED] = promised
 
 
-@kernel
+@inlined
 def _accept(search: Search, nll: float, gradient: Floats, information: Floats) -> None:
     search.state[NLL] = nll
     for k in range(gradient.size):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.numerics.compiled import compiled, kernel
+from fishmort.numerics.compiled import compiled, inlined
 from fishmort.state_space.layout import A50, DOME, LOG_SLOPE, M
 
 TINY = 1e-200
@@ -62,7 +62,7 @@ class _Stock(NamedTuple):
     survive: Floats  # [age]
 
 
-@kernel
+@inlined
 def _domes(d: Data, x: Floats, s: _Stock) -> None:
     for fleet in range(s.F.shape[0]):
         a50, dome = x[d.own[fleet, A50]], x[d.own[fleet, DOME]]
@@ -75,7 +75,7 @@ def _domes(d: Data, x: Floats, s: _Stock) -> None:
             s.dome[fleet, age, 2] = -hinge
 
 
-@kernel
+@inlined
 def _mortality(d: Data, x: Floats, year: int, s: _Stock) -> None:
     s.Z[:] = x[M] + 1e-12
     for fleet in range(s.F.shape[0]):
@@ -98,7 +98,7 @@ def _mortality(d: Data, x: Floats, year: int, s: _Stock) -> None:
         s.survive[age] = math.exp(-s.Z[age])
 
 
-@kernel
+@inlined
 def _add_dZ(s: _Stock, age: int, times: float, row: Floats) -> None:
     """Add a multiple of the derivatives of one age's Z."""
     row[M] += times
@@ -107,7 +107,7 @@ def _add_dZ(s: _Stock, age: int, times: float, row: Floats) -> None:
             row[s.places[fleet, n]] += times * s.F[fleet, age] * s.slopes[fleet, age, n]
 
 
-@kernel
+@inlined
 def _gather(whole: Floats, times: float, local: Floats, constants: int, first: int) -> None:
     """Take a year's columns, which are the constants and a run from `first`, from a row that has them all."""
     for k in range(constants):
@@ -117,7 +117,7 @@ def _gather(whole: Floats, times: float, local: Floats, constants: int, first: i
         target[k] = times * run[k]
 
 
-@kernel
+@inlined
 def _scatter(local: Floats, whole: Floats, constants: int, first: int) -> None:
     """Add a year's columns to a row that has them all."""
     for k in range(constants):
@@ -127,13 +127,13 @@ def _scatter(local: Floats, whole: Floats, constants: int, first: int) -> None:
         run[k] += source[k]
 
 
-@kernel
+@inlined
 def _scatter_block(local: Floats, whole: Floats, constants: int, first: int) -> None:
     for k in range(local.shape[0]):
         _scatter(local[k], whole[k if k < constants else k - constants + first], constants, first)
 
 
-@kernel
+@inlined
 def _caught(d: Data, s: _Stock, fleet: int, year: int, first: int, C: Floats, dC: Floats) -> None:
     """Fill one fleet's `C[age]`, and its derivatives by the year's columns."""
     for age in range(C.size):
@@ -149,7 +149,7 @@ def _caught(d: Data, s: _Stock, fleet: int, year: int, first: int, C: Floats, dC
         _gather(s.dlogC, C[age], dC[age], d.cohorts[0], first)
 
 
-@kernel
+@inlined
 def _catch(weights: Floats, C: Floats, dC: Floats, slopes: Floats) -> float:
     """Return the log catch, and fill its derivatives."""
     total = TINY
@@ -163,7 +163,7 @@ def _catch(weights: Floats, C: Floats, dC: Floats, slopes: Floats) -> float:
     return math.log(total)
 
 
-@kernel
+@inlined
 def _sample(counts: Floats, C: Floats, dC: Floats, expected: Floats, gradient: Floats) -> float:
     """Return a sample's deviance. Fill its gradient, and make `dC.T @ dC` its information."""
     fish, total, deviance = 0.0, TINY, 0.0
@@ -190,7 +190,7 @@ def _sample(counts: Floats, C: Floats, dC: Floats, expected: Floats, gradient: F
     return deviance
 
 
-@kernel
+@inlined
 def _grow_older(s: _Stock, year: int, plus_group: bool) -> None:
     for age in range(s.Z.size):
         cohort = year - age + s.Z.size - 1

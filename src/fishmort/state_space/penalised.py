@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.numerics.compiled import compiled, kernel
+from fishmort.numerics.compiled import compiled, inlined
 from fishmort.state_space.layout import CATCH, ERRORS, SAMPLES
 from fishmort.state_space.likelihood import Prediction
 
@@ -27,7 +27,7 @@ class Terms(NamedTuple):
     held: Flags  # [k]
 
 
-@kernel
+@inlined
 def _residual(t: Terms, term: int, x: Floats) -> float:
     residual = -t.target[term]
     for n in range(t.places.shape[1]):
@@ -52,7 +52,7 @@ def independent(t: Terms, persistence: Floats) -> Terms:
     return Terms(places, factors, target, t.kind, t.log_catch, t.held)
 
 
-@kernel
+@inlined
 def _covariance(t: Terms, first: int, second: int, covariance: Floats) -> float:
     """Of two terms' residuals."""
     total = 0.0

@@ -1,16 +1,33 @@
 """The files between stages: NumPy archives, written and read a batch at a time."""
 
+import io
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishmort.files import Damaged, atomic
 from fishmort.study.contract import Batch
+
+
+@lru_cache(maxsize=1024)
+def _layout(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    return np.lib.format.read_array_header_1_0(io.BytesIO(header))
+
+
+def _array(stored: bytes) -> NDArray[Any]:
+    """As `numpy.load`, in which parsing the same few headers takes longer than reading the numbers."""
+    start = 10 + int.from_bytes(stored[8:10], "little")
+    shape, by_column, dtype = _layout(stored[8:start])
+    values = np.frombuffer(stored, dtype, offset=start).copy()
+    return values.reshape(shape, order="F" if by_column else "C")
 
 
 class Archive:
@@ -31,8 +48,7 @@ class Archive:
         batch = {}
         try:
             for entry in self._entries[name]:
-                with self._file.open(entry) as stored:
-                    batch[entry[len(name) + 1 : -len(".npy")]] = np.lib.format.read_array(stored)
+                batch[entry[len(name) + 1 : -len(".npy")]] = _array(self._file.read(entry))
         except (zipfile.BadZipFile, ValueError, EOFError, TokenError):
             batch = {}
         if not batch:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.numerics.compiled import kernel
+from fishmort.numerics.compiled import inlined, kernel
 from fishmort.numerics.elementary import TINY, decay, log
 from fishmort.numerics.fours import load_four, plus_four, store_first
 from fishmort.numerics.lanes import Lanes, at_least, load, spread, store, total
@@ -23,18 +23,18 @@ from fishmort.survival.cohorts import Cohorts, place
 LEAST_Z = 1e-12  # keeps (1 - exp(-Z)) / Z at 1 where there is no hazard
 
 
-@kernel
+@inlined
 def _add(row: Floats, amount: Lanes) -> None:
     store(row, load(row) + amount)
 
 
-@kernel
+@inlined
 def _ages(c: Cohorts, band: int) -> tuple[Any, Any]:
     """Unsigned, since an index that could be negative is tested at every use."""
     return np.uint64(c.ages[band, 0]), np.uint64(c.ages[band, 1])
 
 
-@kernel
+@inlined
 def _hazards(c: Cohorts, band: int, M: float, rate: Floats) -> None:
     """Each step has a loop of its own, short enough that the processor works on several ages at once."""
     gears, ages = rate.shape
@@ -52,7 +52,7 @@ def _hazards(c: Cohorts, band: int, M: float, rate: Floats) -> None:
         store(c.dies[ages - 1], spread(1.0))
 
 
-@kernel
+@inlined
 def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lanes]:
     """Fill P for a band. Returns its nll and the number of fish in each cohort's sample."""
     gears = rate.shape[0]
@@ -82,7 +82,7 @@ def _chances(c: Cohorts, band: int, M: float, rate: Floats) -> tuple[Lanes, Lane
     return nll + fish * log(caught), fish
 
 
-@kernel
+@inlined
 def _scores(c: Cohorts, band: int, rate: Floats, slopes: Floats) -> None:
     """Fill the derivatives of log chance, and their means along each cohort."""
     parameters, gears, _ = slopes.shape
@@ -101,7 +101,7 @@ def _scores(c: Cohorts, band: int, rate: Floats, slopes: Floats) -> None:
         store(c.mean[k], mean)
 
 
-@kernel
+@inlined
 def _add_band(c: Cohorts, band: int, fish: Lanes, parameters: int, gears: int) -> None:
     """Centre the scores, which makes them those of log P, and add to the gradient and the information."""
     for age in range(*_ages(c, band)):
@@ -116,7 +116,7 @@ def _add_band(c: Cohorts, band: int, fish: Lanes, parameters: int, gears: int) -
                     _add(c.sums[k, m], expected * score * load(scores[m]))
 
 
-@kernel
+@inlined
 def _add_band_of_four(c: Cohorts, band: int, fish: Lanes, gears: int) -> None:
     """The same for four parameters, as studies have, with the sums kept in registers."""
     H0, H1, H2, H3 = load_four(c.sums[0]), load_four(c.sums[1]), load_four(c.sums[2]), load_four(c.sums[3])

@@ -1,0 +1,39 @@
+"""The cache of compiled code, as several processes see it."""
+
+import os
+import subprocess
+import sys
+
+CODE = """
+from fishmort import startup
+startup.announce_compiling()
+import numpy as np
+from fishmort.numerics.cholesky import factorise
+assert factorise(np.eye(2), 0.0)
+"""
+
+
+def compiles(folder, count=1, **environment):
+    """How many of some processes, started together, say that they compile."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)} | environment
+    started = [
+        subprocess.Popen([sys.executable, "-c", CODE], env=environment, stderr=subprocess.PIPE, text=True)
+        for _ in range(count)
+    ]
+    said = [process.communicate()[1] for process in started]
+    assert [process.returncode for process in started] == [0] * count, said
+    return sum(text.startswith("note: compiling") for text in said)
+
+
+def test_one_process_compiles_for_all_and_again_only_after_damage(tmp_path):
+    assert compiles(tmp_path, 3) == 1
+    for pattern in "*.nbc", "*.nbi":
+        (entry,) = tmp_path.rglob(pattern)
+        entry.write_bytes(entry.read_bytes()[:100])
+        assert compiles(tmp_path) == 1
+    assert compiles(tmp_path) == 0
+
+
+def test_each_kind_of_processor_has_its_own_folder(tmp_path):
+    assert compiles(tmp_path) == compiles(tmp_path, NUMBA_CPU_NAME="generic") == 1
+    assert len(list(tmp_path.glob("fishmort/*"))) == 2

@@ -19,7 +19,7 @@ from fishmort.growth.quadrature import Nodes, age_nodes, length_nodes
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.tally import Rows
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.numerics.compiled import inlined
+from fishmort.numerics.compiled import kernel
 
 NEGLIGIBLE = 36.0  # a term this many logs below the largest is lost in rounding
 MAX_TERMS, MAX_AGES = 200_000_000, 1_000_000  # pairs of length and age nodes, and age nodes
@@ -49,7 +49,7 @@ def _log_density(parameters: Floats, age: Floats) -> tuple[Floats, Floats, Float
     return np.hstack([level, dlevel]), np.hstack([rate, rate * dlog_rate]), power
 
 
-@inlined
+@kernel
 def _integrate(
     density: tuple[Floats, Floats, Floats],
     ages: tuple[Ints, Floats, Ints],

@@ -12,7 +12,7 @@ from fishmort.growth.likelihood import ALPHA, L_INF, MU0, K
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.tally import Rows
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.numerics.compiled import compiled, inlined
+from fishmort.numerics.compiled import compiled, kernel
 
 AGE_STEP = 0.05
 MAX_GRID = 2_500_000  # length cells times age steps
@@ -66,7 +66,7 @@ def _march(below: Floats, diagonal: Floats, above: Floats, u: Floats) -> None:
                 new[i + 1, j] -= right[i] * new[i + 2, j]
 
 
-@inlined
+@kernel
 def _gather(u: Floats, time: Ints, first: Ints, span: int, births: Floats, rings: Ints, out: Floats) -> None:
     """Add each age's fish, in the `span` cells of each row, to the ring count that they show."""
     for age in range(u.shape[0]):

@@ -1,10 +1,11 @@
 """Numba decorators. In compiled code, division by zero gives inf or NaN, as in NumPy."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload
 
 from fishmort.numerics.cache import cached
 
@@ -34,4 +35,11 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A kernel that only compiled code calls, which takes half as long to compile."""
-    return cast(Function, register_jitable(**OPTIONS, **NO_ALLOCATION, forceinline=True)(function))
+
+    @wraps(function)
+    def refuse(*_: Any) -> None:
+        raise TypeError(f"only compiled code can call {function.__name__}")
+
+    options = OPTIONS | NO_ALLOCATION | {"forceinline": True}
+    overload(refuse, options, strict=False)(lambda *_: function)
+    return cast(Function, refuse)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.numerics.compiled import compiled, inlined
+from fishmort.numerics.compiled import compiled, inlined, kernel
 from fishmort.state_space.layout import A50, DOME, LOG_SLOPE, M
 
 TINY = 1e-200
@@ -75,7 +75,7 @@ def _domes(d: Data, x: Floats, s: _Stock) -> None:
             s.dome[fleet, age, 2] = -hinge
 
 
-@inlined
+@kernel
 def _mortality(d: Data, x: Floats, year: int, s: _Stock) -> None:
     s.Z[:] = x[M] + 1e-12
     for fleet in range(s.F.shape[0]):

@@ -44,6 +44,12 @@ def test_sablefish_no_longer_reads_as_a_clean_result(peer_data):
     assert "oldest fish are 31" in headline(fit)
 
 
+def test_an_interval_that_reaches_zero_does_not_read_as_a_clean_result(peer_data):
+    fit = fishmort.fit(**data_of(peer_data / "stocks" / "sole-north-sea"), method="state_space")
+    assert headline(fit).startswith("Doubtful")
+    assert "do not rule out an M of zero" in headline(fit)
+
+
 def test_a_curve_does_not_steepen_to_hide_its_drift(peer_data):
     fit = fishmort.fit(**data_of(peer_data / "stocks" / "plaice-irish-sea-beam"), method="state_space")
     assert fit.parameters.at["slope", "estimate"] < 5

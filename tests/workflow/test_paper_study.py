@@ -113,7 +113,7 @@ def test_the_run_and_the_offline_page_both_give_the_findings_of_this_run(folder,
 def test_the_page_explains_the_study_and_tells_the_pattern(folder):
     text = check_page(folder / "results" / "report.html")
     assert text.startswith("Can the ages of caught fish reveal natural mortality?")
-    assert text.index("ss2") == text.index("ss2 is the same number of fish")
+    assert text.index("ss2") == text.index("ss2” is the same number of fish")
     assert re.search(r"ss2 .*too high where the truth is below .* too low where the truth is above", text)
     assert re.search(r"weighted .*: no clear bias in M", text)
     assert re.search(r"12 months\t0.458.*\n18 months\t0.434", text)

@@ -90,6 +90,8 @@ def _doubts(named: list[Named], found: Profiled, parameters: pd.DataFrame) -> li
     if all(parameters.at[each.name, "estimate"] > STRAYING for each in np.array(strays)[has_effort]):
         least = min(parameters.at[each.name, "estimate"] for each in np.array(strays)[has_effort])
         doubts.append(f"F strays far from effort (sd_F is {least:.2f})")
+    if found.lower <= equations.M_RANGE[0] < found.best.M:
+        doubts.append("the data do not rule out an M of zero")
     for each in named:
         value = parameters.at[each.name, "estimate"]
         estimated = each.parameter.name in PRIORS and not found.model.held[each.place]

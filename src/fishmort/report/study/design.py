@@ -17,7 +17,7 @@ MEASURES = (
 
 
 def _meant(names: Sequence[str], meanings: Mapping[str, str]) -> str:
-    return " ".join(f"{name} is {meanings.get(name, 'your own function')}." for name in names)
+    return " ".join(f"“{name}” is {meanings.get(name, 'your own function')}." for name in names)
 
 
 def _values(values: Sequence[Any]) -> str:
@@ -32,15 +32,14 @@ def _simulated(tables: Tables) -> str:
         f"{axis.replace('_', ' ')} {_values([each.labels[axis] for each in study.scenarios])}"
         for axis in axes
     ]
-    grid += [f"{len(names)} named case(s)"] if (names := study.config.scenarios) else []
+    grid += [f"{count} named cases"] if (count := len(study.config.scenarios)) > 1 else []
     sentences = [study.model.description]
     drawn = {getattr(each.settings, "M", None) for each in study.scenarios}
     if len(drawn) == 1 and isinstance(M := drawn.pop(), Distribution) and M.min < M.max:
         sentences.append(f"Each has its own M, from {M.min:g} to {M.max:g} a year.")
-    count = f"{study.config.replicates:,} in each of {len(study.scenarios):,} scenarios"
-    if len(study.scenarios) == 1:
-        count = f"{study.config.replicates:,}"
-    sentences.append(f"There are {count}" + (f": {'; '.join(grid)}." if grid else "."))
+    each = f" in each of {len(study.scenarios):,} scenarios" if len(study.scenarios) > 1 else ""
+    within = f" ({'; '.join(grid)})" if grid else ""
+    sentences.append(f"There are {study.config.replicates:,}{each}{within}.")
     return " ".join(sentences)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fishmort.errors import InputError
-from fishmort.readers.table import read_table
+from fishmort.readers.tables.table import read_table
 
 
 @pytest.fixture

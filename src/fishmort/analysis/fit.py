@@ -17,7 +17,7 @@ from fishmort.analysis.retrospective import check_dropped, retrospective
 from fishmort.analysis.samples import widths_within
 from fishmort.analysis.second_opinion import stated_prior, with_second_opinion
 from fishmort.readers.fishery import Fishery, Span, read_fishery
-from fishmort.readers.table import is_path
+from fishmort.readers.tables.table import is_path
 
 
 def fit_fishery(fishery: Fishery, model: Model, retro: int = 0, compare: bool = True) -> Fit:

@@ -10,7 +10,7 @@ from fishmort.errors import InputError
 from fishmort.numerics.arrays import Floats
 from fishmort.readers.ages import AgeTable, read_ages
 from fishmort.readers.fishery import OWN_CATCH, Fishery
-from fishmort.readers.table import is_path
+from fishmort.readers.tables.table import is_path
 
 NOMINAL_SAMPLE = 1000
 

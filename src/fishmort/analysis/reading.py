@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishmort.readers.ages import AgeTable, read_ages
-from fishmort.readers.table import Source
+from fishmort.readers.tables.table import Source
 from fishmort.shown import Shown
 
 

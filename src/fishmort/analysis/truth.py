@@ -18,7 +18,7 @@ from fishmort.numerics.status import USABLE
 from fishmort.readers import columns, labels
 from fishmort.readers.ages import AgeTable
 from fishmort.readers.fishery import Fishery, Span, read_fishery
-from fishmort.readers.table import Source, read_table
+from fishmort.readers.tables.table import Source, read_table
 
 MAX_AGES = 200
 

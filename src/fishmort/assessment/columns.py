@@ -9,7 +9,7 @@ from fishmort.assessment.observations import COMPONENTS
 from fishmort.assessment.schema import ModelFile
 from fishmort.errors import suggest
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.readers.table import Table
+from fishmort.readers.tables.table import Table
 
 Names = NDArray[np.object_]
 LARGEST = 1e30

@@ -9,7 +9,7 @@ from fishmort.assessment.checks import MAX_CELLS
 from fishmort.assessment.observations import Composition, Source, composition, limits, pooling
 from fishmort.assessment.schema import ModelFile
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers.table import Table
+from fishmort.readers.tables.table import Table
 
 MAX_BINS = 1000
 

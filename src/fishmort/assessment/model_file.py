@@ -14,7 +14,7 @@ from fishmort.assessment.observations import Observations
 from fishmort.assessment.schema import ModelFile
 from fishmort.assessment.series_tables import SERIES, read_catch, read_deviations, read_series
 from fishmort.errors import InputError
-from fishmort.readers.table import Table, read_table
+from fishmort.readers.tables.table import Table, read_table
 from fishmort.yaml_files import read_yaml, validate
 
 MAX_ROWS = 500_000

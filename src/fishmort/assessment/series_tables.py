@@ -8,7 +8,7 @@ from fishmort.assessment import columns
 from fishmort.assessment.observations import Series, Source
 from fishmort.assessment.schema import ModelFile
 from fishmort.numerics.arrays import Floats
-from fishmort.readers.table import Table
+from fishmort.readers.tables.table import Table
 
 # The names of each table's values, and the key of the model file that a fleet needs to have them.
 SERIES = {

@@ -21,7 +21,7 @@ from fishmort.growth.tally import ROUNDINGS, Fish, Tally, checked, class_width, 
 from fishmort.numerics.result import PARAMETER_COLUMNS, FitResult
 from fishmort.numerics.status import STATUSES
 from fishmort.readers.age_at_size import read_age_at_size
-from fishmort.readers.table import Source
+from fishmort.readers.tables.table import Source
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -16,7 +16,7 @@ from fishmort.files import write_text
 from fishmort.pipeline import folder
 from fishmort.pipeline.apart import run_apart
 from fishmort.readers.fishery import Span
-from fishmort.readers.table import is_path
+from fishmort.readers.tables.table import is_path
 from fishmort.study.check.design import document
 from fishmort.study.check.result import Check, judged
 from fishmort.study.check.trials import Trials

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.readers.columns import AGE_NAMES, COUNT_NAMES, YEAR_NAMES
-from fishmort.readers.table import Source, Table, at_noon, read_table
+from fishmort.readers.tables.table import Source, Table, at_noon, read_table
 
 LENGTHS = (
     *("length", "len", "length class", "total length", "fork length", "standard length", "fish length"),

@@ -10,10 +10,11 @@ import numpy as np
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers import cells, columns, labels
+from fishmort.readers import columns, labels
 from fishmort.readers.lowestoft import read_any
 from fishmort.readers.shapes import Shape, age_column, find_shape, year_headers
-from fishmort.readers.table import Source, Table
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Source, Table
 from fishmort.readers.tally import Axes, first_to_last, plural, spread, tally
 
 if TYPE_CHECKING:

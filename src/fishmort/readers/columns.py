@@ -6,8 +6,9 @@ import numpy as np
 
 from fishmort.errors import suggest
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import cells, labels
-from fishmort.readers.table import Table, bare_name
+from fishmort.readers import labels
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table, bare_name
 
 AGE_NAMES = (
     *("age", "ages", "age group", "age class", "final age", "fish age", "otolith age", "oto age"),

@@ -10,7 +10,7 @@ from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers import columns
 from fishmort.readers.ages import AgeTable, read_ages
 from fishmort.readers.lowestoft import read_any
-from fishmort.readers.table import Source, read_table
+from fishmort.readers.tables.table import Source, read_table
 from fishmort.readers.weights import WEIGHT_NAMES, read_weights
 from fishmort.readers.yearly import Series, holds, read_series
 

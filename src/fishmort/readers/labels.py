@@ -8,8 +8,8 @@ import numpy as np
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Ints
-from fishmort.readers import cells
-from fishmort.readers.table import Table
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
 
 MAX_AGE = 200
 MAX_YEARS = 500

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fishmort.errors import InputError
-from fishmort.readers import cells
-from fishmort.readers.grid import Grid, from_rows
 from fishmort.readers.labels import CALENDAR, MAX_AGE, MAX_YEARS
-from fishmort.readers.table import Source, Table, is_path, read_grid, read_table, table_of
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.grid import Grid, from_rows
+from fishmort.readers.tables.table import Source, Table, is_path, read_grid, read_table, table_of
 
 MAX_LINES = 100_000
 

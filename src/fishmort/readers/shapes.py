@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fishmort.readers import cells, columns, labels
-from fishmort.readers.table import Table, bare_name
+from fishmort.readers import columns, labels
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table, bare_name
 
 GROUPING = ("sex", "cohort", "year class", "yearclass", "month")
 

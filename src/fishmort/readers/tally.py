@@ -9,7 +9,7 @@ from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers import columns
 from fishmort.readers.labels import age_of
 from fishmort.readers.shapes import Shape
-from fishmort.readers.table import Table
+from fishmort.readers.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import cells, columns, labels
+from fishmort.readers import columns, labels
 from fishmort.readers.ages import AgeTable
 from fishmort.readers.shapes import age_column, age_headers, year_headers
-from fishmort.readers.table import Table
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
 
 WEIGHT_NAMES = ("weight", "weights", "mean weight", "weight at age", "wt", "w", "mass", "kg", "g")
 

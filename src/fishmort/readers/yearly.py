@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.readers import cells, columns, labels
+from fishmort.readers import columns, labels
 from fishmort.readers.ages import AgeTable
 from fishmort.readers.shapes import year_headers
-from fishmort.readers.table import Table
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
 
 IS = {"effort": columns.is_effort, "catch": columns.is_catch}
 OTHER = {"effort": "catch", "catch": "effort"}

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Ints
-from fishmort.readers.cells import clean, is_missing, is_number, is_total, number, words
-from fishmort.readers.grid import Grid
+from fishmort.readers.tables.cells import clean, is_missing, is_number, is_total, number, words
+from fishmort.readers.tables.grid import Grid
 
 SEARCHED = 200  # rows in which the header must stand
 FOOT = 20  # rows at the end in which totals and footnotes are looked for

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from fishmort.errors import InputError
-from fishmort.readers.grid import Grid, check_size, from_rows, stacked
+from fishmort.readers.tables.grid import Grid, check_size, from_rows, stacked
 
 EDGE = 200  # lines at each end of a file, where titles and footnotes make rows irregular
 BATCH = 20_000  # rows held as Python strings at one time

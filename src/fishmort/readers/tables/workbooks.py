@@ -11,9 +11,9 @@ from itertools import islice
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fishmort.errors import InputError
-from fishmort.readers.cells import typed_text
-from fishmort.readers.delimited import BATCH
-from fishmort.readers.grid import MAX_BYTES, Grid, check_size, from_rows, stacked
+from fishmort.readers.tables.cells import typed_text
+from fishmort.readers.tables.delimited import BATCH
+from fishmort.readers.tables.grid import MAX_BYTES, Grid, check_size, from_rows, stacked
 
 MAX_UNPACKED = 2 * MAX_BYTES
 SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")

@@ -29,10 +29,10 @@ from numpy.typing import NDArray
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers import cells
-from fishmort.readers.delimited import read_delimited
-from fishmort.readers.grid import MAX_BYTES, Grid
-from fishmort.readers.layout import SEARCHED, find_header, find_layout
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.delimited import read_delimited
+from fishmort.readers.tables.grid import MAX_BYTES, Grid
+from fishmort.readers.tables.layout import SEARCHED, find_header, find_layout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -262,7 +262,7 @@ def read_grid(path: Path, notes: list[str], expected: Collection[str] = ()) -> G
     if not raw.startswith(WORKBOOKS):
         return read_delimited(raw, str(path), notes)
 
-    from fishmort.readers.workbooks import read_sheets
+    from fishmort.readers.tables.workbooks import read_sheets
 
     if not raw.startswith(b"PK"):
         notes.append(

@@ -26,6 +26,26 @@ def test_a_table_reads_back_the_same_however_it_is_written(path, shape, data):
     assert (read.years.tolist(), read.ages.tolist()) == (list(truth.years), list(truth.ages))
     assert read.groups == (writing.FLEETS if len(truth.counts) > 1 else ["all"])
     assert read.plus_group == truth.plus_group
+    assert read.warnings == []
+
+
+@pytest.mark.parametrize(
+    "shape", ["wide", "years across", "long", "fish", "survey", "prefixed years", "shares"]
+)
+@settings(max_examples=60)
+@given(data=st.data())
+def test_unrelated_columns_never_change_an_answer_in_silence(path, shape, data):
+    truth = data.draw(writing.truths(whole=shape in ("fish", "survey")))
+    table, extra = data.draw(writing.with_extra_columns(data.draw(writing.shaped(truth, shape))))
+    path.write_bytes(data.draw(writing.saved(table)))
+    try:
+        read = read_ages(path)
+    except InputError as error:
+        assert any(name in str(error) for name in extra)  # noqa: PT017
+        return
+    counts = read.counts if read.sample_sizes is None else read.counts * read.sample_sizes[..., None]
+    if counts.shape != truth.counts.shape or not np.allclose(counts, truth.counts, rtol=1e-6):
+        assert any(name in warning for name in extra for warning in read.warnings)
 
 
 CELLS = ["", "NA", "age", "year", "n", "fleet", "effort", "Total", "0", "1", "2", "7+", "-1", "2001", "2002"]

@@ -66,6 +66,28 @@ def shaped(draw, truth, shape):
             header = ["fleet", "age", *years]
             rows += [[fleet, age, *(row[a] for row in shown)] for a, age in enumerate(ages)]
             rows.append([fleet, "effort", *effort])
+        elif shape == "prefixed years":
+            prefix = ("c", "catch_", "N.")[truth.years[0] % 3]
+            header = ["fleet", "age", *(f"{prefix}{year}" for year in truth.years)]
+            rows += [[fleet, age, *(row[a] for row in shown)] for a, age in enumerate(ages)]
+        elif shape == "shares":
+            header = ["fleet", "year", "sample size", *truth.ages]
+            rows += [
+                [fleet, years[y], float(row.sum()), *(row / row.sum()).tolist()]
+                for y, row in enumerate(counts)
+            ]
+        elif shape == "survey":
+            header = [
+                "fleet",
+                "year",
+                "LngtClass",
+                "AgeRings",
+                ("NoAtALK", "CANoAtLngt", "N fish")[truth.years[0] % 3],
+            ]
+            for y, a in np.ndindex(counts.shape):
+                parts = filter(None, [counts[y, a] // 2, counts[y, a] - counts[y, a] // 2])
+                rows += [[fleet, years[y], 100.0 + 7 * a + k, ages[a], float(n)] for k, n in enumerate(parts)]
+            rows.append([fleet, years[0], 107.0, -9.0, 1.0])
         elif shape == "long":
             name = draw(st.sampled_from(["count", "n", "number", "freq", "catch", "No. of fish"]))
             header = ["fleet", "year", "age", name, "effort"]
@@ -79,6 +101,41 @@ def shaped(draw, truth, shape):
             rows.append([fleet, years[0], draw(st.sampled_from(["", "NA"])), 150.0, effort[0]])
     table = [header, *rows]
     return table if len(truth.counts) > 1 else [row[1:] for row in table]
+
+
+EXTRA_NAMES = [
+    "haul",
+    "Station",
+    "depth",
+    "Ship",
+    "remarks",
+    "liver",
+    "temp",
+    "fish no",
+    "maturity",
+    "x",
+    "ok",
+]
+EXTRA_NAMES += ["set number", "effort id", "gonad wt", "otolith box", "salinity", "vertebrae"]
+
+
+@st.composite
+def with_extra_columns(draw, table):
+    """The table with a few more columns before or after its own, and their names."""
+    rng = np.random.default_rng(draw(st.integers(0, 10_000)))
+    names, size = rng.choice(EXTRA_NAMES, rng.integers(1, 5), replace=False).tolist(), len(table) - 1
+    for name in names:
+        kinds = [
+            rng.integers(1, 5, size).astype(float),
+            np.arange(1.0, size + 1),
+            rng.normal(30, 9, size).round(1),
+            rng.integers(1990, 2020, size).astype(float),
+            rng.choice(["Y", "N"], size),
+            rng.choice(["north", "south", "", "NA"], size),
+        ]
+        column, before = [name, *kinds[rng.integers(len(kinds))].tolist()], rng.random() < 0.5
+        table = [[cell, *row] if before else [*row, cell] for cell, row in zip(column, table, strict=True)]
+    return table, names
 
 
 @st.composite

@@ -16,7 +16,9 @@ from fishmort.classical.catch_curve import chapman_robson, log_curve, regression
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.rate import Rate
-from fishmort.readers.ages import AgeTable, first_few
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.ages import first_few
+from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tally import first_to_last, follows_one_cohort
 from fishmort.shown import Shown
 from fishmort.survival.constant import expected_counts, fit_constant
@@ -82,7 +84,18 @@ def _without_years_if_one_cohort(table: AgeTable) -> AgeTable:
     if not follows_one_cohort(seen):
         return table
     counts = np.where(seen.any(axis=1), np.nansum(table.counts, axis=1), np.nan)[:, None, :]
-    return replace(table, counts=counts, years=None, year_labels=[])
+    return replace(table, counts=counts, years=None, year_labels=[], sample_sizes=None)
+
+
+def _along_cohorts(table: AgeTable) -> AgeTable:
+    """A file of year classes is followed as it was written, since its years each hold only some ages."""
+    assert table.years is not None
+    group, year, age = np.nonzero(~np.isnan(table.counts))
+    born = table.years[year] - table.ages[age]
+    cohorts = np.arange(born.min(), born.max() + 1)
+    counts = np.full((len(table.groups), cohorts.size, table.ages.size), np.nan)
+    counts[group, born - cohorts[0], age] = table.counts[group, year, age]
+    return replace(table, counts=counts, years=cohorts, year_labels=[f"born {each}" for each in cohorts])
 
 
 def _from_peak(counts: Floats, widths: Floats, plus_group: bool) -> Flags:
@@ -118,7 +131,8 @@ def _rate(
     if method == "chapman_robson":
         if not are_fish and np.nansum(counts) < FEWEST_FISH:
             return Rate(problem=NEEDS_FISH)
-        return chapman_robson(counts, widths, plus_group, sample_ages)
+        rate = chapman_robson(counts, widths, plus_group, sample_ages)
+        return rate if are_fish else Rate(rate.Z, problem=rate.problem)
     return (regression if method == "regression" else weighted_regression)(counts, widths, plus_group)
 
 
@@ -172,15 +186,15 @@ def fit_catch_curves(
 
     `sample_size` rescales each sample, over all its ages, to that many fish.
     """
-    table = _without_years_if_one_cohort(table)
+    table = _along_cohorts(table) if table.by_cohort else _without_years_if_one_cohort(table)
     if table.sampled.sum() > MAX_CURVES:
         raise InputError(f"{table.source}: has over {MAX_CURVES:,} catch curves, the limit. Split the file.")
-    if sample_size is not None:
-        if not 1 <= sample_size <= 1e9:
-            raise InputError("--sample-size: is the number of fish aged in a sample, from 1 to 1e9.")
+    if sample_size is not None and not 1 <= sample_size <= 1e9:
+        raise InputError("--sample-size: is the number of fish aged in a sample, from 1 to 1e9.")
+    if (sizes := sample_size or table.sample_sizes) is not None:
         totals = np.where(table.sampled, np.nansum(table.counts, axis=2), 1.0)
-        table = replace(table, counts=table.counts * sample_size / totals[:, :, None])
-    are_fish = sample_size is not None or table.could_be_samples
+        table = replace(table, counts=table.counts * np.atleast_3d(sizes) / totals[:, :, None])
+    are_fish = sizes is not None or table.could_be_samples
     cut = table.within(age_range, plus_group)
     spans, start = widths_within(widths, table.ages, cut.ages), int(cut.ages[0] - table.ages[0])
     pooled = cut.counts[table.sampled]
@@ -223,9 +237,10 @@ def fit_catch_curves(
     if not are_fish:
         warnings.insert(
             0,
-            f"the values in {table.source} cannot be counts of aged fish, so survival has no standard "
-            "error, and weighted_regression and chapman_robson depend on their unit. "
-            "Give --sample-size, the number of fish aged.",
+            f"the values in {table.source} cannot be counts of aged fish, so survival and chapman_robson "
+            "have no standard error, and weighted_regression and chapman_robson depend on their unit. Give "
+            "the "
+            "number of fish aged with --sample-size N, or --column sample_size=NAME.",
         )
     return CatchCurves(estimates, tidy, notes, warnings)
 
@@ -234,7 +249,12 @@ def catch_curve(
     counts: Any,
     *,
     ages: tuple[float, float] | None = None,
-    by: str | None = None,
+    column: Pairs = None,
+    where: Pairs = None,
+    missing: Words = None,
+    by: Words = None,
+    age_length_key: bool = False,
+    no_plus_group: bool = False,
     plus_group: bool = False,
     widths: Sequence[float] = (),
     sample_size: float | None = None,
@@ -246,11 +266,14 @@ def catch_curve(
     `counts` is a file, a DataFrame, or an array `[age]` or `[year, age]` that begins at `first_year` and
     `first_age`.
     """
-    table = age_table(counts, {}, by, first_year, first_age)
+    stated = Stated.of(column, where, missing, by, age_length_key, no_plus_group).with_plus_group(plus_group)
+    table = age_table(counts, {}, stated, first_year, first_age)
     result = fit_catch_curves(table, ages, plus_group, widths, sample_size)
     if result.estimates.Z.isna().all():
         raise InputError(
             f"{table.source}: no method can use these ages. A catch curve needs two or more ages with fish; "
             "choose them with --ages A:B."
         )
-    return replace(result, notes=table.notes + result.notes)
+    return replace(
+        result, notes=result.notes + table.notes, warnings=table.doubts(ages, plus_group) + result.warnings
+    )

@@ -17,6 +17,7 @@ from fishmort.analysis.retrospective import check_dropped, retrospective
 from fishmort.analysis.samples import widths_within
 from fishmort.analysis.second_opinion import stated_prior, with_second_opinion
 from fishmort.readers.fishery import Fishery, Span, read_fishery
+from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tables.table import is_path
 
 
@@ -27,7 +28,12 @@ def fit_fishery(fishery: Fishery, model: Model, retro: int = 0, compare: bool = 
     if retro:
         chosen = replace(model, selectivity=result.selectivity) if "candidates" in tables else model
         tables["retrospective"] = retrospective(fishery, chosen, retro)
-    return replace(result, tables=tables, notes=[*fishery.notes, *result.notes])
+    doubts = [
+        *result.doubts,
+        *(["the data may not have been read as they are meant"] if fishery.warnings else []),
+    ]
+    notes, warnings = [*fishery.notes, *result.notes], [*fishery.warnings, *result.warnings]
+    return replace(result, tables=tables, notes=notes, warnings=warnings, doubts=doubts)
 
 
 def fit(
@@ -53,7 +59,12 @@ def fit(
     ageing_cv: float = 0.0,
     longevity: float | None = None,
     prior: str | Sequence[float] | None = None,
-    by: str | None = None,
+    column: Pairs = None,
+    where: Pairs = None,
+    missing: Words = None,
+    by: Words = None,
+    age_length_key: bool = False,
+    no_plus_group: bool = False,
     compare: bool = True,
     first_year: int = 1,
     first_age: int = 0,
@@ -81,11 +92,12 @@ def fit(
     }
     ignored, outside = option_warnings(method, given), stated_prior(longevity, prior)
     noisy, series = method_named(method).estimates_errors, {"effort": effort, "catch": catch}
-    table = age_table(counts, series, by, first_year, first_age)
-    if catch is None and sample_size and not noisy:
+    stated = Stated.of(column, where, missing, by, age_length_key, no_plus_group).with_plus_group(plus_group)
+    table = age_table(counts, series, stated, first_year, first_age)
+    if catch is None and (sample_size or table.sample_sizes is not None) and not noisy:
         table = with_totals_as_catch(table)
     fishery = read_fishery(
-        table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group, gaps=noisy
+        table, series["effort"], series["catch"], weights, catch_unit, years, ages, plus_group, stated, noisy
     )
     fishery = with_sample_size(fishery, sample_size, trusted=not is_path(counts), estimable=noisy)
     if not isinstance(selectivity, str) and np.shape(selectivity) == table.ages.shape:

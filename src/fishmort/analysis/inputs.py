@@ -8,8 +8,10 @@ import pandas as pd
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Floats
-from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.ages import read_ages
 from fishmort.readers.fishery import OWN_CATCH, Fishery
+from fishmort.readers.stated import Stated
 from fishmort.readers.tables.table import is_path
 
 NOMINAL_SAMPLE = 1000
@@ -52,14 +54,24 @@ def _is_bare(frame: Any) -> bool:
 
 
 def age_table(
-    counts: Any, series: dict[str, Any], by: str | None, first_year: int, first_age: int
+    counts: Any, series: dict[str, Any], stated: Stated, first_year: int, first_age: int
 ) -> AgeTable:
     """The counts, with any of `series` (effort and catch) that is an array.
 
     Those are removed from `series`.
     """
     bare = not _is_labelled(counts) or _is_bare(counts)
-    table = _from_array(counts, first_year, first_age) if bare else read_ages(counts, by)
+    if bare and (stated.column or stated.where or stated.missing or stated.age_length_key):
+        raise InputError(
+            "column, where, missing and age_length_key describe a table, but counts is an array."
+        )
+    # A role of effort or catch is in that quantity's own file, if it has one.
+    needs = [name for name, source in series.items() if source is None]
+    elsewhere = {name for name in ("effort", "catch") if name in series and name not in needs}
+    own = replace(
+        stated, column={role: name for role, name in stated.column.items() if role not in elsewhere}
+    )
+    table = _from_array(counts, first_year, first_age) if bare else read_ages(counts, own, needs)
     for name, values in series.items():
         if values is None or (_is_labelled(values) and not (bare and isinstance(values, pd.Series))):
             continue
@@ -87,6 +99,11 @@ def with_sample_size(fishery: Fishery, size: float | None, trusted: bool, estima
     Totals that are not numbers of aged fish need one, unless their source is `trusted`, or the method makes
     the effective size `estimable`.
     """
+    if size is None and fishery.sample_sizes is not None:
+        totals = np.nansum(fishery.counts, axis=2)
+        scale = fishery.sample_sizes / np.where(totals > 0, totals, np.nan)
+        return replace(fishery, counts=fishery.counts * scale[:, :, None], sample_sizes=None)
+    trusted = trusted and not fishery.catch_at_age
     if size is None and estimable and not (fishery.could_be_samples or trusted):
         note = (
             f"these totals are not numbers of aged fish, so each year counts as {NOMINAL_SAMPLE:,} fish, "
@@ -96,10 +113,9 @@ def with_sample_size(fishery: Fishery, size: float | None, trusted: bool, estima
     if size is None:
         if not (fishery.could_be_samples or trusted):
             raise InputError(
-                "These totals look like catch at age, rates or percentages, "
-                "not numbers of aged fish, so standard "
-                "errors would depend on their unit. Give the effective number aged a year with "
-                "--sample-size N."
+                "These totals look like catch at age, rates or percentages, not numbers of aged fish, so "
+                "standard errors would depend on their unit. Give the effective number aged a year with "
+                "--sample-size N, or name a column of them with --column sample_size=NAME."
             )
         return fishery
     if not 2 <= size <= 1e9:

@@ -13,7 +13,8 @@ from fishmort.analysis.model import Model
 from fishmort.analysis.result import Fit
 from fishmort.analysis.retrospective import retrospective
 from fishmort.numerics.fingerprint import PACKAGE
-from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.ages import read_ages
 from fishmort.readers.fishery import Fishery, read_fishery
 
 DATA = PACKAGE / "examples" / "mullet" / "mullet.csv"

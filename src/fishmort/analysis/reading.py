@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishmort.readers.ages import AgeTable, read_ages
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.ages import read_ages
+from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tables.table import Source
 from fishmort.shown import Shown
 
@@ -19,6 +21,7 @@ class Ages(Shown):
     fishery: pd.DataFrame
     description: str
     notes: list[str]
+    warnings: list[str]
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -37,7 +40,22 @@ def _fishery(table: AgeTable) -> pd.DataFrame:
     return pd.DataFrame(keys | {name: values.ravel() for name, values in series.items()})
 
 
-def read(counts: Source, *, by: str | None = None) -> Ages:
-    """What fishmort understands from a file or a DataFrame of ages. `by` is the column of groups."""
-    table = read_ages(counts, by)
-    return Ages(table.tidy(), _fishery(table), table.summary(), table.notes)
+def read(
+    counts: Source,
+    *,
+    column: Pairs = None,
+    where: Pairs = None,
+    missing: Words = None,
+    by: Words = None,
+    age_length_key: bool = False,
+    no_plus_group: bool = False,
+    plus_group: bool = False,
+) -> Ages:
+    """What fishmort understands from a file or a DataFrame of ages. The keywords are the flags of `read`."""
+    table = read_ages(
+        counts,
+        Stated.of(column, where, missing, by, age_length_key, no_plus_group).with_plus_group(plus_group),
+        needs=(),
+    )
+    table = table.within(None, plus_group)
+    return Ages(table.tidy(), _fishery(table), table.summary(), table.notes, table.doubts(None, plus_group))

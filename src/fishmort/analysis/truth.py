@@ -16,7 +16,7 @@ from fishmort.fishing.forms import Form
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import USABLE
 from fishmort.readers import columns, labels
-from fishmort.readers.ages import AgeTable
+from fishmort.readers.age_table import AgeTable
 from fishmort.readers.fishery import Fishery, Span, read_fishery
 from fishmort.readers.tables.table import Source, read_table
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fishmort import __version__
-from fishmort.cli.help import Command, Group
+from fishmort.cli.commands import Command, Group
 from fishmort.cli.streams import harden_streams
 from fishmort.errors import guarded
 from fishmort.startup import announce_compiling, start_quickly

@@ -6,22 +6,21 @@ from typing import Annotated
 import typer
 
 from fishmort.cli import options, output
-from fishmort.cli.read import AgeFile, By
+from fishmort.cli.file_options import AgeFileOptions, with_options
+from fishmort.cli.read import AgeFile
 from fishmort.errors import InputError
 from fishmort.files import atomic
 
 PLOT_KINDS = (".png", ".pdf", ".svg")
 
 
+@with_options(AgeFileOptions)
 def command(
+    given: AgeFileOptions,
     file: AgeFile,
     ages: Annotated[
         str | None, typer.Option(metavar="A:B", help="The fully selected ages. By default, from the peak on.")
     ] = None,
-    by: By = None,
-    plus_group: Annotated[
-        bool, typer.Option("--plus-group", help="The last age takes in all older fish.")
-    ] = False,
     widths: Annotated[
         str | None, typer.Option(metavar="W1,...", help="Years in each age group, from the first; then 1.")
     ] = None,
@@ -42,9 +41,7 @@ def command(
         raise InputError(f"--plot: cannot draw to {plot}. Name a new file that ends in .png, .pdf or .svg.")
     from fishmort.analysis.catch_curves import catch_curve
 
-    result = catch_curve(
-        file, ages=age_range, by=by, plus_group=plus_group, widths=spans, sample_size=sample_size
-    )
+    result = catch_curve(file, ages=age_range, widths=spans, sample_size=sample_size, **given.keywords())
     output.print_notes(result.notes)
     output.print_notes(result.warnings, "warning")
     if as_json:

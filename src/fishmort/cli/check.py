@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from fishmort.cli import options, output
-from fishmort.cli.fit_options import DataOptions, with_options
+from fishmort.cli.file_options import with_options
+from fishmort.cli.fit_options import DataOptions
 
 
 @with_options(DataOptions)

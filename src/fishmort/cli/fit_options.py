@@ -1,19 +1,16 @@
 """The options that `fit`, `check` and `plan` share."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import wraps
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from fishmort.cli import options
+from fishmort.cli.file_options import AgeFileOptions
 from fishmort.errors import InputError
 
 DATA = "The data"
-Command = Callable[..., None]
 
 
 def _data(metavar: str, text: str) -> Any:
@@ -34,22 +31,18 @@ def _years(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class DataOptions:
+class DataOptions(AgeFileOptions):
     effort: Annotated[Path | None, _data("FILE", "Effort by year, unless it stands beside the ages.")] = None
     catch: Annotated[Path | None, _data("FILE", "Catch by year, unless it stands beside the ages.")] = None
     weights: Annotated[Path | None, _data("FILE", "Weight at age in kg, for a catch in weight.")] = None
     catch_unit: Annotated[str | None, _data("UNIT", "numbers, thousands, kg or t.")] = None
     ages: Annotated[str | None, _data("A:B", "Use only these ages.")] = None
     years: Annotated[str | None, _data("Y:Z", "Use only these years.")] = None
-    plus_group: Annotated[
-        bool, typer.Option("--plus-group", help="The last age takes in all older fish.", rich_help_panel=DATA)
-    ] = False
     sample_size: Annotated[float | None, _data("N", "The effective number of fish aged a year.")] = None
     catch_cv: Annotated[
         float | None, _data("CV", "The error in the catch. Without it, state_space estimates it.")
     ] = None
     ageing_cv: Annotated[float, _data("CV", "The error in reading ages, for state_space.")] = 0.0
-    by: Annotated[str | None, _data("COLUMN", "The column that names the fleets.")] = None
 
     @property
     def files(self) -> list[Path | None]:
@@ -57,7 +50,7 @@ class DataOptions:
 
     def keywords(self) -> dict[str, Any]:
         """As `fishmort.fit` takes them."""
-        return vars(self) | {
+        return super().keywords() | {
             "ages": options.span(self.ages, "--ages") if self.ages else None,
             "years": options.span(_years(self.years), "--years") if self.years else None,
         }
@@ -95,24 +88,3 @@ class FitOptions(DataOptions):
             "bound": options.bounds(self.bound),
             "widths": _numbers(self.widths, "--widths"),
         }
-
-
-def with_options(group: type[DataOptions]) -> Callable[[Command], Command]:
-    """Show Typer the fields of the `group` in place of the command's first parameter, which receives them."""
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    shared = [inspect.Parameter(f.name, keyword, default=f.default, annotation=f.type) for f in fields(group)]
-
-    def decorate(command: Command) -> Command:
-        own = [
-            each.replace(kind=keyword) for each in list(inspect.signature(command).parameters.values())[1:]
-        ]
-
-        @wraps(command)
-        def gathered(**given: Any) -> None:
-            command(group(**{each.name: given.pop(each.name) for each in shared}), **given)
-
-        gathered.__signature__ = inspect.Signature([own[0], *shared, *own[1:]])  # type: ignore[attr-defined]
-        gathered.__annotations__ = {each.name: each.annotation for each in (*shared, *own)}
-        return gathered
-
-    return decorate

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fishmort.cli import options, output
+from fishmort.cli.file_options import FileOptions, with_options
 
 
 def _option(panel: str, metavar: str, text: str) -> Any:
@@ -15,7 +16,9 @@ def _option(panel: str, metavar: str, text: str) -> Any:
 FILE, YEAR, NUMERICS = "Reading the file", "Spawning and rings", "Numerics"
 
 
+@with_options(FileOptions)
 def command(
+    given: FileOptions,
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="Columns date, length and rings; count if not one row a fish."),
@@ -68,9 +71,13 @@ def command(
         max_age=max_age,
         scheme=scheme,
         refine=refine,
+        **given.keywords(),
     )
     output.print_notes(result.notes)
     output.print_fit(result, as_json)
+    if result.groups and not as_json:
+        print("\nThat is of all the fish together. By group:\n")
+        output.print_table(result.by_group)
     if out:
         from fishmort.report.growth_fit import growth_page
 

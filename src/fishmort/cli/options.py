@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fishmort.cli.output import print_notes
 from fishmort.errors import InputError
 
 MODEL, OPINION = "The model", "A second opinion"
@@ -54,11 +55,13 @@ def span(text: str, flag: str) -> tuple[float, float]:
 
 
 def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
-    named = {}
+    named: dict[str, str] = {}
     for text in texts or []:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals):
             raise InputError(f"{flag}: {text!r} must have the form NAME=VALUE.")
+        if named.get(name, value) != value:
+            print_notes([f"{flag} {name} was given more than once, and only the last counts."], "warning")
         named[name] = value
     return named
 

@@ -6,21 +6,24 @@ from typing import Annotated
 import typer
 
 from fishmort.cli import output
+from fishmort.cli.file_options import AgeFileOptions, with_options
 from fishmort.files import csv_text
 
 AgeFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="Counts at age, or a row a fish: CSV, a workbook or Lowestoft.")
-]
-By = Annotated[
-    str | None, typer.Option(metavar="COLUMN", help="The column that names the groups, or none to pool them.")
+    Path,
+    typer.Argument(
+        metavar="FILE", help="Counts at age, or a row a fish: CSV, a workbook, Lowestoft or DATRAS."
+    ),
 ]
 
 
-def command(file: AgeFile, by: By = None) -> None:
+@with_options(AgeFileOptions)
+def command(given: AgeFileOptions, file: AgeFile) -> None:
     """Show what fishmort understands from a file of ages, as tidy CSV."""
     from fishmort.analysis.reading import read
 
-    ages = read(file, by=by)
+    ages = read(file, **given.keywords())
+    output.print_notes(ages.warnings, "warning")
     output.print_notes([ages.description, *ages.notes])
     counts = [f"{count:.15g}".replace("nan", "NA") for count in ages.counts["count"]]
     print(csv_text(ages.counts.assign(count=counts)), end="")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ from fishmort.growth.space import asked_limits
 from fishmort.growth.tally import ROUNDINGS, Fish, Tally, checked, class_width, measuring_step, tally
 from fishmort.numerics.result import PARAMETER_COLUMNS, FitResult
 from fishmort.numerics.status import STATUSES
-from fishmort.readers.age_at_size import read_age_at_size
+from fishmort.readers.age_at_size import AgeAtSize, read_age_at_size
+from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tables.table import Source
 
 
@@ -31,9 +32,19 @@ class GrowthFit(FitResult):
     _view = "growth_fit"
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    groups: dict[str, "GrowthFit"] = field(default_factory=dict)
+
+    @property
+    def by_group(self) -> pd.DataFrame:
+        """Each group's parameters."""
+        parts = {
+            name: own.tables["parameters"].assign(status=own.status) for name, own in self.groups.items()
+        }
+        return pd.concat(parts, names=["group"]).reset_index("group").reset_index(drop=True)
 
     def summary(self) -> dict[str, Any]:
-        return super().summary() | {"settings": self.settings}
+        groups = [{"group": name} | own.summary() for name, own in self.groups.items()]
+        return super().summary() | {"settings": self.settings} | ({"groups": groups} if groups else {})
 
 
 def _classes(fish: Fish, method: Method, width: float | None, rounded: str, notes: list[str]) -> Tally:
@@ -95,12 +106,17 @@ def fit_growth(
     max_age: float | None = None,
     scheme: str = "exact",
     refine: int = 1,
+    column: Pairs = None,
+    where: Pairs = None,
+    missing: Words = None,
+    by: Words = None,
 ) -> GrowthFit:
     """Fit k, L_inf, alpha and mu0 to the rings of fish of known length, however they were chosen by length.
 
     `data` is a file, a DataFrame or a dict of arrays, with the columns `date`, `length`, `rings` and, unless
     each row is one fish, `count`. Lengths may be in any unit: L_inf is in that unit, alpha and mu0 in that
     unit a year, and k is a rate a year. The other arguments are the options of `fishmort growth`.
+    With `by`, the result is that of all the fish, and its `groups` hold each group's own.
     """
     seasons = Seasons(spawning_date, spawning_concentration, ring_date, min_ring_age)
     method = Method(scheme, refine, max_age, seasons, asked_limits(fix or {}, bounds or {}))
@@ -113,9 +129,24 @@ def fit_growth(
     if length_class is not None and not 0 < length_class < math.inf:
         raise InputError(f"--length-class: {length_class:g} must be above zero.")
 
-    read = read_age_at_size(data, dates, survey_date)
+    read = read_age_at_size(data, dates, survey_date, Stated.of(column, where, missing, by), spawning_date)
+    result, groups = _fitted(read, method, length_class, lengths_rounded), {}
+    for name, own in read.groups().items():
+        try:
+            groups[name] = _fitted(own, method, length_class, lengths_rounded)
+        except InputError as error:
+            read.table.warn(f"left out the group {name!r}. {error}")
+    theirs = [f"{name}: {warning}" for name, own in groups.items() for warning in own.warnings]
+    result = replace(result, warnings=read.table.warnings + result.warnings + theirs, groups=groups)
+    return replace(result, tables=result.tables | {"groups": result.by_group}) if groups else result
+
+
+def _fitted(read: AgeAtSize, method: Method, length_class: float | None, lengths_rounded: str) -> GrowthFit:
+    rings = read.rings
+    if read.exact_ages:
+        rings = np.where(rings < 0, rings, method.seasons.rings(rings, read.date))
     try:
-        fish = checked(read.date, read.length, read.rings, read.count, read.refuse)
+        fish = checked(read.date, read.length, rings, read.count, read.refuse)
         counted = _classes(fish, method, length_class, lengths_rounded, read.table.notes)
         fit = estimate(counted, method)
     except InputError as error:

@@ -16,6 +16,7 @@ from fishmort.files import write_text
 from fishmort.pipeline import folder
 from fishmort.pipeline.apart import run_apart
 from fishmort.readers.fishery import Span
+from fishmort.readers.stated import Pairs, Words
 from fishmort.readers.tables.table import is_path
 from fishmort.study.check.design import document
 from fishmort.study.check.result import Check, judged
@@ -102,7 +103,12 @@ def check(
     sample_size: float | None = None,
     catch_cv: float | None = None,
     ageing_cv: float = 0.0,
-    by: str | None = None,
+    column: Pairs = None,
+    where: Pairs = None,
+    missing: Words = None,
+    by: Words = None,
+    age_length_key: bool = False,
+    no_plus_group: bool = False,
     longevity: float | None = None,
     prior: str | Sequence[float] | None = None,
     first_year: int = 1,

@@ -1,1 +1,1 @@
-"""Users' files to validated arrays. Every command reads through `table.read_table`."""
+"""What users' tables mean: ages, effort and catch, weights, age at size. `sources.read_any` opens each."""

@@ -3,7 +3,7 @@
 import calendar
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,27 @@ from numpy.typing import ArrayLike
 
 from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats
-from fishmort.readers.columns import AGE_NAMES, COUNT_NAMES, YEAR_NAMES
-from fishmort.readers.tables.table import Source, Table, at_noon, read_table
+from fishmort.readers import doubts
+from fishmort.readers.age_column import could_be_age, per_year
+from fishmort.readers.columns import AGE_NAMES, COUNT_NAMES, MISSING_CODES, YEAR_NAMES, is_count, is_rate
+from fishmort.readers.labels import groups_down
+from fishmort.readers.lengths import LENGTH_NAMES, in_one_unit, length_columns
+from fishmort.readers.shapes import Shape
+from fishmort.readers.sources import read_any
+from fishmort.readers.stated import Stated, applied
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Source, Table, at_noon
 
-LENGTHS = (
-    *("length", "len", "length class", "total length", "fork length", "standard length", "fish length"),
-    *("tl", "fl", "sl", "size", "lngt class", "lngt", "l"),
-)
 RINGS = ("rings", "ring", "ring count", "annuli", "otolith rings", "age rings", *AGE_NAMES, "k")
 COUNTS = tuple(name for name in COUNT_NAMES if name != "cpue")
 DATES = (
     *("date", "survey date", "sample date", "sampling date", "capture date", "catch date", "date caught"),
     *("decimal year", "decimal date", "datetime"),
 )
+MOST_GROUPS = 50
 DAY_FIRST = {"day-first": True, "month-first": False}
 MONTHS = {name.lower(): k for k in range(1, 13) for name in (calendar.month_name[k], calendar.month_abbr[k])}
-NO_DATE = "Add a column named date, or give the time of year, such as --survey-date 0.75 for 1 October."
+NO_DATE = "Give --column date=NAME, or the time of year, such as --survey-date 0.75 for 1 October."
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,26 @@ class AgeAtSize:
     count: Floats
     table: Table
     columns: dict[str, int | None]
+    exact_ages: bool = False  # `rings` are then ages in years
+
+    def groups(self) -> dict[str, "AgeAtSize"]:
+        """Those of `--by`, if it was given."""
+        if (column := self.table.roles.get("group")) is None:
+            return {}
+        names, codes = groups_down(self.table, column)
+        if len(names) > MOST_GROUPS:
+            raise self.table.error(
+                f"--by makes {len(names)} groups; the limit is {MOST_GROUPS}. Use --where."
+            )
+        rows = {name: codes == n for n, name in enumerate(names)}
+        return {
+            name: replace(
+                self,
+                **{key: getattr(self, key)[own] for key in self.columns},
+                table=replace(self.table.where(own), notes=[]),
+            )
+            for name, own in rows.items()
+        }
 
     def refuse(self, wrong: Flags, name: str, message: str) -> None:
         """Raise at the first row that is `wrong`, naming its line and its cell of `name`."""
@@ -46,21 +71,37 @@ class AgeAtSize:
             self.table.refuse(wrong, column, message)
 
 
+def _coded(values: Floats) -> Floats:
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values)
+
+
 def _optional(table: Table, column: int) -> Floats:
-    return table.numbers(column, empty=math.nan, missing=math.nan)
+    return _coded(table.numbers(column, empty=math.nan, missing=math.nan))
+
+
+def _required(table: Table, role: str, found: list[int]) -> int:
+    if (column := table.role(role, found)) is None:
+        raise table.error(
+            f"no column is named {'rings' if role == 'age' else role}. {table.listing()} Give --column "
+            f"{role}=NAME."
+        )
+    return column
 
 
 def _ring_column(table: Table) -> int:
     """Of `age` and `K`, one may be a decimal age or a condition factor. Rings are whole."""
-    first = table.require(*RINGS)
-    named = (column for name in RINGS if (column := table.find(name)) is not None)
+    every = range(len(table.names))
+    first = _required(table, "age", table.matching(*RINGS) or [k for k in every if could_be_age(table, k)])
+    named = [] if "age" in table.roles else [column for name in RINGS for column in table.matching(name)]
     return next((column for column in named if not (_optional(table, column) % 1 > 0).any()), first)
 
 
 def _count_column(table: Table) -> int | None:
     """A column `number` or `no` that counts up, through the file or through each haul, labels the fish."""
-    column = table.find(*COUNTS)
-    if column is None or column == table.find("count", "counts", "frequency", "freq") or len(table) < 10:
+    unusual = [k for k, name in enumerate(table.names) if is_count(name) and not is_rate(name)]
+    column = table.role("count", table.matching(*COUNTS) or unusual)
+    plain = "count" in table.roles or column in table.matching("count", "counts", "frequency", "freq")
+    if column is None or plain or len(table) < 10:
         return column
     steps = np.diff(values := _optional(table, column))
     serial = (steps > 0).all() or (steps == 1).mean() > 0.7 or (np.diff(np.sort(values)) == 1).all()
@@ -78,7 +119,7 @@ def _whole(table: Table, column: int, most: int, names: Mapping[str, int] | None
 
 def _from_parts(table: Table) -> tuple[Floats, int] | None:
     """Dates from columns of year, month and day, or the middle of a month or a quarter."""
-    year = table.find(*YEAR_NAMES)
+    year = table.role("year", table.matching(*YEAR_NAMES))
     month, day, quarter = (table.find(name) for name in ("month", "day", "quarter"))
     years = np.zeros(len(table)) if year is None else np.floor(_optional(table, year))
     if month is None:
@@ -97,7 +138,7 @@ def _from_parts(table: Table) -> tuple[Floats, int] | None:
 
 
 def _dates(table: Table, day_first: bool | None) -> tuple[Floats, int]:
-    column = table.find(*DATES)
+    column = table.role("date", table.matching(*DATES))
     if column is None and (parts := _from_parts(table)):
         return parts
     if column is None and (column := table.find(*YEAR_NAMES, "time", "survey")) is None:
@@ -118,39 +159,74 @@ def _dates(table: Table, day_first: bool | None) -> tuple[Floats, int]:
     return dates, column
 
 
-def _table(source: "Source | Mapping[str, ArrayLike]") -> Table:
+def _table(source: "Source | Mapping[str, ArrayLike]", stated: Stated) -> Table:
     if isinstance(source, Mapping):
         try:
             source = pd.DataFrame(dict(source))
         except ValueError:
             raise InputError("the table: its columns must be flat arrays, all of one length.") from None
-    return read_table(source, expected=[*LENGTHS, *RINGS, *COUNTS, *DATES])
+    expected = [*LENGTH_NAMES, *RINGS, *COUNTS, *DATES, *stated.column.values()]
+    return applied(read_any(source, expected, "the table"), stated)
+
+
+def _doubts(table: Table, used: dict[str, int | None]) -> None:
+    shape = Shape(
+        counts=[k for k in [used["count"]] if k is not None], age=used["rings"], length=used["length"]
+    )
+    others = [k for k in shape.others(table) if k not in used.values()]
+    # A decimal age beside the rings is the same age, and not a second reading.
+    whole = [k for k in others if could_be_age(table, k) and all(map(str.isdigit, table.distinct(k)[0][:1]))]
+    doubts.second_ages(table, used["rings"] or 0, whole)
+    doubts.unused_counts(table, shape, others)
+    if (species := doubts.pools_species(table, others, table.roles.get("group"))) is not None:
+        doubts.warn_of_species(table, species)
+    if (sex := next((k for k in table.matching("sex") if k in others), None)) is not None and len(
+        table.distinct(sex)[0]
+    ) > 1:
+        table.notes.append(f'{table.source}: pooled the sexes. --by "{table.names[sex]}" fits each.')
 
 
 def read_age_at_size(
-    source: "Source | Mapping[str, ArrayLike]", dates: str | None = None, survey_date: float | None = None
+    source: "Source | Mapping[str, ArrayLike]",
+    dates: str | None = None,
+    survey_date: float | None = None,
+    stated: Stated | None = None,
+    spawning_date: float = 0.0,
 ) -> AgeAtSize:
     """The rows that have a date, a length and a ring count. `table.notes` says what was left out.
 
-    `dates` is `day-first` or `month-first`. `survey_date` is the time of year of every fish.
+    `dates` is `day-first` or `month-first`. `survey_date` is the time of year of every fish. Fish of a known
+    decimal age that have no date are taken to have been born on the `spawning_date`.
     """
     if dates is not None and dates not in DAY_FIRST:
         raise InputError(f"--dates: {dates!r} is unknown. {suggest(dates, DAY_FIRST)}")
     if survey_date is not None and not 0 <= survey_date < 3000:
         raise InputError(f"--survey-date: {survey_date:g} must be a fraction of the year, or a decimal year.")
-    table = _table(source)
-    length, rings, count = table.require(*LENGTHS), _ring_column(table), _count_column(table)
-    if survey_date is None:
-        date, date_column = _dates(table, DAY_FIRST.get(dates or ""))
-    else:
+    table = _table(source, stated or Stated())
+    length = _required(table, "length", length_columns(table, list(range(len(table.names)))))
+    rings, count = _ring_column(table), _count_column(table)
+    ages = _optional(table, rings) / (unit := per_year(table, rings))
+    if (coded := ages == -1).any() and "age" in cells.words(table.names[rings]):
+        ages[coded] = np.nan
+    fractions = np.unique(ages[ages % 1 > 0]).size
+    exact = unit != 1 or (fractions > ("age" not in table.roles) and "ring" not in table.names[rings].lower())
+    if survey_date is not None:
         date, date_column = np.full(len(table), float(survey_date)), None
+    elif exact and "date" not in table.roles and not table.matching(*DATES, "month", "quarter"):
+        date, date_column = np.round((spawning_date + ages) % 1, 6), None
+        table.notes.append(f"{table.source}: dated each fish from its decimal age and the spawning date.")
+    else:
+        date, date_column = _dates(table, DAY_FIRST.get(dates or ""))
     values = {
         "date": date,
-        "length": _optional(table, length),
-        "rings": _optional(table, rings),
-        "count": np.ones(len(table)) if count is None else table.numbers(count, empty=0, missing=math.nan),
+        "length": in_one_unit(table, _optional(table, length)),
+        "rings": ages,
+        "count": np.ones(len(table))
+        if count is None
+        else _coded(table.numbers(count, empty=0, missing=math.nan)),
     }
     columns = {"date": date_column, "length": length, "rings": rings, "count": count}
+    _doubts(table, columns)
 
     kept = np.ones(len(table), bool)
     for name in ("rings", "length", "date", "count"):
@@ -160,10 +236,10 @@ def read_age_at_size(
             )
             kept &= ~np.isnan(values[name])
     counted = "one fish a row" if count is None else f"counts from {table.names[count]!r}"
+    dated = "" if date_column is None else f"dates from {table.names[date_column]!r}, "
     table.notes.append(
-        f"{table.source}: read lengths from {table.names[length]!r}, rings from {table.names[rings]!r} "
-        f"and {counted}."
+        f"{table.source}: read lengths from {table.names[length]!r}, {dated}"
+        f"{'decimal ages' if exact else 'rings'} from {table.names[rings]!r} and {counted}."
     )
-    return AgeAtSize(
-        **{name: each[kept] for name, each in values.items()}, table=table.where(kept), columns=columns
-    )
+    rows = {name: each[kept] for name, each in values.items()}
+    return AgeAtSize(**rows, table=table.where(kept), columns=columns, exact_ages=bool(exact))

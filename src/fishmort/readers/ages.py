@@ -1,128 +1,26 @@
-"""A table of ages, in any of its usual shapes, as counts by group, year and age."""
-
-from __future__ import annotations
+"""Reading counts at age, from a table of any shape."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
-from fishmort.errors import InputError
-from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers import columns, labels
-from fishmort.readers.lowestoft import read_any
-from fishmort.readers.shapes import Shape, age_column, find_shape, year_headers
+from fishmort.numerics.arrays import Ints
+from fishmort.readers import columns, doubts, labels, lowestoft
+from fishmort.readers.age_column import age_column, in_whole_years
+from fishmort.readers.age_table import WHOLE, AgeTable
+from fishmort.readers.beside import with_fishing, with_sample_sizes
+from fishmort.readers.headers import with_plain_years, year_headers
+from fishmort.readers.shapes import Shape, find_shape
+from fishmort.readers.sources import read_any
+from fishmort.readers.stated import Stated, applied, grouped
+from fishmort.readers.stratified import with_key
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Source, Table
-from fishmort.readers.tally import Axes, first_to_last, plural, spread, tally
-
-if TYPE_CHECKING:
-    import pandas as pd
+from fishmort.readers.tally import Axes, plural, tally
 
 MAX_COUNTS = 5_000_000  # groups x years x ages
-LARGEST_SAMPLE = 100_000  # more fish than anyone ages in a year
-WHOLE = "all"  # the name of the one group of a table that has none
-
-
-@dataclass(frozen=True)
-class AgeTable:
-    """`counts[group, year, age]`, NaN where not observed. Years and ages run without gaps.
-
-    A table without groups has one, named `all`, and `group_column` None. A table without years has one
-    too, and `years` None. `year_labels` are as written (`2004/05`), one for each of `years`.
-    `effort[group, year]` and `catch[group, year]` are NaN where the file has none; without years, effort is
-    `effort_by_age[group, age]`. `catch_at_age` marks values that are known not to be counts of aged fish.
-    """
-
-    source: str
-    counts: Floats
-    ages: Ints
-    years: Ints | None = None
-    year_labels: list[str] = field(default_factory=list)
-    groups: list[str] = field(default_factory=lambda: [WHOLE])
-    group_column: str | None = None
-    plus_group: bool = False
-    effort: Floats | None = None
-    effort_by_age: Floats | None = None
-    catch: Floats | None = None
-    catch_unit: str | None = None
-    catch_at_age: bool = False
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def sampled(self) -> Flags:
-        """`[group, year]`: whether there are any fish."""
-        return np.asarray(np.nansum(self.counts, axis=2) > 0)
-
-    @property
-    def could_be_samples(self) -> bool:
-        """Whether each total could be a number of aged fish, and not a catch, a rate or a percentage."""
-        totals = np.nansum(self.counts, axis=2)[self.sampled]
-        whole = np.abs(totals - totals.round()).max() < 0.02
-        if self.catch_at_age or totals.max() > LARGEST_SAMPLE:
-            return False
-        if not np.nansum(self.counts % 1):
-            return True
-        # An age-length key splits a sample's fish among ages, and seldom loses more than a few.
-        shares = np.allclose(totals, 100, atol=0.5)
-        return bool(not shares and np.median(totals) >= 10 and (whole or totals.max() <= 2000))
-
-    @property
-    def own_catch(self) -> Floats | None:
-        """A table of catch at age is its own catch. One of percentages, with its totals alike, is not."""
-        totals = np.nansum(self.counts, axis=2)
-        alike = np.ptp(totals[self.sampled]) <= 0.02 * totals.max()
-        return None if self.years is None or self.could_be_samples or alike else totals
-
-    @property
-    def oldest(self) -> int:
-        """The oldest age that holds a fish, or in a table of amounts more than a trace."""
-        fish = np.nansum(self.counts, axis=(0, 1))
-        return int(self.ages[fish >= min(1e-6 * fish.sum(), fish.max())][-1])
-
-    def within(self, age_range: tuple[float, float] | None, plus_group: bool = False) -> AgeTable:
-        """Only these ages. With `plus_group` the last takes in all older fish; without, they are left out."""
-        low, high = age_range or (-math.inf, math.inf)
-        kept = (self.ages >= low) & (self.ages <= high)
-        if not kept.any():
-            raise InputError(
-                f"--ages: {self.source} has ages {self.ages[0]} to {self.ages[-1]}, none in that range."
-            )
-        counts, older = self.counts[:, :, kept], self.counts[:, :, self.ages > high]
-        if plus_group:
-            counts[:, :, -1] += np.nansum(older, axis=2)
-        by_age = None if self.effort_by_age is None else self.effort_by_age[:, kept]
-        plus_group = plus_group or (self.plus_group and bool(kept[-1]))
-        return replace(self, counts=counts, ages=self.ages[kept], plus_group=plus_group, effort_by_age=by_age)
-
-    def summary(self) -> str:
-        """What the table holds, in a sentence."""
-        parts = [f"{plural(len(self.groups), 'group')} by {self.group_column!r}"] if self.group_column else []
-        if self.years is not None:
-            parts.append(
-                f"{plural(self.years.size, 'year')} ({self.year_labels[0]} to {self.year_labels[-1]})"
-            )
-        parts.append(f"ages {self.ages[0]} to {self.ages[-1]}{'+ (a plus group)' if self.plus_group else ''}")
-        parts.append(f"{np.nansum(self.counts):,.10g} {'fish' if self.could_be_samples else 'in all'}")
-        if self.effort is not None or self.effort_by_age is not None:
-            parts.append("effort")
-        if self.catch is not None:
-            parts.append(f"catch in {self.catch_unit or 'no stated unit'}")
-        return f"{self.source}: {'; '.join(parts)}."
-
-    def tidy(self) -> pd.DataFrame:
-        """A row a cell, for the years with fish and the ages from a group's first observed to its last."""
-        import pandas as pd
-
-        spanned = first_to_last(np.isfinite(self.counts).sum(axis=1) > 0)
-        group, year, age = np.nonzero(self.sampled[:, :, None] & spanned[:, None, :])
-        rows = {"year": None if self.years is None else self.years[year], "age": self.ages[age]}
-        frame = pd.DataFrame(rows | {"count": self.counts[group, year, age]})
-        if self.group_column is not None:
-            name = "fleet" if "fleet" in cells.words(self.group_column) else "group"
-            frame[name] = np.array(self.groups, dtype=object)[group]
-        return frame
 
 
 def _aged_rows(table: Table, age: int) -> tuple[Table, Table]:
@@ -136,8 +34,34 @@ def _aged_rows(table: Table, age: int) -> tuple[Table, Table]:
         ]
     )
     if other.all():
-        raise table.error("has no fish with an age. Check that this is the right column.", column=age)
+        raise table.error(
+            "has no fish with an age. If another column has them, give --column age=NAME.", column=age
+        )
     return (table.where(~other[codes]), table.where(other[codes])) if other.any() else (table, table.head(0))
+
+
+def _groups(table: Table, shape: Shape) -> tuple[list[str], Ints, str | None]:
+    """Their names, the group of each value, and the name of their column."""
+    groups, group, name = [WHOLE], np.zeros((1, 1), dtype=np.int64), None
+    if shape.group is not None:
+        if shape.counts and shape.length is None:
+            message = "names no group. Fill it in on every row, or pool the groups with --by none."
+            table.refuse(table.empty(shape.group), shape.group, message)
+        groups, rows = labels.groups_down(table, shape.group)
+        group, name = rows[:, None], table.names[shape.group] or "group"
+    if shape.across != "group":
+        return groups, group, name
+    headers = [table.names[k] for k in shape.counts]
+    if twice := [k for k, header in enumerate(headers) if header in headers[:k]]:
+        raise table.error("appears twice. Rename or delete one.", column=shape.counts[twice[0]])
+    if len(headers) > 3 and all(cells.number(header) > 4 for header in headers):
+        table.warn(
+            "took each column for a group. If they are lengths, put the lengths down and the ages across."
+        )
+    ordered = sorted(headers, key=labels.natural_order)
+    across = np.array([ordered.index(header) for header in headers])
+    joined = [f"{down} {header}" if name else header for down in groups for header in ordered]
+    return joined, group * len(headers) + across, "group"
 
 
 def _frame(table: Table, shape: Shape) -> tuple[AgeTable, Axes]:
@@ -154,18 +78,10 @@ def _frame(table: Table, shape: Shape) -> tuple[AgeTable, Axes]:
     elif shape.year is not None:
         year, spans = labels.years_down(table, shape.year)
         year = year[:, None]
-    groups, group, group_column = [WHOLE], none, None
-    if shape.across == "group":
-        names = [table.names[k] for k in shape.counts]
-        if twice := [k for k, name in enumerate(names) if name in names[:k]]:
-            raise table.error("appears twice. Rename or delete one.", column=shape.counts[twice[0]])
-        groups, group_column = sorted(names, key=labels.natural_order), "group"
-        group = np.array([groups.index(name) for name in names])
-    elif shape.group is not None:
-        if shape.counts:
-            table.refuse(table.empty(shape.group), shape.group, "names no group. Fill it in on every row.")
-        groups, group = labels.groups_down(table, shape.group)
-        group, group_column = group[:, None], table.names[shape.group] or "group"
+    dated = year is not none
+    if shape.cohorts:
+        year, spans = year + age, {}
+    groups, group, group_column = _groups(table, shape)
 
     ages, years = np.arange(age.min(), age.max() + 1), np.arange(year.min(), year.max() + 1)
     size = (len(groups), years.size, ages.size)
@@ -176,70 +92,39 @@ def _frame(table: Table, shape: Shape) -> tuple[AgeTable, Axes]:
     frame = AgeTable(
         table.source, np.empty(0), ages, groups=groups, group_column=group_column, plus_group=plus_group
     )
-    if year is not none:
+    if dated:
         frame = replace(
             frame, years=years, year_labels=[spans.get(each, str(each)) for each in years.tolist()]
         )
     return frame, Axes(group, year - years[0], age - ages[0], size)
 
 
-def _with_fishing_beside(frame: AgeTable, table: Table, shape: Shape, axes: Axes) -> AgeTable:
-    groups, years, ages = axes.size
-    group = axes.group if shape.group is not None else 0
-
-    def beside(column: int | None, position: Ints, length: int, what: str) -> Floats | None:
-        if column is None:
-            return None
-        return spread(
-            table, column, group * length + position, (int(np.max(group)) + 1, length), what
-        ) + np.zeros((groups, 1))
-
-    if frame.years is None:
-        by_age = beside(shape.effort, axes.age, ages, "age") if shape.age is not None else None
-        return replace(frame, effort_by_age=by_age)
-    return replace(
-        frame,
-        effort=beside(shape.effort, axes.year, years, "year"),
-        catch=beside(shape.catch, axes.year, years, "year"),
-        catch_unit=None if shape.catch is None else columns.catch_unit(table.names[shape.catch]),
-    )
-
-
-def _with_fishing_below(frame: AgeTable, rest: Table, shape: Shape, axes: Axes, age: int) -> AgeTable:
-    """With years across, effort and catch are rows among the ages."""
-    keys = [labels.group_key(name) for name in frame.groups]
-    found: dict[str, Floats] = {}
-    unit, groups = None, None if shape.group is None else rest.text(shape.group)
-    for row, name in enumerate(rest.text(age)):
-        quantity = "effort" if columns.is_effort(name) else "catch" if columns.is_catch(name) else None
-        key = keys[0] if groups is None else labels.group_key(groups[row])
-        if quantity is None or key not in keys:
-            continue
-        values = found.setdefault(quantity, np.full(axes.size[:2], np.nan))[keys.index(key)]
-        if not np.isnan(values).all():
-            raise rest.error(f"is a second row of {quantity}. Delete one.", row)
-        values[axes.year] = [columns.amounts(rest, k)[row] for k in shape.counts]
-        unit = columns.catch_unit(name) if quantity == "catch" else unit
-    return replace(frame, effort=found.get("effort"), catch=found.get("catch"), catch_unit=unit)
-
-
 def first_few(names: list[str]) -> str:
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
-def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape) -> list[str]:
+def _roles(table: Table, shape: Shape) -> str:
+    names = table.names
+    taken = {"age": shape.age, "year of birth" if shape.cohorts else "year": shape.year, "group": shape.group}
+    parts = [
+        f"the {role} from {names[k] or 'the first column'!r}" for role, k in taken.items() if k is not None
+    ]
+    if shape.across:
+        first, last = (repr(names[shape.counts[end]]) for end in (0, -1))
+        parts.append(f"the counts by {shape.across} from {first} to {last}")
+    elif shape.counts:
+        parts.append(f"the number of fish from {names[shape.counts[0]]!r}")
+    return f"took {', '.join(parts)}. --column and --by choose others."
+
+
+def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape, unused: list[int]) -> list[str]:
     """What was done that the counts themselves do not show."""
     notes = []
     unaged = 0 if shape.age is None else int((rest.empty(shape.age) | rest.missing(shape.age)).sum())
     if not shape.counts:
         notes.append(f"tallied {len(table):,} fish, one a row; {unaged:,} more had no age.")
-    elif unaged:
+    elif unaged and not frame.raised:
         notes.append(f"left out {plural(unaged, 'row')} with no age.")
-    if not shape.across and shape.counts and cells.words(table.names[shape.counts[0]]) != "count":
-        notes.append(f"read the column {table.names[shape.counts[0]]!r} as the number of fish.")
-    if unused := [repr(table.names[k][:30]) for k in shape.others(table) if table.names[k]]:
-        pooled = "pooled the rows over" if shape.summed and shape.counts else "made no use of"
-        notes.append(f"{pooled} {first_few(unused)}.")
     gaps = [
         " ".join([frame.groups[group]] * (len(frame.groups) > 1) + frame.year_labels[year : year + 1])
         for group, year in np.argwhere(~frame.sampled)
@@ -247,28 +132,106 @@ def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape) -> list[s
     if gaps:
         what = plural(len(gaps), "group" if frame.years is None else "year")
         notes.append(f"read {what} with no counts as not observed: {first_few(gaps)}.")
+    notes.append(_roles(table, shape))
+    if names := [repr(table.names[k][:30]) for k in unused if table.names[k]]:
+        pooled = "pooled the rows over" if shape.summed and shape.counts else "made no use of"
+        notes.append(f"{pooled} {first_few(names)}.")
     return [f"{table.source}: {note}" for note in notes]
 
 
-def read_ages(source: Source, by: str | None = None) -> AgeTable:
-    """Read counts at age from a file or a DataFrame. docs/input-files.md lists the shapes.
+def _with_years_of_dates(table: Table) -> Table:
+    if (column := table.roles.get("date")) is None or "year" in table.roles:
+        return table
+    texts = table.distinct(column)[0]
+    days = [cells.date(text, True) or cells.date(text, False) for text in texts]
+    years = [
+        str(day.year) if day else text[:4] if text[:4].isdigit() else text
+        for day, text in zip(days, texts, strict=True)
+    ]
+    return replace(table.recoded(column, years), roles=table.roles | {"year": column})
 
-    `by` names the column of groups, or is `none` to pool them. Without it, the group is the fleet, or the
-    column that tells apart rows with the same age and year.
-    """
-    table, lowestoft = read_any(source, [*columns.AGE_NAMES, *columns.COUNT_NAMES], "the table of ages")
-    age = age_column(table)
+
+def _shaped(table: Table, age: int | None) -> tuple[Table, Table, Shape]:
+    """The rows with an age, the rest, and the shape."""
     table = columns.without_totals(table, age)
     table, rest = (table, table.head(0)) if age is None else _aged_rows(table, age)
-    shape = find_shape(table, age, by)
+    return table, rest, find_shape(table, age)
+
+
+def _with_species_apart(whole: Table, age: int | None) -> tuple[Table, Table, Shape, str]:
+    """Also returns the name of the column of species, if it had to make the groups."""
+    table, rest, shape = _shaped(whole, age)
+    species = doubts.pools_species(table, shape.others(table), shape.group)
+    if "group" in table.roles:
+        if species is not None:
+            doubts.warn_of_species(table, species)
+        return table, rest, shape, ""
+    if species is not None:
+        keys = [species, *([] if shape.group is None else [shape.group])]
+        return *_shaped(grouped(whole, keys), age), table.names[species]
+    alone = shape.group is not None and columns.holds_species(table, shape.group)
+    return table, rest, shape, table.names[shape.group or 0] if alone else ""
+
+
+def _with_last_age(frame: AgeTable, table: Table, stated: Stated) -> AgeTable:
+    if stated.no_plus_group:
+        return replace(frame, plus_group=False)
+    if table.kind == lowestoft.CATCH and frame.ages.size > 1:
+        table.notes.append(
+            f"{table.source}: took the last age, {frame.ages[-1]}, as a plus group, as is usual in a "
+            "Lowestoft catch file. --no-plus-group turns that off."
+        )
+        return replace(frame, plus_group=True)
+    return replace(frame, last_age_in_doubt=not frame.plus_group)
+
+
+def _opened(source: Source, stated: Stated) -> Table:
+    table = read_any(
+        source, [*columns.AGE_NAMES, *columns.COUNT_NAMES, *stated.column.values()], "the table of ages"
+    )
+    if table.kind in (lowestoft.TOTALS, *lowestoft.CONTENTS.values()):
+        use = {
+            lowestoft.TOTALS: " It can be given to --catch.",
+            lowestoft.WEIGHTS: " It can be given to --weights.",
+        }
+        raise table.error(
+            f"is a Lowestoft file of {table.kind}, by its codes, and not of numbers at "
+            f"age.{use.get(table.kind, '')}"
+        )
+    return _with_years_of_dates(applied(table, stated))
+
+
+def read_ages(
+    source: Source, stated: Stated | str | None = None, needs: Collection[str] = ("effort", "catch")
+) -> AgeTable:
+    """Read counts at age from a file or a DataFrame. docs/input-files.md lists the shapes.
+
+    `stated` may be just the column of groups. Faulty effort or catch is refused if the command `needs` it.
+    """
+    stated = stated if isinstance(stated, Stated) else Stated.of(by=stated)
+    table, prefix = with_plain_years(_opened(source, stated))
+    age, merged = age_column(table), False
+    if age is not None:
+        seconds = doubts.second_ages(table, age, [k for k in range(len(table.names)) if k != age])
+        table, merged = in_whole_years(replace(table, spent=table.spent | set(seconds)), age)
+    table, rest, shape, species = _with_species_apart(table, age)
+    shape = replace(shape, summed=shape.summed or merged, cohorts=shape.cohorts or columns.is_cohort(prefix))
     table = columns.without_totals(table, shape.year, shape.group)
     frame, axes = _frame(table, shape)
-    frame = replace(frame, counts=tally(table, shape, axes))
-    if age is not None and shape.across == "year":
-        frame = _with_fishing_below(frame, rest, shape, axes, age)
-    else:
-        frame = _with_fishing_beside(frame, table, shape, axes)
-    names = [table.names[k] for k in shape.counts if not shape.across]
-    not_fish = any(columns.is_rate(name) or columns.catch_unit(name) == "thousands" for name in names)
-    notes = table.notes + _account(frame, table, rest, shape)
-    return replace(frame, catch_at_age=lowestoft or not_fish, notes=notes)
+    headers = [prefix, *(table.names[k] for k in shape.counts if shape.across in ("", "group"))]
+    rates = any(map(columns.is_rate, headers)) or any(map(columns.is_scaled, [*headers, *table.titles]))
+    not_fish = rates or table.kind in (lowestoft.CATCH, lowestoft.TUNING)
+    frame = replace(
+        frame,
+        counts=tally(table, shape, axes),
+        catch_at_age=not_fish,
+        by_cohort=shape.cohorts and bool(shape.across),
+        species=species,
+    )
+    frame = with_key(_with_last_age(frame, table, stated), table, rest, shape, axes, stated.age_length_key)
+    frame, shape = with_sample_sizes(frame, table, shape, axes)
+    frame = with_fishing(frame, table, rest, shape, axes, needs)
+    unused = [k for k in shape.others(table) if not (frame.raised and k == shape.length)]
+    unused = sorted(set(unused) - set(doubts.unused_counts(table, shape, unused)))
+    notes = table.notes + _account(frame, table, rest, shape, unused)
+    return replace(frame, notes=list(dict.fromkeys(notes)), warnings=list(dict.fromkeys(table.warnings)))

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from fishmort.errors import suggest
 from fishmort.numerics.arrays import Floats
 from fishmort.readers import labels
 from fishmort.readers.tables import cells
@@ -25,6 +24,7 @@ COUNT_NAMES = (
     *("number at age", "numbers at age", "number caught", "caught", "abundance", "individuals", "anzahl"),
     *("nombre", "numero", "antall", "catch at age", "catch n", "catch numbers", "catch", "ct", "cpue"),
 )
+MISSING_CODES = (-9, -99, -999, -9999)
 CATCH_UNITS = {
     "thousands": r"thousands?|000s?|1000s?",
     "kg": r"kgs?|kilos?|kilogram(me)?s?",
@@ -41,15 +41,76 @@ NOT_COUNTS = re.compile(
     r"|radius|gonad|id|tag|specimen|index|row|sex|maturity|month|day|date|depth|latitude|longitude|cohort"
     r"|year ?class|sd|cv)\d*\b.*|.* g|se"
 )
-RATE = re.compile(r".*\b(cpue|per|rate|density|proportion|prop|percent|pct)\b.*")
+RATE = re.compile(
+    r".*\b(cpue|per|rate|density|proportions?|props?|perc\w*|pct|share|fraction|rel|relative)\b.*|p|pc"
+)
+SCALED = re.compile(r".*(%|\b(percent\w*|proportions?|thousands?|millions?|000s?|1000s)\b).*")
+COHORT = re.compile(
+    r"(.* )?(cohorts?|y(ea)?r ?class(es)?|yc|(brood|birth|hatch) ?y(ea)?r|y(ea)?r (of birth|born)|yob)"
+)
+# What labels a record or grades a fish, and so neither counts fish nor dates them.
+KEY = re.compile(
+    r".*\b(id|code|key|haul|tow|set|station|stn?|site|trip|cruise|vessel|ship|gear|area|stratum|rect\w*|"
+    r"quarter"
+    r"|week|stage|grade|reader|batch|sample|time|hour|flag|type|quality|temp\w*)\b.*|.+ (no|nr|num|number)"
+)
+SPECIES = re.compile(
+    r".*\b(species|spec|spp?|taxon|taxa|aphia|(scientific|common|latin) name|espece|especie)\b.*|art|soort"
+)
+COUNT_WORD = r"(count|cnt|freq|frequency|qty|quantity|anzahl|aantal|antall?|effectif|nombre|abundance)s?"
+NUMBER_WORD = r"(n|nb|nos?|nr|num|numbers?)"
+FILLER = (
+    r"(ca|hl|total|tot|fish|of|in|ind|indiv\w*|aged|sampled|observed|obs|alk|at|(at|per) age|lngt|len|length|"
+    r"class)"
+)
+COUNT = re.compile(rf"({FILLER} )*({COUNT_WORD}( {FILLER})*|{NUMBER_WORD}( {FILLER})+)|nb|nfish|nind")
+SAMPLE_SIZE = re.compile(
+    r"(eff\w* |input )?(sample size|n ?samp\w*|n ?eff|n|ess|(fish|otoliths) (aged|read)|aged)"
+)
 
 
 def is_total(text: str) -> bool:
     return cells.is_total(text) or text.lower() in ("all", "all years", "all ages", "mean", "average")
 
 
+def parts(name: str) -> str:
+    """As `cells.words`, but split at every capital that begins a word: `CANoAtLngt` is `ca no at lngt`."""
+    return cells.words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)", " ", name))
+
+
+def is_key(name: str) -> bool:
+    return bool(KEY.fullmatch(parts(name)))
+
+
+def is_count(name: str) -> bool:
+    """`NoAtALK` and `fish count` are. `fish no`, `haul number` and `ring count` are not."""
+    return bare_name(name) in COUNT_NAMES or bool(COUNT.fullmatch(parts(name)))
+
+
+def mentions_count(name: str) -> bool:
+    """As `numF` and `n_females` do."""
+    return bool(re.fullmatch(rf"{NUMBER_WORD} .+|(.* )?{COUNT_WORD}( .*)?", parts(name)))
+
+
+def is_sample_size(name: str) -> bool:
+    return bool(SAMPLE_SIZE.fullmatch(parts(name))) or (
+        is_count(name) and not is_catch(name) and not is_rate(name)
+    )
+
+
+def is_cohort(name: str) -> bool:
+    return bool(COHORT.fullmatch(parts(name)))
+
+
+def is_scaled(text: str) -> bool:
+    """Whether a header or a title says that the values are shares, or thousands."""
+    return "%" in text or bool(SCALED.fullmatch(cells.words(text)))
+
+
 def is_effort(name: str) -> bool:
-    return bool(EFFORT.fullmatch(cells.words(name)))
+    return bool(EFFORT.fullmatch(cells.words(name))) and not re.search(
+        r"effort (no|nr|id|code|type|units?)$", parts(name)
+    )
 
 
 def is_catch(name: str) -> bool:
@@ -79,14 +140,11 @@ def catch_unit(name: str) -> str | None:
 
 
 def named(table: Table, quantity: str, among: list[int]) -> int | None:
-    """The one column of effort, or of catch."""
+    """The one column of effort, or of catch. A total counts for more than its parts."""
     test = is_effort if quantity == "effort" else is_catch
     found = [k for k in among if test(table.names[k])]
     found = [k for k in found if bare_name(table.names[k]) == quantity] or found
-    if len(found) > 1:
-        twins = " and ".join(repr(table.names[k]) for k in found[:2])
-        raise table.error(f"the columns {twins} could both be {quantity}. Rename or delete one.")
-    return found[0] if found else None
+    return table.role(quantity, [k for k in found if is_total(table.names[k])] or found)
 
 
 def _first_cells(table: Table, column: int) -> list[str]:
@@ -100,6 +158,17 @@ def holds_numbers(table: Table, column: int) -> bool:
     return 2 * sum(map(cells.is_number, texts)) >= max(len(texts), 1)
 
 
+def holds_species(table: Table, column: int) -> bool:
+    """By its name, or by the Latin names in it."""
+    name, texts = parts(table.names[column]), _first_cells(table, column)
+    latin = (
+        re.fullmatch(r"[A-Z][a-z]+(us|a|ias|es|on|is|ops|o|er|x) [a-z]+(us|a|is|um|i|es|o|er|x)", text)
+        for text in texts
+    )
+    named = SPECIES.fullmatch(name) and not re.search(r"\b(type|val|validity|count|no|number)\b", name)
+    return len(texts) > 1 and bool(named or all(latin))
+
+
 def holds_years(table: Table, column: int) -> bool:
     texts = _first_cells(table, column)
     return sum(map(labels.is_calendar_year, texts)) > 0.7 * len(texts)
@@ -107,25 +176,25 @@ def holds_years(table: Table, column: int) -> bool:
 
 def year_column(table: Table, among: list[int]) -> int | None:
     """The column named as years, or else the first that holds them and is not named as something else."""
-    if (column := table.find(*YEAR_NAMES)) is not None and column in among:
+    if "year" in table.roles:
+        return table.roles["year"]
+    if (column := table.role("year", table.matching(*YEAR_NAMES))) is not None and column in among:
         return column if any(table.distinct(column)[0]) else None
     for k in among:
         name = table.names[k]
-        if not (is_effort(name) or is_catch(name) or bare_name(name) in COUNT_NAMES) and holds_years(
-            table, k
-        ):
+        other = any(test(name) for test in (is_effort, is_catch, is_count, is_cohort, is_key))
+        if (
+            not other or ({"year", "yr", "time"} & set(parts(name).split()) and not is_cohort(name))
+        ) and holds_years(table, k):
             return k
     return None
 
 
-def grouping_column(table: Table, by: str | None) -> int | None:
-    """The column that `--by` names, or else the fleet's. `--by none` names no column."""
-    if by is None:
-        return table.find(*FLEET_NAMES)
-    column = table.find(by)
-    if column is None and by.lower() != "none":
-        raise table.error(f"--by: no column is named {by!r}. {suggest(by, filter(None, table.names[:30]))}")
-    return column
+def grouping_column(table: Table) -> int | None:
+    """The column that `--by` names, or else the fleet's."""
+    if "group" in table.roles:
+        return table.roles["group"]
+    return table.one(table.matching(*FLEET_NAMES), "the fleet", "Choose with --by.")
 
 
 def without_totals(table: Table, *columns: int | None) -> Table:
@@ -146,6 +215,11 @@ def without_totals(table: Table, *columns: int | None) -> Table:
 def amounts(table: Table, column: int, empty: float = np.nan) -> Floats:
     """A column of counts, effort, catch or weight. NaN where it says `NA`."""
     values = table.numbers(column, empty, np.nan)
-    table.refuse(values < 0, column, "is negative. Correct it, or write NA if it was not observed.")
+    if (coded := np.isin(values, MISSING_CODES)).any():
+        table.notes.append(f"{table.source}: read {values[coded][0]:g} as not observed.")
+        values[coded] = np.nan
+    table.refuse(
+        values < 0, column, "is negative. Correct it, or if it was not observed, give it to --missing."
+    )
     table.refuse(values > 1e18, column, "is too large to be real. Correct it, or use a larger unit.")
     return values

@@ -8,9 +8,11 @@ import numpy as np
 from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers import columns
-from fishmort.readers.ages import AgeTable, read_ages
-from fishmort.readers.lowestoft import read_any
-from fishmort.readers.tables.table import Source, read_table
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.ages import read_ages
+from fishmort.readers.sources import read_any
+from fishmort.readers.stated import Stated, applied
+from fishmort.readers.tables.table import Source
 from fishmort.readers.weights import WEIGHT_NAMES, read_weights
 from fishmort.readers.yearly import Series, holds, read_series
 
@@ -48,7 +50,11 @@ class Fishery:
     single_cohort: bool = False
     catch_at_age: bool = False
     could_be_samples: bool = True
+    sample_sizes: Floats | None = (
+        None  # [fleet, year]: the aged fish behind the ages in use, if the file says
+    )
     oldest: int = 0
+    warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -85,15 +91,15 @@ def _ratio(top: Floats, bottom: Floats, otherwise: float = math.nan) -> Floats:
 
 
 def _series(
-    table: AgeTable, sources: dict[str, "Source | None"], gaps: bool, notes: list[str]
+    table: AgeTable, sources: dict[str, "Source | None"], gaps: bool, stated: Stated, notes: list[str]
 ) -> dict[str, Series]:
     """Effort and catch, each from its own file, or else from beside the counts, or else from the other's."""
     beside = {"effort": table.effort_by_age if table.years is None else table.effort, "catch": table.catch}
-    files = {
-        quantity: read_table(source, columns.YEAR_NAMES, f"the table of {quantity}")
-        for quantity, source in sources.items()
-        if source is not None
-    }
+    files = {}
+    for quantity, source in sources.items():
+        if source is not None:
+            file = read_any(source, columns.YEAR_NAMES, f"the table of {quantity}")
+            files[quantity] = applied(file, stated.for_series(file, quantity))
     found = {}
     for quantity, values in beside.items():
         others = [file for file in files.values() if holds(file, quantity) and table.years is not None]
@@ -108,6 +114,7 @@ def _series(
             found[quantity] = read_series(others[0], quantity, table, optional)
             notes.append(f"took {quantity} from {others[0].source} too.")
     notes += [note for file in files.values() for note in file.notes]
+    table.warnings.extend(warning for file in files.values() for warning in file.warnings)
     if gaps and "catch" not in found and (totals := table.own_catch) is not None:
         found["catch"] = Series(table.source, np.where(table.sampled, totals, np.nan), table.catch_unit)
         notes.append(OWN_CATCH)
@@ -116,7 +123,8 @@ def _series(
     if "effort" not in found:
         raise InputError(
             f"{table.source}: has no effort, which is what separates M from F. Add a column named effort, "
-            "or give --effort FILE. For total mortality alone, use fishmort catch-curve."
+            "or give --column effort=NAME or --effort FILE. For total mortality alone, use fishmort "
+            "catch-curve."
         )
     return found
 
@@ -166,9 +174,10 @@ def _single_cohort(table: AgeTable, cut: AgeTable, effort: Series, notes: list[s
 
 
 def _weights(source: Source, table: AgeTable, kept: Flags, notes: list[str]) -> Floats:
-    file, _ = read_any(source, WEIGHT_NAMES, "the table of weights")
+    file = read_any(source, WEIGHT_NAMES, "the table of weights")
     weights = read_weights(file, table)
     notes += file.notes
+    table.warnings.extend(file.warnings)
     if (absent := (table.counts > 0).any(axis=0) & kept[:, None] & ~(weights > 0)).any():
         year, age = np.argwhere(absent)[0]
         raise InputError(
@@ -210,6 +219,9 @@ def _by_year(
     pooled: bool,
 ) -> Fishery:
     catch = series.get("catch")
+    sizes = table.sample_sizes
+    if sizes is not None:
+        sizes = sizes * _ratio(np.nansum(cut.counts, axis=2), np.nansum(table.counts, axis=2))
     used = (table.ages >= cut.ages[0]) & ((table.ages <= cut.ages[-1]) | pooled)
     return Fishery(
         np.where(cut.sampled[:, :, None], cut.counts, np.nan)[:, kept],
@@ -220,6 +232,7 @@ def _by_year(
         cut.ages,
         catch=None if catch is None else _catch_within(catch, table, used, weights)[:, kept],
         catch_unit=None if catch is None else catch.unit,
+        sample_sizes=None if sizes is None else sizes[:, kept],
         weights=None if weights is None else _weights_within(weights, table, cut, pooled)[kept],
     )
 
@@ -239,12 +252,12 @@ def read_fishery(
     years: Span | None = None,
     age_range: Span | None = None,
     plus_group: bool = False,
-    by: str | None = None,
+    stated: Stated | None = None,
     gaps: bool = False,
 ) -> Fishery:
     """Join files or DataFrames by year and fleet, and keep the `years` and ages asked for.
 
-    With `plus_group` the last age in `age_range` takes in all older fish. `by` names the column of fleets.
+    With `plus_group` the last age in `age_range` takes in all older fish.
     `gaps` is for a model of the catch, which can do without some of it, or without a fleet's effort. Given
     weights, it takes a catch of no stated unit to be a weight.
     """
@@ -252,14 +265,21 @@ def read_fishery(
         raise InputError(
             f"--catch-unit: {catch_unit!r} is not a unit. {suggest(catch_unit, columns.CATCH_UNITS)}"
         )
-    table = ages if isinstance(ages, AgeTable) else read_ages(ages, by)
+    stated = stated or Stated()
+    table = ages if isinstance(ages, AgeTable) else read_ages(ages, stated)
+    table = replace(table, warnings=list(table.warnings))
+    if table.species and len(table.groups) > 1:
+        raise InputError(
+            f"{table.source}: has several species, which do not share one M. Keep one with --where "
+            f'"{table.species}=NAME".'
+        )
     if table.years is None and any(given is not None for given in (catch, weights, years)):
         raise InputError(
             f"{table.source}: has no years, which --catch, --weights and --years need. Add a year column."
         )
     notes = list(table.notes)
     cut = table.within(age_range, plus_group)
-    series = _series(table, {"effort": effort, "catch": catch}, gaps, notes)
+    series = _series(table, {"effort": effort, "catch": catch}, gaps, stated, notes)
     if "catch" not in series and (weights is not None or catch_unit):
         raise InputError(
             "--weights and --catch-unit describe the catch, and there is none. Give --catch FILE."
@@ -292,5 +312,6 @@ def read_fishery(
         catch_at_age=table.catch_at_age,
         could_be_samples=table.could_be_samples,
         oldest=table.oldest,
+        warnings=list(dict.fromkeys(table.doubts(age_range, plus_group))),
         notes=list(dict.fromkeys(notes)),
     )

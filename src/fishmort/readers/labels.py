@@ -65,9 +65,12 @@ def _fault_in_age(text: str, age: Age | None) -> str | None:
             "Format the cells as text, and type the ages again."
         )
     if age is None:
-        return "is not an age. Write a whole number of years, such as 3, or 7+ for a plus group."
+        return (
+            "is not an age. Write a whole number of years, such as 3, or 7+ for a plus group. If it means no "
+            "age, give it to --missing."
+        )
     if age.value > MAX_AGE:
-        return f"is past the oldest age allowed, {MAX_AGE}. If it stands for no age, write NA."
+        return f"is past the oldest age allowed, {MAX_AGE}. If it stands for no age, give it to --missing."
     if age.upper not in (None, age.value + 1):
         return "spans several ages. Give each age its own count, or end with a plus group such as 7+."
     return None
@@ -85,7 +88,8 @@ def read_age_labels(texts: Sequence[str], blame: Blame, notes: list[str]) -> tup
     ordered = sorted(set(values))
     if ordered[-1] == 99 and len(ordered) > 1 and ordered[-2] < 50:
         raise blame(
-            values.index(99), f"99 looks like a code, as the next age is {ordered[-2]}. Write NA for no age."
+            values.index(99),
+            f"99 looks like a code, as the next age is {ordered[-2]}. If it means no age, give --missing 99.",
         )
     if len(ordered) > 1 and all(age.upper for age in ages if not age.plus) and min(np.diff(ordered)) > 1:
         raise blame(
@@ -131,7 +135,11 @@ def read_year_labels(texts: Sequence[str], blame: Blame) -> tuple[Ints, dict[int
         if year is None or year > CALENDAR[-1]:
             shown = repr(text[:40]) if text else "an empty cell"
             cause = "is a date, not a year" if looks_like_date(text) else "is not a year"
-            raise blame(k, f"{shown} {cause}. Write 2004, or 2004/05 in a cell formatted as text.")
+            raise blame(
+                k,
+                f"{shown} {cause}. Write 2004, or 2004/05 in a cell formatted as text. For another column, "
+                "give --column year=NAME or --column date=NAME.",
+            )
         years.append(year)
     # Small numbers may simply count the years; `year73`, `98/99`, or 99 followed by 0 cannot.
     short = all(re.fullmatch(r"\D+\d\d|\d\d[-/]\d\d", text) for text in texts)

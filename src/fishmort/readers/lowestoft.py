@@ -1,22 +1,26 @@
-"""The ICES Lowestoft formats, as tables with years down and ages across.
+"""The ICES Lowestoft formats, as tables. What FLCore and SAM read is read here.
 
-Numbers or weights at age: a title, two codes, the years, the ages, a layout code, then a row a year.
+Values at age: a title, two codes, the years, the ages, a layout code, and then the values. The second code
+says what they are. Layout 1 has a row a year, 2 one row for all years, 3 one value, and 5 one value a year.
 Tuning series: a title and a code; then for each series its name, the years, four numbers about timing, the
-ages, and a row a year of effort followed by numbers at age.
+ages, and a row a year of effort followed by numbers at age. A negative number was not observed.
 """
 
-from collections.abc import Collection
+from dataclasses import dataclass, field
 from itertools import takewhile
-from pathlib import Path
 from typing import NamedTuple
 
 from fishmort.errors import InputError
+from fishmort.readers.columns import catch_unit
 from fishmort.readers.labels import CALENDAR, MAX_AGE, MAX_YEARS
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.grid import Grid, from_rows
-from fishmort.readers.tables.table import Source, Table, is_path, read_grid, read_table, table_of
+from fishmort.readers.tables.table import Table
 
 MAX_LINES = 100_000
+CATCH, TUNING, TOTALS, WEIGHTS = "catch at age", "tuning series", "total catch", "weight at age"
+TIMING = "the share of mortality before spawning"
+CONTENTS = {3: WEIGHTS, 4: WEIGHTS, 5: "natural mortality", 6: "maturity", 7: TIMING, 8: TIMING}
 
 
 class Line(NamedTuple):
@@ -24,107 +28,152 @@ class Line(NamedTuple):
     words: list[str]
 
     @property
+    def cells(self) -> list[str]:
+        """The values before any remark."""
+        return list(takewhile(lambda word: cells.is_number(word) or word.upper() == "NA", self.words))
+
+    @property
     def values(self) -> list[float]:
-        """The numbers before any remark."""
-        return [cells.number(word) for word in takewhile(cells.is_number, self.words)]
+        return [cells.number(word) for word in self.cells]
+
+    @property
+    def is_years(self) -> bool:
+        return len(self.values) == 2 and all(year in CALENDAR for year in self.values)
+
+
+@dataclass
+class File:
+    source: str
+    lines: list[Line]
+    notes: list[str]
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, at: int, message: str) -> InputError:
+        return InputError(f"{self.source}, line {self.lines[min(at, len(self.lines) - 1)].number}: {message}")
+
+    def span(self, at: int, what: str, most: int) -> range:
+        ends = self.lines[at].values if at < len(self.lines) else []
+        if len(ends) != 2 or any(end % 1 for end in ends) or not 0 <= ends[1] - ends[0] < most:
+            raise self.error(
+                at,
+                f"a Lowestoft file needs its first and last {what} here, at most {most} apart. Correct this "
+                "line, or the number of rows above it.",
+            )
+        return range(int(ends[0]), int(ends[1]) + 1)
+
+    def block(self, start: int, stop: int, count: int, width: int) -> list[Line]:
+        """`count` rows of `width` values, from the lines between `start` and `stop`."""
+        rows = list(takewhile(lambda line: line.cells, self.lines[start:stop]))
+        flat = [Line(row.number, [word]) for row in rows for word in row.cells]
+        if len(rows) != count and len(flat) == count * width:  # rows that run on over several lines
+            parts = (flat[n * width : (n + 1) * width] for n in range(count))
+            rows = [Line(part[0].number, [each.words[0] for each in part]) for part in parts]
+        if len(rows) < count:
+            raise self.error(
+                start, f"the years need {count} rows, but {len(rows)} follow. Correct the years, or the rows."
+            )
+        for row in rows[:count]:
+            if len(row.cells) < width:
+                raise InputError(
+                    f"{self.source}, line {row.number}: has {len(row.cells)} values where the range of ages "
+                    f"calls for {width}. Correct the line, or the ages above it."
+                )
+        if rows[count:]:
+            self.warnings.append(
+                f"{self.source}: left out line {rows[count].number} and the rows after it, which are past "
+                "the last year declared. If they are data, correct the years above them."
+            )
+        if longer := [row.number for row in rows[:count] if len(row.cells) > width]:
+            self.notes.append(
+                f"{self.source}: left out the values past the declared ages, from line {longer[0]}."
+            )
+        return [
+            Line(row.number, ["NA" if cells.number(word) < 0 else word for word in row.cells[:width]])
+            for row in rows[:count]
+        ]
 
 
 def _lines(grid: Grid, stop: int) -> list[Line]:
     rows = zip(grid.lines[:stop].tolist(), grid.rows(0, stop), strict=True)
-    return [Line(number, " ".join(row).split()) for number, row in rows if any(row)]
+    lines = (Line(number, " ".join(row).replace("#", " #").split()) for number, row in rows)
+    return [line for line in lines if line.words and not line.words[0].startswith("#")]
 
 
-def _opening(lines: list[Line], pattern: list[int]) -> int | None:
-    """Where lines with these counts of numbers begin, below the title, with the years in their place."""
-    for start in range(min(len(lines), 6)):
-        values = [line.values for line in lines[start : start + len(pattern)]]
-        if [len(each) for each in values] == pattern and all(year in CALENDAR for year in values[-3]):
-            return start
-    return None
+def _at_age(file: File, at: int, title: str) -> tuple[str, list[str], list[Line]]:
+    """`at` is the line of years."""
+    years, ages = file.span(at, "year", MAX_YEARS), file.span(at + 1, "age", MAX_AGE)
+    layout, codes = file.lines[at + 2].values[0], file.lines[at - 1].values
+    shapes = {1: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
+    if layout not in shapes:
+        raise file.error(at + 2, f"layout {layout:g} is unknown. A Lowestoft file has layout 1, 2, 3 or 5.")
+    rows = file.block(at + 3, len(file.lines), *shapes[int(layout)])
+    rows, repeats = rows * (len(years) // len(rows)), len(ages) if layout == 3 else 1
+    dated = [
+        Line(row.number, [str(year), *row.words * repeats]) for year, row in zip(years, rows, strict=True)
+    ]
+    kind = CONTENTS.get(
+        int(codes[1]) if codes[1:] and codes[1] == codes[1] else 2, TOTALS if layout == 5 else CATCH
+    )
+    if layout == 5:
+        unit = catch_unit(title)
+        return kind, ["year", f"catch ({unit})" if unit in ("kg", "t") else "catch"], dated
+    return kind, ["year", *map(str, ages)], dated
 
 
-def _span(source: str, lines: list[Line], at: int, what: str, most: int) -> range:
-    line = lines[min(at, len(lines) - 1)]
-    ends = line.values
-    if (
-        at >= len(lines)
-        or len(ends) != 2
-        or any(end % 1 for end in ends)
-        or not 0 <= ends[1] - ends[0] < most
-    ):
-        raise InputError(
-            f"{source}, line {line.number}: a Lowestoft file needs its first and last {what} here, "
-            f"at most {most} apart. Correct this line, or the number of rows above it."
-        )
-    return range(int(ends[0]), int(ends[1]) + 1)
+def _begins_series(lines: list[Line], at: int) -> bool:
+    """Its years, its timing and its ages."""
+    return lines[at].is_years and [len(line.cells) for line in lines[at + 1 : at + 3]] == [4, 2]
 
 
-def _block(source: str, lines: list[Line], years: range, width: int) -> list[Line]:
-    """The rows of numbers that `lines` begin with, which must be one a year."""
-    rows = list(takewhile(lambda line: len(line.values) > 1 or len(line.words) == width, lines))
-    rows = rows[:-1] if len(rows) > len(years) and not rows[len(years)].values else rows
-    if len(rows) < len(years) or (len(rows) > len(years) and rows[len(years)].values):
-        where = f", line {rows[0].number}" if rows else ""
-        raise InputError(
-            f"{source}{where}: the years {years[0]} to {years[-1]} need {len(years)} rows, but "
-            f"{len(rows)} follow. Correct the years, or the rows."
-        )
-    for row in rows[: len(years)]:
-        if len(row.words) != width:
-            raise InputError(
-                f"{source}, line {row.number}: has {len(row.words)} values where the range of ages calls for "
-                f"{width}. Correct the line, or the ages above it."
+def _tuning(file: File) -> tuple[str, list[str], list[Line]]:
+    lines, series = file.lines, dict[str, tuple[range, range, list[Line]]]()
+    starts = [at for at in range(len(lines)) if _begins_series(lines, at)]
+    for at, following in zip(starts, [*starts[1:], len(lines) + 1], strict=True):
+        name = " ".join(lines[at - 1].words).replace(" #", "#")
+        name += f" ({len(series) + 1})" if name in series else ""
+        if min(lines[at + 2].values) < 0:
+            file.notes.append(f"{file.source}: left out {name!r}, an index of biomass that has no ages.")
+            continue
+        years, ages = file.span(at, "year", MAX_YEARS), file.span(at + 2, "age", MAX_AGE)
+        series[name] = years, ages, file.block(at + 3, following - 1, len(years), len(ages) + 1)
+        if lost := [n for n in range(at + 3 + len(years), min(following, len(lines))) if lines[n].is_years]:
+            raise file.error(
+                lost[0] + 1, "a series needs four numbers of timing here, and then its two ages."
             )
-    return rows[: len(years)]
-
-
-def _at_age(source: str, lines: list[Line]) -> tuple[list[str], list[Line]]:
-    years, ages = _span(source, lines, 1, "year", MAX_YEARS), _span(source, lines, 2, "age", MAX_AGE)
-    code, body = lines[3].values[0], lines[4:]
-    if code not in (1, 2):
-        raise InputError(
-            f"{source}, line {lines[3].number}: layout {code:g} has no values by age. Use layout 1."
-        )
-    rows = _block(source, body[:1] * len(years) if code == 2 else body, years, len(ages))
-    dated = [Line(row.number, [str(year), *row.words]) for year, row in zip(years, rows, strict=True)]
-    return ["year", *map(str, ages)], dated
-
-
-def _tuning(source: str, lines: list[Line]) -> tuple[list[str], list[Line]]:
-    series, at = [], 1
-    while at < len(lines):
-        years = _span(source, lines, at + 1, "year", MAX_YEARS)
-        ages = _span(source, lines, at + 3, "age", MAX_AGE)
-        series.append(
-            (" ".join(lines[at].words), years, ages, _block(source, lines[at + 4 :], years, len(ages) + 1))
-        )
-        at += 4 + len(years)
-    every_age = sorted({age for _, _, ages, _ in series for age in ages})
-    rows = []
-    for name, years, ages, block in series:
+    if not series:
+        raise file.error(0, "no series has numbers at age. Check that this is the right file.")
+    every_age, rows = sorted({age for _, ages, _ in series.values() for age in ages}), []
+    for name, (years, ages, block) in series.items():
         for year, (number, (effort, *counts)) in zip(years, block, strict=True):
-            # A negative number is this format's mark for an age that was not observed.
-            seen = {
-                age: count for age, count in zip(ages, counts, strict=True) if not cells.number(count) < 0
-            }
+            seen = dict(zip(ages, counts, strict=True))
             rows.append(Line(number, [name, str(year), effort, *(seen.get(age, "NA") for age in every_age)]))
-    return ["fleet", "year", "effort", *map(str, every_age)], rows
+    return TUNING, ["fleet", "year", "effort", *map(str, every_age)], rows
 
 
-def read_any(source: Source, expected: Collection[str], label: str) -> tuple[Table, bool]:
-    """The table in a Lowestoft file or any other source, and whether it was Lowestoft."""
-    if not is_path(source):
-        return read_table(source, expected, label), False
-    notes: list[str] = []
-    grid = read_grid(Path(source), notes, expected)
-    for pattern, parse in (([2, 2, 2, 1], _at_age), ([1, 0, 2, 4, 2], _tuning)):
-        if (start := _opening(_lines(grid, 30), pattern)) is not None:
-            if grid.lines.size > MAX_LINES:
-                raise InputError(
-                    f"{grid.source}: has over {MAX_LINES:,} lines, the limit for a Lowestoft file."
-                )
-            names, rows = parse(grid.source, _lines(grid, MAX_LINES)[start:])
-            body = from_rows(grid.source, [row.words for row in rows], [row.number for row in rows])
-            titles = [" ".join(line.words) for line in _lines(grid, 30)[:start]]
-            return Table(grid.source, names, body.columns, body.lines, 0, grid.delimiter, titles, notes), True
-    return table_of(grid, notes, expected), False
+def read_lowestoft(grid: Grid, notes: list[str]) -> Table | None:
+    """None for any other kind of file."""
+    top = _lines(grid, 60)[:12]
+    at = next((n for n, line in enumerate(top[:8]) if line.is_years), 0)
+    tuning = at > 1 and _begins_series(top, at)
+    if not (tuning or (at and [len(line.cells) for line in top[at + 1 : at + 3]] == [2, 1])):
+        return None
+    if grid.lines.size > MAX_LINES:
+        raise InputError(f"{grid.source}: has over {MAX_LINES:,} lines, the limit for a Lowestoft file.")
+    file, titles = (
+        File(grid.source, _lines(grid, MAX_LINES), notes),
+        [" ".join(line.words) for line in top[: at - 1]],
+    )
+    kind, names, rows = _tuning(file) if tuning else _at_age(file, at, " ".join(titles))
+    body = from_rows(grid.source, [row.words for row in rows], [row.number for row in rows])
+    return Table(
+        grid.source,
+        names,
+        body.columns,
+        body.lines,
+        0,
+        grid.delimiter,
+        titles,
+        notes,
+        file.warnings,
+        kind=kind,
+    )

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fishmort.readers import columns, labels
+from fishmort.readers.age_column import could_be_age
+from fishmort.readers.headers import age_headers, year_headers
+from fishmort.readers.lengths import length_column
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table, bare_name
 
@@ -24,53 +27,22 @@ class Shape:
     age: int | None = None
     year: int | None = None
     group: int | None = None
-    effort: int | None = None
-    catch: int | None = None
+    length: int | None = None
+    size: int | None = None  # the fish behind shares; in a table of length by age, those that were measured
+    cohorts: bool = False  # the years are those of birth
     summed: bool = False
 
     def others(self, table: Table) -> list[int]:
-        used = {*self.counts, self.age, self.year, self.group, self.effort, self.catch}
-        return [k for k in range(len(table.names)) if k not in used]
+        """Effort and catch are not among them, since they say nothing about the shape."""
+        used = {*self.counts, self.age, self.year, self.group, self.size, *table.spent, *table.roles.values()}
+        return [k for k, name in enumerate(table.names) if k not in used and not self._is_fishing(name)]
+
+    def _is_fishing(self, name: str) -> bool:
+        # Only a year has a catch. Without years, `catch north` and `catch south` are counts at age.
+        return columns.is_effort(name) or (self.year is not None and columns.is_catch(name))
 
 
-def age_headers(table: Table) -> list[int]:
-    """The columns headed by an age, with those among or beside them that must have been meant as one."""
-    names = table.names
-    found = [k for k, name in enumerate(names) if labels.age_of(name) and not labels.is_calendar_year(name)]
-    dates = [k for k, name in enumerate(names) if labels.looks_like_date(name)]
-    if len(found) + len(dates) < 2:
-        return []
-    slips = [
-        k
-        for k, name in enumerate(names)
-        if any(map(str.isdigit, name)) and not name.lower().removeprefix("age")[:1].isalpha()
-    ]
-    return sorted({*found, *dates, *slips})
-
-
-def year_headers(table: Table) -> list[int]:
-    found = [k for k, name in enumerate(table.names) if labels.is_year_header(name)]
-    slips = [k for k, name in enumerate(table.names) if name[:1].isdigit()]
-    return sorted({*found, *slips}) if len(found) > len(slips) / 2 else []
-
-
-def age_column(table: Table) -> int | None:
-    """The column of ages. Its name may be odd, or absent, in the corner of a table with years across."""
-    column = table.find(*columns.AGE_NAMES)
-    if column is not None:
-        return None if age_headers(table) and columns.holds_years(table, column) else column
-    if years := year_headers(table):
-        before = [k for k in range(years[0]) if columns.holds_numbers(table, k)] or list(range(years[0]))
-        return before[-1] if before else None
-    aged = [
-        k
-        for k, name in enumerate(table.names)
-        if "age" in cells.words(name).split() and not labels.age_of(name)
-    ]
-    return aged[0] if len(aged) == 1 and not age_headers(table) else None
-
-
-def _repeats(table: Table, *keys: int | None) -> bool:
+def repeats(table: Table, *keys: int | None) -> bool:
     """Whether two rows agree in all these columns."""
     combined, size = np.zeros(len(table), dtype=np.int64), 1
     encoded = [table.distinct(key) for key in keys if key is not None]
@@ -87,7 +59,7 @@ def _repeats(table: Table, *keys: int | None) -> bool:
 def _text_labels(table: Table, shape: Shape) -> list[int]:
     """The other columns of text whose cells recur, as the names of groups do and remarks or tags do not."""
     text = [k for k in shape.others(table) if not columns.holds_numbers(table, k)]
-    return [k for k in text if _repeats(table, k) or (shape.age, shape.year) == (None, None)]
+    return [k for k in text if repeats(table, k) or (shape.age, shape.year) == (None, None)]
 
 
 def _labelling(table: Table, shape: Shape) -> list[int]:
@@ -104,35 +76,34 @@ def _labelling(table: Table, shape: Shape) -> list[int]:
     return [k for k in found if len(table.distinct(k)[0]) > 1 and all(table.distinct(k)[0])]
 
 
-def _grouped(table: Table, shape: Shape, by: str | None) -> Shape:
+def _grouped(table: Table, shape: Shape) -> Shape:
     """Where rows repeat an age and year, the column that tells them apart is the group."""
     keys = (shape.age, shape.year, shape.group)
-    if not _repeats(table, *keys):
+    if not repeats(table, *keys):
         return shape
     labelling = _labelling(table, shape)
-    sizes = [
-        k for k in shape.others(table) if shape.age is not None and columns.is_measurement(table.names[k])
-    ]
-    if not sizes and _repeats(table, *keys, *labelling):
+    stated, others = "group" in table.roles, [] if shape.age is None else shape.others(table)
+    sizes = shape.length is not None or any(columns.is_measurement(table.names[k]) for k in others)
+    if not sizes and repeats(table, *keys, *labelling):
         one_fish_a_row = len(shape.counts) == 1 and table.distinct(shape.counts[0])[0] == ["1"]
-        return replace(shape, summed=one_fish_a_row or (by or "").lower() == "none")
-    if shape.group is not None or by is not None or not labelling:
+        return replace(shape, summed=one_fish_a_row or (stated and shape.group is None))
+    if shape.group is not None or stated or not labelling:
         return replace(shape, summed=True)
     # A name and its code are one grouping.
-    choices = [k for k in labelling if not _repeats(table, *keys, k)] or labelling
-    if len({table.distinct(k)[1].tobytes() for k in choices}) > 1:
+    choices = [k for k in labelling if not repeats(table, *keys, k)] or labelling
+    several = len({table.distinct(k)[1].tobytes() for k in choices}) > 1
+    if shape.length is not None:
+        # These are records of fish, which are pooled as single fish are, unless plain counts need the group.
+        needed = repeats(table, *keys, shape.length) or bare_name(table.names[choices[0]]) in GROUPING
+        if several or not needed or bare_name(table.names[shape.counts[0]]) not in columns.COUNT_NAMES:
+            return replace(shape, summed=True)
+    if several:
         names = ", ".join(repr(table.names[k]) for k in choices[:6])
         raise table.error(
-            f"the rows could be grouped by any of {names}. Choose with --by, or pool with --by none."
+            f"the rows could be grouped by any of {names}. Choose with --by, once for each, or pool with "
+            "--by none."
         )
-    return replace(shape, group=choices[0], summed=_repeats(table, *keys, choices[0]))
-
-
-def _beside(table: Table, shape: Shape) -> Shape:
-    others = shape.others(table)
-    # Only a year has a catch. Without years, `catch north` and `catch south` are counts at age.
-    catch = columns.named(table, "catch", others) if shape.year is not None else None
-    return replace(shape, effort=columns.named(table, "effort", others), catch=catch)
+    return replace(shape, group=choices[0], summed=repeats(table, *keys, choices[0]))
 
 
 def _refuse_lost_ages(table: Table, shape: Shape) -> None:
@@ -151,17 +122,65 @@ def _refuse_lost_ages(table: Table, shape: Shape) -> None:
             raise labels.in_header(table, [k])(0, message)
 
 
-def _wide(table: Table, by: str | None) -> Shape:
-    shape = Shape("age", age_headers(table), group=columns.grouping_column(table, by))
+def _with_years(table: Table, shape: Shape, among: list[int]) -> Shape:
+    """The year of capture, or failing that the year of birth."""
+    year, born = columns.year_column(table, among), table.roles.get("cohort")
+    if born is not None or (year is None and not {"year", "cohort"} & set(table.roles)):
+        # A column that is simply called cohort names groups, and so does year class among single rows.
+        named = [
+            k
+            for k in shape.others(table)
+            if columns.is_cohort(table.names[k]) and columns.holds_years(table, k)
+        ]
+        grouping = GROUPING if shape.age is not None else ("cohort",)
+        year = table.role("cohort", [k for k in named if bare_name(table.names[k]) not in grouping])
+        shape = replace(shape, cohorts=year is not None)
+        if (
+            year is not None
+            and born is None
+            and labels.years_down(columns.without_totals(replace(table, notes=[]), year), year)[1]
+        ):
+            shape = replace(shape, cohorts=False)
+            table.notes.append(
+                f"{table.source}: {table.names[year]!r} holds fishing years, so they were read as years of "
+                f'capture. If they are years of birth, give --column "cohort={table.names[year]}".'
+            )
+    # Years are always kept apart, so --by year adds nothing.
+    if shape.group is not None and (
+        shape.group == year or (year is None and cells.words(table.names[shape.group]) in columns.YEAR_NAMES)
+    ):
+        return replace(shape, year=shape.group, group=None)
+    return replace(shape, year=year)
+
+
+def _length_by_age(table: Table, shape: Shape) -> Shape | None:
+    """An age-length key: a row a length class, and perhaps the number that were measured."""
+    length = length_column(table, shape.others(table))
+    if (
+        length is None
+        or not repeats(table, shape.year, shape.group)
+        or not columns.holds_numbers(table, length)
+    ):
+        return None
+    named = [k for k in shape.others(table) if k != length and columns.holds_numbers(table, k)]
+    measured = [k for k in named if re.search(r"measured|freq|\blfd?\b", columns.parts(table.names[k]))]
+    totals = [k for k in named if columns.is_count(table.names[k]) or columns.is_total(table.names[k])]
+    return replace(shape, length=length, size=table.role("count", measured or totals), summed=True)
+
+
+def _wide(table: Table) -> Shape:
+    shape = Shape("age", age_headers(table), group=columns.grouping_column(table))
     if not shape.counts:
         raise table.error(
-            f"no ages found. {table.listing()} Name a column age, or head a column for each age: 0, 1, 2, ..."
+            f"no ages found. {table.listing()} Name their column with --column age=NAME, or head a column "
+            "for each age: 0, 1, 2, ..."
         )
-    if labels.is_calendar_year(table.names[0]) or (len(table) > 1 and not shape.others(table)):
+    if labels.is_calendar_year(table.names[0]) or (len(table) > 1 and len(shape.counts) == len(table.names)):
         raise table.error(f"needs a header that names a column of years or ages. {table.listing()} Add one.")
-    among = [k for k in shape.others(table) if bare_name(table.names[k]) != "cohort"]
-    shape = replace(shape, year=columns.year_column(table, among))
-    if shape.year is None and len(table) > 1 and 0 in shape.others(table):
+    shape = _with_years(table, shape, shape.others(table))
+    if key := _length_by_age(table, shape):
+        return key
+    if shape.year is None and len(table) > 1 and 0 in shape.others(table) and "year" not in table.roles:
         counted = all(text.isdigit() for text in table.distinct(0)[0])
         if bare_name(table.names[0]) == "cohort":
             shape = replace(shape, group=shape.group or 0)
@@ -170,79 +189,134 @@ def _wide(table: Table, by: str | None) -> Shape:
                 f"{table.source}: no column is named year, so the first was read as the years."
             )
             shape = replace(shape, year=0)
-    shape = _beside(table, shape)
     _refuse_lost_ages(table, shape)
-    return _grouped(table, shape, by)
+    return _grouped(table, shape)
 
 
-def _numbers_the_fish(table: Table, shape: Shape, column: int) -> bool:
+def numbers_the_fish(table: Table, shape: Shape, column: int) -> bool:
     """Whether a column with a count's name is a serial number, or the year's catch on each fish's row."""
-    if not _repeats(table, shape.age, shape.year, shape.group):
+    if not repeats(table, shape.age, shape.year, shape.group):
         return False
-    texts, codes = table.distinct(column)
     if columns.is_catch(table.names[column]) and shape.year is not None:
-        strata = [table.distinct(k) for k in (shape.year, shape.group) if k is not None]
-        stratum = np.ravel_multi_index([each for _, each in strata], [len(names) for names, _ in strata])
-        return np.unique(stratum * len(texts) + codes).size == np.unique(stratum).size
-    if len(texts) < len(table) or len(table) < 5 or not all(map(str.isdigit, texts)):
+        return is_constant(table, shape, column)
+    if len(table) < 5 or bare_name(table.names[column]) in ("count", "counts", "frequency", "freq"):
         return False
-    keys = (shape.age, shape.year, shape.group, *_text_labels(table, shape))
-    return _repeats(table, *keys) and bool(np.ptp(table.numbers(column)) < 2 * len(table))
+    first = np.array([cells.number(text.strip()) for text in table.columns[column][:2000].to_pylist()])
+    if len(table) >= 10 and np.mean(np.diff(first) == 1) > 0.6:  # it may start again with each haul
+        return True
+    texts, keys = table.distinct(column)[0], (shape.age, shape.year, shape.group, *_text_labels(table, shape))
+    if len(texts) < len(table) or not all(map(str.isdigit, texts)):
+        return False
+    return repeats(table, *keys) and bool(np.ptp(table.numbers(column)) < 2 * len(table))
 
 
-def _count_column(table: Table, shape: Shape) -> int | None:
-    for alias in columns.COUNT_NAMES:
-        column = table.find(alias)
-        if column is None or column not in shape.others(table) or _numbers_the_fish(table, shape, column):
-            continue
-        if alias == "catch" and columns.catch_unit(table.names[column]) in ("kg", "t"):
-            raise table.error(
-                "is a weight, but ages need numbers of fish. Add a column named count.", column=column
-            )
-        return column
-    return None
+def is_constant(table: Table, shape: Shape, column: int) -> bool:
+    """Within each year and group."""
+    stratum = np.zeros(len(table), np.int64)
+    for texts, codes in (table.distinct(k) for k in (shape.year, shape.group) if k is not None):
+        stratum = stratum * len(texts) + codes
+    texts, codes = table.distinct(column)
+    return np.unique(stratum * len(texts) + codes).size == np.unique(stratum).size
 
 
-def _unnamed_counts(table: Table, shape: Shape) -> Shape:
+def _named_counts(table: Table, shape: Shape) -> list[int]:
+    """The column that is named as the count, or a family such as `numF` and `numM`."""
+    free = [
+        k for k in range(len(table.names)) if k in shape.others(table) or columns.is_catch(table.names[k])
+    ]
+    free = [k for k in free if k not in table.roles.values()]
+    usual = (k for alias in columns.COUNT_NAMES for k in table.matching(alias))
+    unusual = (k for k in free if columns.is_count(table.names[k]) and columns.holds_numbers(table, k))
+    named = [
+        k for k in dict.fromkeys([*usual, *unusual]) if k in free and not numbers_the_fish(table, shape, k)
+    ]
+    if not named:
+        return []
+    first, name = named[0], table.names[named[0]]
+    shares = [k for k in free if columns.is_rate(table.names[k]) and columns.holds_numbers(table, k)]
+    if shares and first not in shares and is_constant(table, shape, first):
+        return shares[:1]  # so the other is the size of the sample
+    if bare_name(name) == "catch" and columns.catch_unit(name) in ("kg", "t"):
+        raise table.error(
+            "is a weight, but ages need numbers of fish. Give --column count=NAME.", column=first
+        )
+    stem = columns.parts(name).partition(" ")[0]
+    family = [
+        k
+        for k in free
+        if columns.parts(table.names[k]).partition(" ")[0] == stem and columns.holds_numbers(table, k)
+    ]
+    if len(family) < 2 or (
+        cells.words(name) in (*columns.COUNT_NAMES, "") and len(table.matching(name)) == 1
+    ):
+        return [first]
+    if len({table.names[k] for k in family}) < len(family) or (
+        sum(k in named for k in family) > 1 and not columns.is_catch(name)
+    ):
+        table.role("count", family)
+    return [k for k in family if not columns.is_total(table.names[k])]
+
+
+def _unnamed_counts(table: Table, shape: Shape) -> list[int]:
     """With no column named as the count, rows are single fish unless each age has one row in its group."""
     numeric = [
         k
         for k in shape.others(table)
-        if table.names[k] and not columns.is_measurement(table.names[k]) and columns.holds_numbers(table, k)
+        if (name := table.names[k])
+        and not (columns.is_measurement(name) or columns.is_cohort(name) or k == shape.length)
+        and not could_be_age(table, k)
+        and columns.holds_numbers(table, k)
     ]
     numeric = [k for k in numeric if not columns.is_total(table.names[k])] or numeric
-    if not numeric:
-        return shape
-    if _repeats(table, shape.age, shape.year, shape.group):
-        groups = [k for k in _text_labels(table, shape) if 2 * len(table.distinct(k)[0]) <= len(table)]
-        if _repeats(table, shape.age, shape.year, shape.group, *groups):
-            return shape
-    elif len(numeric) > 1 and shape.group is None:
-        return replace(shape, across="group", counts=numeric)
-    if len(numeric) > 1:
+    if repeats(table, shape.age, shape.year, shape.group):
+        numeric = [k for k in numeric if not columns.is_key(table.names[k])]
+        groups = (
+            [k for k in _text_labels(table, shape) if 2 * len(table.distinct(k)[0]) <= len(table)]
+            if numeric
+            else []
+        )
+        if repeats(table, shape.age, shape.year, shape.group, *groups):
+            return []
+    elif shape.length is None:
+        return numeric
+    numeric = [k for k in numeric if not columns.is_key(table.names[k])]
+    if len(numeric) > 1 and not all(columns.mentions_count(table.names[k]) for k in numeric):
         names = " or ".join(repr(table.names[k]) for k in numeric[:4])
-        raise table.error(f"the number of fish could be {names}. Rename the right column to count.")
-    return replace(shape, counts=numeric)
+        raise table.error(
+            f"the number of fish could be {names}. Choose with --column count=NAME, or give --column "
+            "count=none if each row is one fish."
+        )
+    if (
+        len(numeric) == 1
+        and shape.length is not None
+        and not columns.is_rate(name := table.names[numeric[0]])
+    ):
+        table.warn(
+            f"took {name!r} for the number of fish. If each row is one fish, give --column count=none."
+        )
+    return numeric
 
 
-def _down(table: Table, age: int, by: str | None) -> Shape:
-    shape = Shape(age=age, group=columns.grouping_column(table, by))
+def _down(table: Table, age: int) -> Shape:
+    shape = Shape(age=age, group=columns.grouping_column(table))
     if shape.group == age:
         raise table.error("--by names the ages themselves. Name another column, or leave it out.")
-    if years := [k for k in year_headers(table) if k != age]:
-        return _grouped(table, replace(shape, across="year", counts=years), by)
-    # Fish of 1.9 to 2.1 kg are not years, and nor is a year of birth.
-    among = [k for k in shape.others(table) if not columns.is_measurement(table.names[k])]
-    shape = replace(shape, year=columns.year_column(table, among))
-    count = _count_column(table, shape)
-    shape = _beside(table, replace(shape, counts=[] if count is None else [count]))
-    if count is None:
-        shape = _unnamed_counts(table, shape)
-    return _grouped(table, shape, by) if shape.counts else replace(shape, summed=True)
+    if not {"year", "count"} & set(table.roles) and (years := [k for k in year_headers(table) if k != age]):
+        return _grouped(table, replace(shape, across="year", counts=years))
+    # Fish of 1.9 to 2.1 kg are not years.
+    shape = _with_years(
+        table, shape, [k for k in shape.others(table) if not columns.is_measurement(table.names[k])]
+    )
+    shape = replace(shape, length=length_column(table, shape.others(table)))
+    if "count" in table.roles:
+        counts = [k for k in [table.roles["count"]] if k is not None]
+    else:
+        counts = _named_counts(table, shape) or _unnamed_counts(table, shape)
+    if not counts:
+        return replace(shape, summed=True)
+    return _grouped(table, replace(shape, counts=counts, across="group" if len(counts) > 1 else ""))
 
 
-def find_shape(table: Table, age: int | None, by: str | None) -> Shape:
-    """`age` is the table's `age_column`, and `by` the user's name for the column of groups."""
-    if by is not None and cells.words(by) in columns.YEAR_NAMES:
-        by = None  # years are always kept apart
-    return _wide(table, by) if age is None else _down(table, age, by)
+def find_shape(table: Table, age: int | None) -> Shape:
+    """`age` is the table's `age_column`."""
+    return _wide(table) if age is None else _down(table, age)

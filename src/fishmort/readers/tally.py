@@ -21,6 +21,16 @@ class Axes:
     age: Ints
     size: tuple[int, int, int]
 
+    @property
+    def cell(self) -> Ints:
+        return (self.group * self.size[1] + self.year) * self.size[2] + self.age
+
+
+def summed(axes: Axes, values: Floats | Flags) -> Floats:
+    """`values[row, column of counts]` as `[group, year, age]`."""
+    cell = np.broadcast_to(axes.cell, values.shape).ravel()
+    return np.bincount(cell, values.ravel(), math.prod(axes.size)).astype(float).reshape(axes.size)
+
 
 def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
@@ -34,11 +44,13 @@ def _refuse_repeats(table: Table, shape: Shape, cell: Ints) -> None:
     row = int(again[0])
     keys = [k for k in (shape.group, shape.year, shape.age) if k is not None]
     if not keys:
-        raise table.error("has several rows of counts, but no years. Add a column named year.")
+        raise table.error(
+            "has several rows of counts, but no years. Give --column year=NAME, or --by COLUMN."
+        )
     what = ", ".join(f"{table.names[k]} {table.text(k)[row]}".strip() for k in keys)
     raise table.error(
         f"{what} appears twice, here and on {table.line_word} {table.lines[first[which[row]]]}. "
-        "Merge the rows, or add a column (such as fleet) that tells them apart.",
+        "Name a column that tells them apart with --by, or add them up with --by none.",
         row,
     )
 
@@ -56,22 +68,16 @@ def follows_one_cohort(seen: Flags) -> bool:
 
 def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
     """`counts[group, year, age]`, NaN where not observed."""
-    _, years, ages = axes.size
-    cell = np.broadcast_to(
-        (axes.group * years + axes.year) * ages + axes.age, (len(table), max(len(shape.counts), 1))
-    )
-
-    def total(weights: Floats | Flags | None = None) -> Floats:
-        flat = None if weights is None else weights.ravel()
-        return np.bincount(cell.ravel(), flat, math.prod(axes.size)).astype(float).reshape(axes.size)
-
-    listed = counts = total()
+    ages, size = axes.size[2], (len(table), max(len(shape.counts), 1))
+    listed = counts = summed(axes, np.ones(size))
     values, empty = np.ones((1, 1)), np.zeros(axes.size)
     if shape.counts:
         values = np.column_stack([columns.amounts(table, k, empty=0) for k in shape.counts])
         if not shape.summed:
-            _refuse_repeats(table, shape, cell)
-        counts, empty = total(values), total(np.column_stack([table.empty(k) for k in shape.counts]))
+            _refuse_repeats(table, shape, np.broadcast_to(axes.cell, size))
+        # Among records of fish by length, one without its count does not hide the others of that age.
+        counts = summed(axes, values if shape.length is None else np.nan_to_num(values))
+        empty = summed(axes, np.column_stack([table.empty(k) for k in shape.counts]))
     sampled = np.nansum(counts, axis=2) > 0
     if not sampled.any():
         raise table.error("has no fish: every count is zero, empty or NA. Check that this is the right file.")
@@ -91,7 +97,7 @@ def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
                 and age + 1 not in axes.age
             ):
                 observed[:, :, age + 1] = False
-    if shape.counts and follows_one_cohort(listed > 0):
+    if (shape.cohorts and shape.across) or (shape.counts and follows_one_cohort(listed > 0)):
         observed = listed > 0
     met = {
         "empty cell": ((empty * observed).sum(), "as zero"),
@@ -105,7 +111,7 @@ def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
 
 def spread(table: Table, column: int, cell: Ints, size: tuple[int, int], what: str) -> Floats:
     """Effort or catch, which may be repeated on each row of its year, or given on only one."""
-    values, cell = columns.amounts(table, column), np.broadcast_to(cell.ravel(), len(table))
+    values, cell = columns.amounts(table, column), np.broadcast_to(cell, (len(table), 1)).ravel()
     given = ~np.isnan(values)
     placed = np.full(math.prod(size), np.nan)
     placed[cell[given][::-1]] = values[given][::-1]

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import columns, labels
-from fishmort.readers.ages import AgeTable
-from fishmort.readers.shapes import age_column, age_headers, year_headers
+from fishmort.readers import columns, labels, lowestoft
+from fishmort.readers.age_column import age_column
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.headers import age_headers, with_plain_years, year_headers
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
@@ -42,6 +43,15 @@ def _value_columns(table: Table, age: int | None) -> list[int]:
 
 def read_weights(table: Table, ages: AgeTable) -> Floats:
     """`weights[year, age]` in kg for the years and ages of an age table. NaN where the file has none."""
+    if table.kind not in ("", lowestoft.WEIGHTS, lowestoft.CATCH):
+        raise table.error(
+            f"is a file of {table.kind}, by its codes, and not of weights. Give --weights another."
+        )
+    if table.kind == lowestoft.CATCH:
+        table.warn(
+            "its codes say that it holds numbers, not weights. Check that --weights names the right file."
+        )
+    table, words = with_plain_years(table, "weight")
     age = age_column(table)
     age = 0 if age is None and not table.names[0] and not age_headers(table) else age
     across = _value_columns(table, age)
@@ -57,7 +67,9 @@ def read_weights(table: Table, ages: AgeTable) -> Floats:
         year_at = labels.years_across(table, across)[0]
     elif year is not None:
         year_at = labels.years_down(table, year)[0][:, None]
-    values = np.column_stack([columns.amounts(table, k) for k in across]) * _kilograms(table, table.names)
+    values = np.column_stack([columns.amounts(table, k) for k in across]) * _kilograms(
+        table, [*table.names, words]
+    )
 
     known: dict[tuple[int, int], float] = {}
     for k, (when, how_old, weight) in enumerate(np.broadcast(year_at, age_at, values)):

@@ -6,8 +6,8 @@ import numpy as np
 
 from fishmort.numerics.arrays import Floats, Ints
 from fishmort.readers import columns, labels
-from fishmort.readers.ages import AgeTable
-from fishmort.readers.shapes import year_headers
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.headers import with_plain_years, year_headers
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
@@ -25,7 +25,9 @@ class Series:
 
 
 def holds(table: Table, quantity: str) -> bool:
-    return any(map(IS[quantity], table.names))
+    return (
+        table.roles[quantity] is not None if quantity in table.roles else any(map(IS[quantity], table.names))
+    )
 
 
 def _time_column(table: Table, ages: AgeTable) -> int:
@@ -34,7 +36,9 @@ def _time_column(table: Table, ages: AgeTable) -> int:
     column = columns.year_column(table, list(range(len(table.names))))
     if column is None and not table.names[0]:
         return 0
-    return table.require("year") if column is None else column
+    if column is None:
+        raise table.error(f"no column is named year. {table.listing()} Give --column year=NAME.")
+    return column
 
 
 def _fleet_column(table: Table, ages: AgeTable, among: list[int]) -> int | None:
@@ -113,9 +117,13 @@ def _value_column(table: Table, quantity: str, among: list[int]) -> int:
     column = columns.named(table, quantity, among)
     numeric = [k for k in among if columns.holds_numbers(table, k)]
     numeric = [k for k in numeric if table.names[k]] or [k for k in numeric if k]
-    if column is None and len(numeric) != 1:
-        raise table.error(f"no column is named {quantity}. {table.listing()} Rename the right one.")
-    return numeric[0] if column is None else column
+    if column is not None:
+        return column
+    totals = [k for k in numeric if columns.is_total(table.names[k])]
+    if len(totals or numeric) != 1:
+        raise table.error(f"no column is named {quantity}. {table.listing()} Give --column {quantity}=NAME.")
+    table.notes.append(f"{table.source}: took the {quantity} from {table.names[(totals or numeric)[0]]!r}.")
+    return (totals or numeric)[0]
 
 
 def _unit(table: Table, headers: list[str]) -> str | None:
@@ -130,11 +138,13 @@ def _placed(times: Ints, values: Floats, wanted: Ints) -> Floats:
     return np.array([known.get(time, np.nan) for time in wanted.tolist()])
 
 
-def _years_across(table: Table, quantity: str, ages: AgeTable, wanted: Ints, optional: bool) -> Series:
+def _years_across(
+    table: Table, quantity: str, ages: AgeTable, wanted: Ints, optional: bool, words: str
+) -> Series:
     across = year_headers(table)
     years, _ = labels.years_across(table, across)
     others = [k for k in range(len(table.names)) if k not in across]
-    headers = [""]
+    headers = [words]
     for k in others:
         if (rows := np.array([IS[quantity](text) for text in table.text(k)])).any():
             table = table.where(rows)
@@ -156,8 +166,9 @@ def read_series(table: Table, quantity: str, ages: AgeTable, optional: bool = Fa
     If it is `optional`, some of the fleets may be absent.
     """
     wanted = ages.ages if ages.years is None else ages.years
+    table, words = with_plain_years(table, quantity)
     if ages.years is not None and year_headers(table):
-        return _years_across(table, quantity, ages, wanted, optional)
+        return _years_across(table, quantity, ages, wanted, optional, words)
     time = _time_column(table, ages)
     among = [k for k, name in enumerate(table.names) if k != time and not IS[OTHER[quantity]](name)]
     fleet = _fleet_column(table, ages, among)
@@ -177,7 +188,11 @@ def read_series(table: Table, quantity: str, ages: AgeTable, optional: bool = Fa
         again = np.zeros(len(table), dtype=bool)
         again[rows] = True
         again[rows[np.unique(times[rows], return_index=True)[1]]] = False
-        table.refuse(again, time, f"appears twice. Give one {quantity} for it, or add a column named fleet.")
+        table.refuse(
+            again,
+            time,
+            f"appears twice. Give one {quantity} for it, add a column named fleet, or use --where.",
+        )
         placed.append(_placed(times[rows], columns.amounts(table, column)[rows], wanted))
     unit = _unit(table, [table.names[k] for k in chosen if k is not None]) if quantity == "catch" else None
     return Series(table.source, np.array(placed), unit)

@@ -131,9 +131,14 @@ def _sections(result: GrowthFit) -> list[Section]:
         f"Pearson residuals; dots grow up to a residual of {LARGEST_RESIDUAL}. A run of one colour along a "
         "ring count is a strong or weak year class, or growth that the curve misses.",
     )
+    groups = (
+        [Table(tables["groups"], "Each group, fitted alone. The rest of this page is of all the fish.")]
+        if result.groups
+        else []
+    )
     settings = pd.DataFrame(result.settings.items(), columns=["setting", "value"])
     return [
-        Section("Estimates", [Table(main_table(result), f"{status} Intervals are 95%.")]),
+        Section("Estimates", [Table(main_table(result), f"{status} Intervals are 95%."), *groups]),
         Section("Growth curve", [curve]),
         Section("Rings at length", [rings, residuals]),
         Section(

@@ -20,7 +20,7 @@ HEADER_WORDS = frozenset(
     {"age", "year", "count", "number", "n", "catch", "effort", "fleet", "length", "size", "weight", "date"}
 )
 UNIT = re.compile(
-    r"[(\[].*[)\]]|-|%|#|units?|[mck]?[mg]|t|tonnes|y|yrs?|years?|d|days|h|hours|n|no\.?|fish|numbers?|thousands",
+    r"[(\[].*[)\]]|-|%|#|units?|[mck]?[mg]|t|tonnes|y|yrs?|years?|months|weeks|d|days|h|hours|n|no\.?|fish|numbers?|thousands",
     re.IGNORECASE,
 )
 RULE = " \t\u00a0-=_`"  # a row of nothing else is empty, or a line drawn across the table
@@ -42,7 +42,7 @@ def _places(row: list[str]) -> list[int]:
 
 
 def _score(cells: list[str], known: Collection[str]) -> int:
-    names = [words(cell) for cell in cells if not cell.endswith(":")]
+    names = {words(cell) for cell in cells if not cell.endswith(":")}
     return sum((name in known) + (name.partition(" ")[0] in known) for name in names)
 
 
@@ -75,7 +75,9 @@ def find_header(rows: list[list[str]], expected: Collection[str] = ()) -> tuple[
             if narrow or (score and (score, width) > best):
                 return k, max(score, _counts_up(cells))
             break
-        if (rank := (_score(cells, known), width)) > best:
+        if numbers and best[0] > 0 and best[1] >= len(cells) and not _score(cells, ("year", "age")):
+            break  # data, in which N or a word such as `catch` is only a value
+        if (rank := (_score(cells, known - {"n"} if numbers else known), width)) > best:
             best, position = rank, k
     return position, max(best[0], 0)
 

@@ -33,6 +33,7 @@ from fishmort.readers.tables import cells
 from fishmort.readers.tables.delimited import read_delimited
 from fishmort.readers.tables.grid import MAX_BYTES, Grid
 from fishmort.readers.tables.layout import SEARCHED, find_header, find_layout
+from fishmort.readers.tables.packed import unpacked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +68,8 @@ class Table:
     """The rows of data. `names` are the headers as written, and an unnamed column's is empty.
 
     `lines[row]` is a row's line in the file, `titles` the text above the header, and `notes` what the user
-    should be told about how the file was read.
+    should be told about how the file was read. `warnings` are doubts that could change the answer. `roles`
+    are the columns that the user named, where None says that no column has that role.
     """
 
     source: str
@@ -78,6 +80,12 @@ class Table:
     delimiter: str = ""
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    roles: dict[str, int | None] = field(default_factory=dict)
+    takes_options: bool = False  # such as --column and --missing
+    kind: str = ""  # of a file in a format of its own
+    spent: frozenset[int] = frozenset()  # columns that have served to choose or to group the rows
+    measured: Table | None = None  # more fish, with lengths alone
     _all_rows: list[pa.Array] = field(default_factory=list, repr=False)  # from before `where`
     _distinct: dict[int, tuple[list[str], Ints]] = field(default_factory=dict, repr=False)
 
@@ -88,8 +96,8 @@ class Table:
     def line_word(self) -> str:
         return "line" if self.delimiter else "row"
 
-    def find(self, *aliases: str) -> int | None:
-        """The column with the first of these names, whatever its case, spaces, punctuation and unit."""
+    def matching(self, *aliases: str) -> list[int]:
+        """The columns with the first of these names, whatever their case, spaces, punctuation and unit."""
         for spelling in (cells.words, bare_name):
             keys = [spelling(name).replace(" ", "") for name in self.names]
             for alias in aliases:
@@ -97,12 +105,25 @@ class Table:
                 found = [
                     k for k, key in enumerate(keys) if (key == wanted if wanted else self.names[k] == alias)
                 ]
-                if len(found) > 1:
-                    twins = " and ".join(repr(self.names[k]) for k in found[:2])
-                    raise self.error(f"the columns {twins} could both be {alias}. Rename or delete one.")
                 if found:
-                    return found[0]
-        return None
+                    return found
+        return []
+
+    def one(self, found: list[int], what: str, remedy: str = "Rename or delete one.") -> int | None:
+        if len(found) > 1:
+            twins = " and ".join(repr(self.names[k]) for k in found[:2])
+            raise self.error(f"the columns {twins} could both be {what}. {remedy}")
+        return found[0] if found else None
+
+    def find(self, *aliases: str) -> int | None:
+        return self.one(self.matching(*aliases), aliases[0])
+
+    def role(self, role: str, found: list[int]) -> int | None:
+        """The column that the user gave this role, or else the one that was `found`."""
+        if role in self.roles:
+            return self.roles[role]
+        free = [k for k in found if k not in self.roles.values()]
+        return self.one(free, f"the {role.replace('_', ' ')}", f"Choose with --column {role}=NAME.")
 
     def require(self, *aliases: str) -> int:
         """As `find`, but a table without the column is refused."""
@@ -140,6 +161,16 @@ class Table:
         whole = self._all_rows or self.columns
         known = {k: _still_used(texts, codes[kept]) for k, (texts, codes) in self._distinct.items()}
         return replace(self, columns=columns, lines=self.lines[kept], _all_rows=whole, _distinct=known)
+
+    def recoded(self, column: int, texts: list[str]) -> Table:
+        """With these in place of a column's distinct cells."""
+        cells_now = pa.array(texts, pa.string()).take(self.distinct(column)[1])
+        columns = [cells_now if k == column else each for k, each in enumerate(self.columns)]
+        known = {k: each for k, each in self._distinct.items() if k != column}
+        return replace(self, columns=columns, _distinct=known)
+
+    def warn(self, doubt: str) -> None:
+        self.warnings.append(f"{self.source}: {doubt}")
 
     def head(self, rows: int) -> Table:
         columns = [column[:rows] for column in self.columns]
@@ -186,7 +217,9 @@ class Table:
             if stand_in is not None:
                 values[k], wrong[k] = stand_in, False
         if wrong.any():
-            self.refuse(wrong[codes], column, "is not a number. Put a number there, or delete the row.")
+            self.refuse(
+                wrong[codes], column, f"is not a number. Put a number there, or delete the row.{self._hint}"
+            )
         return values[codes]
 
     def dates(self, column: int, day_first: bool | None = None) -> NDArray[np.datetime64]:
@@ -210,6 +243,10 @@ class Table:
         if not any(cells.date(text, True) or cells.date(text, False) for text in texts[:100]):
             return self.numbers(column, math.nan, math.nan)
         return at_noon(self.dates(column, day_first))
+
+    @property
+    def _hint(self) -> str:
+        return " If it means no value, give it to --missing." if self.takes_options else ""
 
     @cached_property
     def _proven_marks(self) -> set[str]:
@@ -259,7 +296,7 @@ def read_grid(path: Path, notes: list[str], expected: Collection[str] = ()) -> G
         raise InputError(
             f"{path}: is over {MAX_BYTES // 10**6} MB, the limit. Keep only the columns you need."
         )
-    if not raw.startswith(WORKBOOKS):
+    if not (raw := unpacked(raw, str(path))).startswith(WORKBOOKS):
         return read_delimited(raw, str(path), notes)
 
     from fishmort.readers.tables.workbooks import read_sheets

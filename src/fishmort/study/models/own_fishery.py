@@ -50,6 +50,7 @@ class OwnFishery(Settings):
     fix: dict[str, float] = Field(default_factory=dict)
     bound: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)
     notes: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
     fleets: list[Fleet] = Field(min_length=1)
     weights: list[Row] | None = None
 
@@ -85,7 +86,10 @@ class OwnFishery(Settings):
             "name": name,
             "first_year": int(fishery.years[0]),
             "first_age": int(fishery.ages[0]),
-            **{key: getattr(fishery, key) for key in ("oldest", "plus_group", "catch_unit", "notes")},
+            **{
+                key: getattr(fishery, key)
+                for key in ("oldest", "plus_group", "catch_unit", "notes", "warnings")
+            },
             "ageing_cv": model.ageing_cv,
             "catch_cv": model.catch_cv,
             "fix": limits.fixed,
@@ -126,6 +130,7 @@ class OwnFishery(Settings):
             None if self.weights is None else _array(self.weights),
             oldest=self.oldest,
             notes=self.notes,
+            warnings=self.warnings,
         )
 
     def model(self, held: dict[str, float] | None = None) -> "Model":

@@ -1,0 +1,110 @@
+"""Finding the column of ages, and turning what it holds into whole years."""
+
+import math
+import re
+
+import numpy as np
+
+from fishmort.readers import columns, labels
+from fishmort.readers.headers import age_headers, year_headers
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
+
+A_YEAR = {"months": 12, "weeks": 365.25 / 7, "days": 365.25}
+UNITS = {"months": r"months?|mos?|mths?|mnths?", "weeks": r"weeks?|wks?", "days": r"days?|d|daily|dph"}
+ABOUT_AGES = (
+    r"source|method|met|quality|qual|code|flag|conf\w*|struct\w*|id|units?|prep|date|error|sd|cv|plus|at|lab"
+)
+NO_AGE = (-1, *columns.MISSING_CODES)
+
+
+def could_be_age(table: Table, column: int) -> bool:
+    name = columns.parts(table.names[column])
+    named = re.search(r"\b(ages?|rings?|annuli)\b", name) and not re.search(rf"\b({ABOUT_AGES})\b", name)
+    return bool(named) and not columns.is_count(table.names[column]) and columns.holds_numbers(table, column)
+
+
+def age_column(table: Table) -> int | None:
+    """Its name may be odd, or absent, in the corner of a table with years across. None if ages run across."""
+    column = table.role("age", table.matching(*columns.AGE_NAMES))
+    if "age" in table.roles:
+        return column
+    if column is not None:
+        return None if age_headers(table) and columns.holds_years(table, column) else column
+    if years := year_headers(table):
+        before = [k for k in range(years[0]) if columns.holds_numbers(table, k)] or list(range(years[0]))
+        return before[-1] if before else None
+    if age_headers(table) and not readings_of_one_fish(table):
+        return None
+    named = [
+        k
+        for k, name in enumerate(table.names)
+        if "age" in cells.words(name).split() and not labels.age_of(name)
+    ]
+    return table.role("age", [k for k in range(len(table.names)) if could_be_age(table, k)] or named)
+
+
+def readings_of_one_fish(table: Table) -> bool:
+    """Whether `Age1` and `Age2` are two readers' ages, and not the numbers at ages 1 and 2."""
+    across = age_headers(table)
+    if len(table) < 10 or len(across) > 3 or not all(could_be_age(table, k) for k in across):
+        return False
+    first, second = (table.text(k)[:1000] for k in across[:2])
+    return bool(np.mean((first == second) & (first != "0")) > 0.3)
+
+
+def per_year(table: Table, column: int) -> float:
+    """How many of the column's units make a year. Only the user can say that such ages are meant."""
+    header = re.sub(r"\bper .*", "", columns.parts(table.names[column]))
+    stated = [k for k, name in enumerate(table.names) if re.fullmatch(r"(age )?units?", columns.parts(name))]
+    cells_there = {text.lower() for k in stated for text in table.distinct(k)[0][:100]}
+    for unit, words in UNITS.items():
+        if any(re.fullmatch(words, text) for text in cells_there):
+            if len(cells_there) > 1:
+                raise table.error(f"some ages are in {unit}. Keep one unit, with --where.", column=stated[0])
+        elif not re.search(rf"\b({words})\b", header):
+            continue
+        if table.roles.get("age") != column:
+            raise table.error(
+                f"these ages are in {unit}, and rates here are by the year. To count them in completed "
+                f'years, give --column "age={table.names[column]}".',
+                column=column,
+            )
+        table.notes.append(f"{table.source}: turned the ages from {unit} into years.")
+        return A_YEAR[unit]
+    return 1
+
+
+def _with_plus_marks(table: Table, column: int) -> Table:
+    """DATRAS marks a plus group in a column of its own."""
+    marks = table.matching("PlusGr", "plus group", "AgePlusGroup")
+    if not marks or "+" not in table.distinct(marks[0])[0]:
+        return table
+    texts, codes = table.distinct(column)
+    values = np.array([cells.number(text) for text in texts])
+    first = np.fmin.reduce(values[codes[table.text(marks[0]) == "+"]])
+    if not first > 0:
+        return table
+    table.notes.append(
+        f"{table.source}: some fish are only {first:g}+, so all from that age are a plus group."
+    )
+    return table.recoded(column, np.where(values >= first, f"{first:g}+", texts).tolist())
+
+
+def in_whole_years(table: Table, column: int) -> tuple[Table, bool]:
+    """Also says whether different ages became one. A lone fraction among whole ages is left, as a slip."""
+    texts, unit = table.distinct(column)[0], per_year(table, column)
+    values = [cells.number(text, ",") if "," in text else cells.number(text) for text in texts]
+    if coded := [text for text, value in zip(texts, values, strict=True) if value in NO_AGE]:
+        table.notes.append(f"{table.source}: read {coded[0]} as no age.")
+    fractions = sum(value % 1 > 0 for value in values)
+    floored = unit != 1 or fractions > (0 if "age" in table.roles else 1)
+    if floored and unit == 1:
+        table.notes.append(f"{table.source}: rounded decimal ages down, to completed years.")
+    if coded or floored:
+        whole = [
+            "NA" if value in NO_AGE else str(math.floor(value / unit)) if floored and value >= 0 else text
+            for text, value in zip(texts, values, strict=True)
+        ]
+        table = table.recoded(column, whole)
+    return _with_plus_marks(table, column), floored and len(table.distinct(column)[0]) < len(texts)

@@ -1,0 +1,63 @@
+"""ICES DATRAS exchange files: blocks of hauls (HH), lengths (HL) and aged fish (CA), each with its header."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fishmort.errors import InputError
+from fishmort.readers.stated import with_missing
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.grid import Grid
+from fishmort.readers.tables.table import Table
+
+DATRAS = "DATRAS"
+HEADERS = ("recordtype", "recordheader")
+COUNTS = ("CANoAtLngt", "NoAtALK", "HLNoAtLngt", "NumberAtLength")
+CODED = (
+    "AgeRings",
+    "Age",
+    "IndividualAge",
+    "LngtClass",
+    "LngtClas",
+    "LengthClass",
+    "SubFactor",
+    "PlusGr",
+    *COUNTS,
+)
+
+
+def _block(grid: Grid, kinds: np.ndarray, kind: str, notes: list[str]) -> Table | None:
+    rows, headers = np.flatnonzero(kinds == kind), np.flatnonzero(np.isin(kinds, HEADERS))
+    if not rows.size:
+        return None
+    own = [grid.rows(row, row + 1)[0] for row in np.unique(headers[np.searchsorted(headers, rows) - 1])]
+    if any(names != own[0] for names in own):
+        raise InputError(f"{grid.source}: its {kind.upper()} blocks have different columns. Split the file.")
+    kept = [k for k, name in enumerate(own[0]) if name]
+    names, columns = [cells.clean(own[0][k]) for k in kept], [grid.columns[k].take(rows) for k in kept]
+    table = Table(grid.source, names, columns, grid.lines[rows], 0, grid.delimiter, [], notes, kind=DATRAS)
+    for column in (k for name in CODED for k in table.matching(name)):
+        table, _ = with_missing(table, column, "-9")
+    return table
+
+
+def read_datras(grid: Grid, notes: list[str]) -> Table | None:
+    """The aged fish, with those that were measured. None for any other kind of file."""
+    first = [
+        cells.clean(text).replace(" ", "").lower()
+        for text in grid.columns[0][:20].to_pylist()
+        if text.strip()
+    ]
+    if not (first[1:] and first[0] in HEADERS and first[1] in ("hh", "hl", "ca", *HEADERS)):
+        return None
+    encoded = pc.utf8_lower(pc.replace_substring(grid.columns[0], " ", "")).dictionary_encode()
+    kinds = np.array([text[:12] for text in encoded.dictionary.to_pylist()])[encoded.indices.to_numpy()]
+    if (aged := _block(grid, kinds, "ca", notes)) is None:
+        raise InputError(
+            f"{grid.source}: is a DATRAS file with no aged fish. Download it with its CA records."
+        )
+    notes.append(
+        f"{grid.source}: read the {len(aged):,} CA records of a DATRAS file, in which -9 is missing."
+    )
+    return replace(aged, measured=_block(grid, kinds, "hl", []))

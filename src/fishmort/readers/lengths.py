@@ -1,0 +1,69 @@
+"""The column of lengths, whose unit may change from row to row."""
+
+import re
+
+import numpy as np
+
+from fishmort.numerics.arrays import Floats
+from fishmort.readers import columns
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
+
+LENGTH_NAMES = (
+    *("length", "len", "length class", "total length", "fork length", "standard length", "fish length"),
+    *("tl", "fl", "sl", "size", "lngt class", "lngt clas", "lngt", "l"),
+)
+LENGTH = re.compile(
+    r"(?!.*\b(code|units?|type|method|mean|sd|net|gear|mesh)\b).*\b(len|length|lngt|longueur|lange|lengde|talla)\b.*"
+)
+UNIT_NAME = re.compile(r"((len|length|lngt|size|[tfs]l) (code|units?)|units?)")
+# Centimetres in each unit, and the width of its classes in cm. The digits are the codes of ICES DATRAS.
+UNITS = {"mm": (0.1, 0.0), "cm": (1.0, 0.0), "m": (100.0, 0.0), "in": (2.54, 0.0), "inches": (2.54, 0.0)}
+CODES = {".": (0.1, 0.1), "0": (0.1, 0.5), "1": (1.0, 1.0), "2": (1.0, 2.0), "5": (1.0, 5.0)}
+
+
+def length_columns(table: Table, among: list[int]) -> list[int]:
+    free = [k for k in among if not columns.is_count(table.names[k])]
+    named = [k for k in table.matching(*LENGTH_NAMES) if k in free]
+    return named or [k for k in free if LENGTH.fullmatch(columns.parts(table.names[k]))]
+
+
+def length_column(table: Table, among: list[int]) -> int | None:
+    """The first that could be, since a second must not stop a command that needs neither."""
+    return table.role("length", length_columns(table, among)[:1])
+
+
+def unit_column(table: Table) -> int | None:
+    return next((k for k, name in enumerate(table.names) if UNIT_NAME.fullmatch(columns.parts(name))), None)
+
+
+def in_one_unit(table: Table, lengths: Floats, always: bool = False) -> Floats:
+    """Where rows differ in their unit, or `always`, all become cm, in the widest classes that any has."""
+    if (column := unit_column(table)) is None:
+        return lengths
+    texts, codes = table.distinct(column)
+    used = np.unique(codes[~np.isnan(lengths)])
+    known = UNITS | (CODES if "code" in columns.parts(table.names[column]) else {})
+    units = np.array([known.get(text.lower(), (np.nan, np.nan)) for text in texts])
+    if np.isnan(units[used]).any():
+        if used.size > 1 and (not np.isnan(units[used]).all() or " " in columns.parts(table.names[column])):
+            wrong = np.isnan(units[codes, 0]) & ~np.isnan(lengths)
+            table.refuse(
+                wrong, column, "is no unit of length. Write mm or cm, or keep one unit with --where."
+            )
+        return lengths
+    if len({tuple(unit) for unit in units[used]}) < 2 and not always:
+        return lengths
+    cm, width = np.round(lengths * units[codes, 0], 6), units[used, 1].max(initial=0)
+    classes = f", in classes of {width:g} cm" if width else ""
+    table.notes.append(
+        f"{table.source}: turned the lengths into cm by their {table.names[column]!r}{classes}."
+    )
+    return np.asarray(np.floor(cm / width + 1e-6) * width if width else cm)
+
+
+def lengths_in(table: Table, column: int, always: bool = False) -> Floats:
+    """NaN where a cell is no length. A class such as `20-24` is its lower end."""
+    texts, codes = table.distinct(column)
+    values = np.array([cells.number(re.sub(r"(?<=\d) ?(-.*|\+)$", "", text)) for text in texts])
+    return in_one_unit(table, np.where(values > 0, values, np.nan)[codes], always)

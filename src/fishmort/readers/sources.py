@@ -1,0 +1,48 @@
+"""Any file or DataFrame as a table, whatever its format, and as the user says that it is meant."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from fishmort.errors import InputError
+from fishmort.readers.datras import read_datras
+from fishmort.readers.lowestoft import read_lowestoft
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.grid import Grid
+from fishmort.readers.tables.table import Source, Table, is_path, read_grid, read_table, table_of
+
+MODELS = {"ASAP": r"\basap", "Stock Synthesis": r"stock synthesis|\bss3?\b|#_?(styr|startyr)|#v3\.|#c\b"}
+
+
+def _refuse_model_input(grid: Grid) -> None:
+    """An assessment program's input is blocks of numbers between comments, and begins with a single value."""
+    lines = [" ".join(row).strip() for row in grid.rows(0, 60)]
+    data = [words for line in lines if (words := line.partition("#")[0].split())]
+    numbers = sum(cells.is_number(words[0]) for words in data)
+    if (
+        sum("#" in line for line in lines) < 3
+        or not data
+        or len(data[0]) > 1
+        or not cells.is_number(data[0][0])
+    ):
+        return
+    if numbers > 0.6 * len(data):
+        named = [name for name, marks in MODELS.items() if re.search(marks, "\n".join(lines).lower())]
+        raise InputError(
+            f"{grid.source}: looks like the input file of an assessment program "
+            f"({' or '.join(named or MODELS)}), "
+            "with blocks of numbers between comments. Export its age compositions or catch at age as a "
+            "table, with years down and ages across."
+        )
+
+
+def read_any(source: Source, expected: Collection[str], label: str) -> Table:
+    """`expected` names help to find the header. Messages call a DataFrame by `label`."""
+    if not is_path(source):
+        return read_table(source, expected, label)
+    notes: list[str] = []
+    grid = read_grid(Path(source), notes, expected)
+    if grid.columns and (table := read_lowestoft(grid, notes) or read_datras(grid, notes)):
+        return table
+    _refuse_model_input(grid)
+    return table_of(grid, notes, expected)

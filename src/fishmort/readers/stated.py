@@ -1,0 +1,216 @@
+"""What the user says that a file means: `--column`, `--where`, `--missing` and `--by`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fishmort.errors import InputError, suggest
+from fishmort.readers import columns
+from fishmort.readers.tables import cells
+from fishmort.readers.tables.table import Table
+
+ROLES = ("age", "count", "year", "length", "date", "sample_size", "cohort", "effort", "catch")
+NONE = "none"
+Pairs: TypeAlias = Mapping[str, Any] | str | Iterable[str] | None
+Words: TypeAlias = str | float | Iterable[str | float] | None
+
+
+def _texts(given: Any) -> list[str]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return (
+        []
+        if given is None
+        else [cells.clean(cells.typed_text(each)) for each in (given if several else [given])]
+    )
+
+
+def _pairs(given: Pairs, flag: str, form: str) -> dict[str, list[str]]:
+    if isinstance(given, Mapping):
+        return {str(name): _texts(values) or [NONE] for name, values in given.items()}
+    pairs: dict[str, list[str]] = {}
+    for text in _texts(given):
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"{flag}: {text!r} must have the form {form}.")
+        pairs.setdefault(name, []).append(value)
+    return pairs
+
+
+@dataclass(frozen=True)
+class Stated:
+    column: dict[str, str] = field(default_factory=dict)
+    where: dict[str, list[str]] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
+    by: list[str] = field(default_factory=list)
+    age_length_key: bool = False
+    no_plus_group: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        column: Pairs = None,
+        where: Pairs = None,
+        missing: Words = None,
+        by: Words = None,
+        age_length_key: bool = False,
+        no_plus_group: bool = False,
+    ) -> "Stated":
+        """From the flags' words, or from Python's dicts, lists and numbers."""
+        roles: dict[str, str] = {}
+        for given, names in _pairs(column, "--column", "ROLE=NAME").items():
+            if (role := cells.words(given).replace(" ", "_")) not in ROLES:
+                raise InputError(f"--column: {given} is not a role. {suggest(role, ROLES)}")
+            if len({roles.setdefault(role, names[0]), *names}) > 1:
+                raise InputError(f"--column: {role} is given twice. Name one column for each role.")
+        groups = list(dict.fromkeys(_texts(by)))
+        return cls(
+            roles,
+            _pairs(where, "--where", "COLUMN=VALUE"),
+            _texts(missing),
+            groups,
+            age_length_key,
+            no_plus_group,
+        )
+
+    def with_plus_group(self, asked: bool) -> "Stated":
+        if asked and self.no_plus_group:
+            raise InputError("Give --plus-group or --no-plus-group, not both.")
+        return self
+
+    def for_series(self, table: Table, quantity: str) -> "Stated":
+        """What also applies to a file of effort or catch."""
+        column = {
+            role: name
+            for role, name in self.column.items()
+            if role in ("year", "effort", "catch") and (role == quantity or table.matching(name))
+        }
+        where = {name: values for name, values in self.where.items() if table.matching(name)}
+        missing = [code for code in self.missing if "=" not in code or table.matching(code.partition("=")[0])]
+        return Stated(column, where, missing)
+
+
+def _named(table: Table, name: str, flag: str) -> int:
+    found = [k for k, own in enumerate(table.names) if own == name] or table.matching(name)
+    if (column := table.one(found, repr(name), "Give its name exactly, or rename one.")) is None:
+        raise table.error(
+            f"{flag}: no column is named {name!r}. {suggest(name, filter(None, table.names[:80]))}"
+        )
+    return column
+
+
+def _same(text: str, value: str) -> bool:
+    return text.casefold() == value.casefold() or cells.number(text) == cells.number(value)
+
+
+def _chosen_rows(table: Table, where: dict[str, list[str]]) -> Table:
+    """Values for one column are alternatives. Different columns must all agree."""
+    for name, values in where.items():
+        column = _named(table, name, "--where")
+        texts, codes = table.distinct(column)
+        wanted = np.array([[_same(text, value) for text in texts] for value in values])
+        for value, found in zip(values, wanted, strict=True):
+            if not found.any():
+                left = " that the other conditions leave" if table.spent else ""
+                raise table.error(
+                    f"--where: no row{left} has {value!r}. {suggest(value, texts[:30])}", column=column
+                )
+        kept = np.asarray(wanted.any(axis=0))[codes]
+        said = (
+            f"kept the {kept.sum():,} of {len(table):,} rows where {table.names[column]} is "
+            f"{' or '.join(values)}."
+        )
+        table.notes.append(f"{table.source}: {said}")
+        table = replace(table.where(kept), spent=table.spent | ({column} if len(values) == 1 else set()))
+    return table
+
+
+def with_missing(table: Table, column: int, code: str) -> tuple[Table, int]:
+    """Also returns the number of cells that held the code."""
+    digits = code.lstrip("+-").partition(".")[0] if cells.is_number(code) else code
+    if not pc.any(
+        pc.match_substring(table.columns[column], digits, ignore_case=not digits.isdigit())
+    ).as_py():
+        return table, 0
+    texts, codes = table.distinct(column)
+    coded = np.array([_same(text, code) for text in texts])
+    if not coded.any():
+        return table, 0
+    return table.recoded(column, np.where(coded, "NA", texts).tolist()), int(coded[codes].sum())
+
+
+def _without_codes(table: Table, given: list[str]) -> Table:
+    for text in given:
+        name, _, code = text.rpartition("=")
+        found = {}
+        for column in [_named(table, name, "--missing")] if name else range(len(table.names)):
+            table, found[table.names[column]] = with_missing(table, column, code)
+        places = [f"{count:,} in {name!r}" for name, count in found.items() if count]
+        if len(places) > 1 and cells.number(code) >= 0:
+            table.warn(
+                f"{code} could be a real value, and was read as missing: {', '.join(places)}. For one "
+                f"column alone, give --missing COLUMN={code}."
+            )
+        else:
+            table.notes.append(
+                f"{table.source}: read {code} as missing: {', '.join(places) or 'no cell has it'}."
+            )
+    return table
+
+
+def grouped(table: Table, keys: list[int]) -> Table:
+    """With a column of groups for each combination of these columns."""
+    measured = table.measured
+    if measured and (found := [measured.matching(table.names[k]) for k in keys]):
+        measured = grouped(measured, [each[0] for each in found]) if all(found) else None
+    if len(keys) < 2:
+        return replace(table, roles=table.roles | {"group": keys[0] if keys else None}, measured=measured)
+    parts = [
+        pa.array([text or "NA" for text in table.distinct(k)[0]]).take(table.distinct(k)[1]) for k in keys
+    ]
+    totals = [
+        np.array([columns.is_total(text) for text in table.distinct(k)[0]])[table.distinct(k)[1]]
+        for k in keys
+    ]
+    joined = pc.if_else(np.any(totals, axis=0), "total", pc.binary_join_element_wise(*parts, " "))
+    return replace(
+        table,
+        names=[*table.names, " and ".join(table.names[k] for k in keys)],
+        columns=[*table.columns, joined],
+        roles=table.roles | {"group": len(table.names)},
+        spent=table.spent | set(keys),
+        measured=measured,
+        _distinct=dict(table._distinct),
+    )
+
+
+def _with_roles(table: Table, stated: Stated) -> Table:
+    roles: dict[str, int | None] = {}
+    for role, name in stated.column.items():
+        column = (
+            None
+            if name.lower() == NONE and not table.matching(name)
+            else _named(table, name, f"--column {role}")
+        )
+        if column is not None and column in roles.values():
+            raise table.error(f"--column: {name!r} is given two roles. Name one column for each role.")
+        roles[role] = column
+    table = replace(table, roles=roles)
+    by = [name for name in stated.by if name.lower() != NONE or table.matching(name)]
+    if by and by != stated.by:
+        raise InputError("--by none pools all the rows, so it cannot go with another --by.")
+    return grouped(table, [_named(table, name, "--by") for name in by]) if stated.by else table
+
+
+def applied(table: Table, stated: Stated) -> Table:
+    measured = table.measured
+    table = _without_codes(_chosen_rows(replace(table, takes_options=True), stated.where), stated.missing)
+    if measured:
+        try:
+            measured = _chosen_rows(replace(measured, notes=[]), stated.where)
+        except InputError:
+            measured = None
+    return _with_roles(replace(table, measured=measured), stated)

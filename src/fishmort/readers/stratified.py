@@ -1,0 +1,137 @@
+"""A table's aged and unaged fish, as an age-length key needs them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishmort.errors import InputError
+from fishmort.numerics.arrays import Floats, Ints
+from fishmort.readers import columns, labels
+from fishmort.readers.age_length_key import Fish, differ, raising
+from fishmort.readers.age_table import AgeTable
+from fishmort.readers.datras import COUNTS, DATRAS
+from fishmort.readers.lengths import length_column, length_columns, lengths_in
+from fishmort.readers.shapes import Shape
+from fishmort.readers.tables.table import Table
+from fishmort.readers.tally import Axes, summed
+
+CHOSEN = "So the fish were probably chosen by length, and their ages are not those of the catch."
+REMEDY = "Give --age-length-key to raise them to all lengths, or --column length=none if they were random."
+
+
+def _counts(table: Table, among: list[int]) -> Floats:
+    """`[row, column]`."""
+    values = [np.nan_to_num(columns.amounts(table, k, empty=0)) for k in among]
+    return np.column_stack(values or [np.ones(len(table))])
+
+
+def _strata(frame: AgeTable, table: Table, year: int | None, group: int | None) -> Ints:
+    years = frame.counts.shape[1]
+    stratum, known = np.zeros(len(table), np.int64), np.ones(len(table), bool)
+    if year is not None and frame.years is not None and len(table):
+        stratum = labels.years_down(table, year)[0] - frame.years[0]
+        known = (stratum >= 0) & (stratum < years)
+    if group is not None:
+        places = {labels.group_key(name): n for n, name in enumerate(frame.groups)}
+        texts, codes = table.distinct(group)
+        place = np.array([places.get(labels.group_key(text or "NA"), -1) for text in texts], np.int64)[codes]
+        stratum, known = stratum + years * place, known & (place >= 0)
+    return np.where(known, stratum, -1)
+
+
+def _measured(frame: AgeTable, table: Table) -> Fish | None:
+    """The HL records of a DATRAS file, raised for subsampling. Species that were never aged are left out."""
+    if not (rows := table.measured):
+        return None
+    length, count = length_column(rows, list(range(len(rows.names)))), rows.find(*COUNTS)
+    if length is None or count is None:
+        return None
+    factor = (
+        np.nan_to_num(columns.amounts(rows, k), nan=1) if (k := rows.find("SubFactor")) is not None else 1
+    )
+    stratum = _strata(frame, rows, rows.find("year"), rows.roles.get("group"))
+    fish = _counts(rows, [count])[:, 0] * factor * (stratum >= 0)
+    for name in ("SpecCode", "Valid_Aphia"):
+        if (ours := table.find(name)) is not None and (theirs := rows.find(name)) is not None:
+            fish *= np.isin(rows.text(theirs), table.distinct(ours)[0])
+    table.notes.append(f"{table.source}: took the lengths of the catch from its HL records, as caught.")
+    return Fish(stratum, lengths_in(rows, length, always=True), fish)
+
+
+def _raised(frame: AgeTable, axes: Axes, values: Floats, factors: Floats) -> AgeTable:
+    counts = np.where(np.isnan(frame.counts), np.nan, summed(axes, values * factors[:, None]))
+    sizes = summed(axes, values * (factors > 0)[:, None]).sum(axis=2)
+    known = not (frame.catch_at_age or (values % 1).any())  # a key of shares does not say how many were aged
+    counts[np.nansum(counts, axis=2) == 0] = np.nan
+    return replace(
+        frame, counts=counts, raised=True, catch_at_age=True, sample_sizes=sizes if known else None
+    )
+
+
+def _from_matrix(frame: AgeTable, table: Table, shape: Shape, axes: Axes, asked: bool) -> AgeTable:
+    assert shape.length is not None
+    values = _counts(table, shape.counts)
+    aged = values.sum(axis=1)
+    measured = aged if shape.size is None else _counts(table, [shape.size])[:, 0]
+    if np.allclose(measured, aged):
+        if asked or "length" not in table.roles:
+            table.warn(
+                "summed a table of length by age, which is right only if the fish were aged at random. If "
+                "not, "
+                "add the numbers measured, and name them with --column count=NAME. If so, give "
+                f'--column "length={table.names[shape.length]}".'
+            )
+        return frame
+    table.refuse(
+        measured < aged - 1.01, shape.size or 0, "is fewer than were aged. Give --column count=NAME."
+    )
+    stratum, lengths = _strata(frame, table, shape.year, shape.group), lengths_in(table, shape.length)
+    unaged = Fish(stratum, lengths, np.maximum(measured - aged, 0))
+    return _raised(frame, axes, values, raising(table, Fish(stratum, lengths, aged), unaged))
+
+
+def _warn_if_chosen(table: Table, rest: Table, shape: Shape) -> None:
+    if shape.length is None:
+        return
+    if table.kind == DATRAS:
+        table.warn(f"in DATRAS, fish are chosen for ageing by their length. {REMEDY}")
+    elif len(rest):
+        try:
+            lengths = [
+                lengths_in(replace(each, notes=[]), shape.length, always=True) for each in (table, rest)
+            ]
+            first, second = (_counts(each, shape.counts).sum(axis=1) for each in (table, rest))
+        except InputError:  # in a column that the command does not need
+            return
+        if differ(lengths[0], lengths[1], (first, second)):
+            table.warn(
+                f"the {second.sum():,.0f} fish with no age differ in length from the aged ones. {CHOSEN} "
+                f"{REMEDY}"
+            )
+
+
+def with_key(frame: AgeTable, table: Table, rest: Table, shape: Shape, axes: Axes, asked: bool) -> AgeTable:
+    """Raise the ages if that was `asked`, or if the table is a key. Otherwise warn where it should be."""
+    if shape.age is None and shape.length is not None:
+        return _from_matrix(frame, table, shape, axes, asked)
+    if not asked:
+        _warn_if_chosen(table, rest, shape)
+        return frame
+    if shape.length is None or shape.across or shape.cohorts:
+        raise table.error(
+            "--age-length-key needs the length, the age and any year of capture on each row, and at most one "
+            f"column of counts. {table.listing()} Name them with --column, as in --column length=NAME."
+        )
+    table.role("length", length_columns(table, shape.others(table)))
+    aged, unaged = (
+        Fish(
+            _strata(frame, each, shape.year, shape.group),
+            lengths_in(each, shape.length, True),
+            _counts(each, shape.counts)[:, 0],
+        )
+        for each in (table, columns.without_totals(rest, shape.year, shape.group))
+    )
+    if not (measured := _measured(frame, table)) and not unaged.with_lengths().count.size:
+        table.warn("--age-length-key changed nothing, since no fish has a length but no age. Add those fish.")
+        return frame
+    return _raised(frame, axes, aged.count[:, None], raising(table, aged, unaged, measured))

@@ -331,6 +331,20 @@ def test_a_datras_exchange_file(tmp_path, packing):
     assert by_species.to_dict() == {"126417": 420, "126436": 7}
 
 
+def test_datras_in_one_case_and_without_its_lengths(write):
+    for text in DATRAS.upper(), DATRAS.lower():
+        assert counts(write(text), where="speccode=126417", age_length_key=True) == [300, 110, 10]
+    aged_only = write(DATRAS[: DATRAS.rindex("RecordType")])
+    assert "no HL records" in fishmort.read(aged_only, age_length_key=True).warnings[-1]
+
+
+def test_a_key_refuses_a_length_that_is_no_number(write):
+    path = write("length,age / 20,1 / about 30,2 / 20,NA")
+    assert counts(path) == [1, 1]
+    with pytest.raises(fishmort.InputError, match=r"line 3.*is not a length"):
+        fishmort.read(path, age_length_key=True)
+
+
 def test_the_limit_applies_to_what_a_zip_holds(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
         packed.writestr("a.csv", bytes(200_000_001))

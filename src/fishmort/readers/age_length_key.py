@@ -83,8 +83,11 @@ def raising(table: Table, aged: Fish, unaged: Fish, measured: Fish | None = None
         )
     else:
         table.notes.append(f"{table.source}: {said}")
-    if lacking := np.nansum(aged.count) - known[0].count.sum():
-        table.notes.append(f"{table.source}: left out {lacking:,.0f} aged fish that have no length.")
+    for what, given, own in ("aged", aged, known[0]), ("unaged", unaged, known[1]):
+        if (lacking := given.count.sum() - own.count.sum()) > TOO_MANY * given.count.sum():
+            table.warn(f"{lacking:,.0f} {what} fish have no length, so --age-length-key left them out.")
+        elif lacking >= 1:
+            table.notes.append(f"{table.source}: left out {lacking:,.0f} {what} fish that have no length.")
     every = np.zeros(aged.length.size)
     every[~np.isnan(aged.length) & (aged.count > 0)] = factors
     return every

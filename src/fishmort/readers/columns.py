@@ -1,6 +1,7 @@
 """What a column holds, as its header or its cells show."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,39 @@ COUNT_NAMES = (
     *("num fish", "no fish", "no of fish", "number of fish", "fish count", "number aged", "n aged"),
     *("number at age", "numbers at age", "number caught", "caught", "abundance", "individuals", "anzahl"),
     *("nombre", "numero", "antall", "catch at age", "catch n", "catch numbers", "catch", "ct", "cpue"),
+)
+PIECES = (
+    *(
+        "age",
+        "rings",
+        "ca",
+        "hl",
+        "number",
+        "no",
+        "at",
+        "of",
+        "alk",
+        "fish",
+        "count",
+        "freq",
+        "lngt",
+        "length",
+    ),
+    *(
+        "class",
+        "clas",
+        "code",
+        "unit",
+        "spec",
+        "type",
+        "valid",
+        "aphia",
+        "haul",
+        "st",
+        "id",
+        "source",
+        "year",
+    ),
 )
 MISSING_CODES = (-9, -99, -999, -9999)
 CATCH_UNITS = {
@@ -73,9 +107,18 @@ def is_total(text: str) -> bool:
     return cells.is_total(text) or text.lower() in ("all", "all years", "all ages", "mean", "average")
 
 
+@lru_cache(maxsize=4096)
 def parts(name: str) -> str:
-    """As `cells.words`, but split at every capital that begins a word: `CANoAtLngt` is `ca no at lngt`."""
-    return cells.words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)", " ", name))
+    """As `cells.words`, but with run-together words apart: `CANOATLNGT` is `ca no at lngt`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)", " ", name)
+    return " ".join(part for word in cells.words(spaced).split() for part in _pieces(word[:40]) or [word])
+
+
+def _pieces(word: str) -> list[str] | None:
+    for piece in filter(word.startswith, PIECES):
+        if (rest := [] if piece == word else _pieces(word[len(piece) :])) is not None:
+            return [piece, *rest]
+    return None
 
 
 def is_key(name: str) -> bool:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pyarrow.compute as pc
 
 from fishmort.errors import InputError
 from fishmort.readers.stated import with_missing
@@ -12,6 +11,7 @@ from fishmort.readers.tables.grid import Grid
 from fishmort.readers.tables.table import Table
 
 DATRAS = "DATRAS"
+RECORDS = ("hh", "hl", "ca", "lt")  # the last is litter
 HEADERS = ("recordtype", "recordheader")
 COUNTS = ("CANoAtLngt", "NoAtALK", "HLNoAtLngt", "NumberAtLength")
 CODED = (
@@ -25,6 +25,10 @@ CODED = (
     "PlusGr",
     *COUNTS,
 )
+
+
+def _kind(text: str) -> str:
+    return cells.words(text[:40]).replace(" ", "")
 
 
 def _block(grid: Grid, kinds: np.ndarray, kind: str, notes: list[str]) -> Table | None:
@@ -44,15 +48,16 @@ def _block(grid: Grid, kinds: np.ndarray, kind: str, notes: list[str]) -> Table 
 
 def read_datras(grid: Grid, notes: list[str]) -> Table | None:
     """The aged fish, with those that were measured. None for any other kind of file."""
-    first = [
-        cells.clean(text).replace(" ", "").lower()
-        for text in grid.columns[0][:20].to_pylist()
-        if text.strip()
-    ]
-    if not (first[1:] and first[0] in HEADERS and first[1] in ("hh", "hl", "ca", *HEADERS)):
+    first = [kind for text in grid.columns[0][:20].to_pylist() if (kind := _kind(text))]
+    start = next((n for n, kind in enumerate(first[:-1]) if kind in HEADERS), None)
+    if start is None or first[start + 1] not in (*RECORDS, *HEADERS):
         return None
-    encoded = pc.utf8_lower(pc.replace_substring(grid.columns[0], " ", "")).dictionary_encode()
-    kinds = np.array([text[:12] for text in encoded.dictionary.to_pylist()])[encoded.indices.to_numpy()]
+    encoded = grid.columns[0].dictionary_encode()
+    kinds = np.array([_kind(text) for text in encoded.dictionary.to_pylist()])[encoded.indices.to_numpy()]
+    kinds[: np.isin(kinds, HEADERS).argmax()] = ""  # titles
+    if (odd := ~np.isin(kinds, ["", *RECORDS, *HEADERS])).any():
+        line = grid.lines[odd.argmax()]
+        raise InputError(f"{grid.source}, line {line}: a DATRAS record begins with HH, HL or CA. Correct it.")
     if (aged := _block(grid, kinds, "ca", notes)) is None:
         raise InputError(
             f"{grid.source}: is a DATRAS file with no aged fish. Download it with its CA records."

@@ -62,8 +62,14 @@ def in_one_unit(table: Table, lengths: Floats, always: bool = False) -> Floats:
     return np.asarray(np.floor(cm / width + 1e-6) * width if width else cm)
 
 
-def lengths_in(table: Table, column: int, always: bool = False) -> Floats:
-    """NaN where a cell is no length. A class such as `20-24` is its lower end."""
+def lengths_in(table: Table, column: int, strict: bool = True) -> Floats:
+    """In cm if rows state their unit. NaN where there is none. A class such as `20-24` is its lower end."""
     texts, codes = table.distinct(column)
-    values = np.array([cells.number(re.sub(r"(?<=\d) ?(-.*|\+)$", "", text)) for text in texts])
-    return in_one_unit(table, np.where(values > 0, values, np.nan)[codes], always)
+    values = np.array([cells.number(re.sub(r"^[<>]=? ?|(?<=\d) ?(-.*|\+)$", "", text)) for text in texts])
+    blank = np.array([not text or cells.is_missing(text) for text in texts], bool)
+    table.refuse(
+        (np.isnan(values) & ~blank & strict)[codes],
+        column,
+        "is not a length. Correct it, or give it to --missing.",
+    )
+    return in_one_unit(table, np.where(values > 0, values, np.nan)[codes], always=True)

@@ -111,7 +111,7 @@ def _refuse_lost_ages(table: Table, shape: Shape) -> None:
     first, last = shape.counts[0], shape.counts[-1]
     for k in shape.others(table):
         name = table.names[k]
-        nameless = 0 < k == first - 1 and (not name or cells.is_missing(name))
+        nameless = 0 < k == first - 1 and (name.lower() in ("", "inf") or cells.is_missing(name))
         numbered = k in (first - 1, last + 1) and re.search(r" \d\d?\+?$", name)
         if (
             (first < k < last or nameless or numbered)

@@ -55,7 +55,7 @@ def _measured(frame: AgeTable, table: Table) -> Fish | None:
         if (ours := table.find(name)) is not None and (theirs := rows.find(name)) is not None:
             fish *= np.isin(rows.text(theirs), table.distinct(ours)[0])
     table.notes.append(f"{table.source}: took the lengths of the catch from its HL records, as caught.")
-    return Fish(stratum, lengths_in(rows, length, always=True), fish)
+    return Fish(stratum, lengths_in(rows, length), fish)
 
 
 def _raised(frame: AgeTable, axes: Axes, values: Floats, factors: Floats) -> AgeTable:
@@ -98,7 +98,7 @@ def _warn_if_chosen(table: Table, rest: Table, shape: Shape) -> None:
     elif len(rest):
         try:
             lengths = [
-                lengths_in(replace(each, notes=[]), shape.length, always=True) for each in (table, rest)
+                lengths_in(replace(each, notes=[]), shape.length, strict=False) for each in (table, rest)
             ]
             first, second = (_counts(each, shape.counts).sum(axis=1) for each in (table, rest))
         except InputError:  # in a column that the command does not need
@@ -126,12 +126,18 @@ def with_key(frame: AgeTable, table: Table, rest: Table, shape: Shape, axes: Axe
     aged, unaged = (
         Fish(
             _strata(frame, each, shape.year, shape.group),
-            lengths_in(each, shape.length, True),
+            lengths_in(each, shape.length),
             _counts(each, shape.counts)[:, 0],
         )
         for each in (table, columns.without_totals(rest, shape.year, shape.group))
     )
     if not (measured := _measured(frame, table)) and not unaged.with_lengths().count.size:
-        table.warn("--age-length-key changed nothing, since no fish has a length but no age. Add those fish.")
+        where = "DATRAS has them in its HL records" if table.kind == DATRAS else "Add those fish as rows"
+        table.warn(f"--age-length-key changed nothing, since no fish has a length but no age. {where}.")
         return frame
+    if table.kind == DATRAS and not (measured and measured.with_lengths().count.size):
+        table.warn(
+            "no HL records match these fish, so the key covers only the CA records, which were chosen by "
+            "length. Download the HL records too, and use --where and --by only on columns that they fill."
+        )
     return _raised(frame, axes, aged.count[:, None], raising(table, aged, unaged, measured))

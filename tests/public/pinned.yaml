@@ -1,37 +1,41 @@
 # The public interface. In functions, the names after * are keywords. In json, 0 is a list's first item.
 functions:
   assess: model_file data_dir
-  catch_curve: counts * ages by plus_group widths sample_size first_year first_age
-  check: counts effort catch * weights catch_unit ages years plus_group sample_size catch_cv ageing_cv by longevity
-    prior first_year first_age replicates seed out cores verbose
+  catch_curve: counts * ages column where missing by age_length_key no_plus_group plus_group widths sample_size
+    first_year first_age
+  check: counts effort catch * weights catch_unit ages years plus_group sample_size catch_cv ageing_cv column where
+    missing by age_length_key no_plus_group longevity prior first_year first_age replicates seed out cores verbose
   fit: counts effort catch selectivity * weights catch_unit unweighted blocks fix bound ages years plus_group widths
-    sample_size retro method catch_cv ageing_cv longevity prior by compare first_year first_age
+    sample_size retro method catch_cv ageing_cv longevity prior column where missing by age_length_key no_plus_group
+    compare first_year first_age
   fit_growth: data * fix bounds lengths_rounded length_class dates survey_date spawning_date spawning_concentration
-    ring_date min_ring_age max_age scheme refine
+    ring_date min_ring_age max_age scheme refine column where missing by
   fit_many: counts effort catch
   life_history: longevity k l_inf temperature
   load: outdir
   plan: counts effort catch * target_se replicates seed
-  read: counts * by
+  read: counts * column where missing by age_length_key no_plus_group plus_group
   run: study * cores profile verbose
 flags:
   run: --set --outdir --cores --profile --dry-run -n --verbose --help
   init: --from --help
   replay: --row --where --export --out --json --help
-  check: --replicates --seed --cores --verbose --json --out --help --effort --catch --weights --catch-unit --ages
-    --years --plus-group --sample-size --catch-cv --ageing-cv --by --longevity --prior
-  fit: --retro --json --out --help --effort --catch --weights --catch-unit --ages --years --plus-group --sample-size
-    --catch-cv --ageing-cv --by --method --selectivity --blocks --widths --unweighted --fix --bound --longevity
-    --prior
+  check: --replicates --seed --cores --verbose --json --out --help --column --where --missing --by --age-length-key
+    --plus-group --no-plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv
+    --ageing-cv --longevity --prior
+  fit: --retro --json --out --help --column --where --missing --by --age-length-key --plus-group --no-plus-group
+    --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv --method --selectivity
+    --blocks --widths --unweighted --fix --bound --longevity --prior
   life-history: --longevity --k --l-inf --temperature --json --help
-  plan: --target-se --replicates --seed --json --out --help --effort --catch --weights --catch-unit --ages --years
-    --plus-group --sample-size --catch-cv --ageing-cv --by --method --selectivity --blocks --widths --unweighted
-    --fix --bound
-  catch-curve: --ages --by --plus-group --widths --sample-size --json --out --plot --help
-  growth: --json --out --help --fix --bound --lengths-rounded --length-class --dates --survey-date --spawning-date
-    --spawning-concentration --ring-date --min-ring-age --scheme --refine --max-age
+  plan: --target-se --replicates --seed --json --out --help --column --where --missing --by --age-length-key --plus-group
+    --no-plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv
+    --method --selectivity --blocks --widths --unweighted --fix --bound
+  catch-curve: --ages --widths --sample-size --json --out --plot --help --column --where --missing --by --age-length-key
+    --plus-group --no-plus-group
+  growth: --json --out --help --column --where --missing --by --fix --bound --lengths-rounded --length-class --dates
+    --survey-date --spawning-date --spawning-concentration --ring-date --min-ring-age --scheme --refine --max-age
   assess: --data-dir --json --out --help
-  read: --by --help
+  read: --help --column --where --missing --by --age-length-key --plus-group --no-plus-group
   example: --help
 json:
   fit simulated/ages.csv --effort simulated/fishery.csv --retro 1 --catch simulated/fishery.csv: status nll aic

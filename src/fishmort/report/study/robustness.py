@@ -53,6 +53,8 @@ def robustness(tables: Tables) -> Figure:
         for panel, level in (bias, 0), (coverage, 95):
             marks.reference(panel, level)
             marks.categories(panel, list(dict.fromkeys(rows["strength"])))
+        if sum(map(len, set(rows["strength"]))) > 18:  # too long to stand side by side
+            coverage.tick_params(axis="x", labelrotation=30)
         low, high = bias.get_ylim()
         bias.set(ylim=(min(low, -0.1), max(high, 0.1)), xticklabels=[])
         bias.set_title(textwrap.fill(name.replace("_", " "), 30), fontweight="bold")

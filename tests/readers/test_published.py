@@ -264,6 +264,49 @@ def test_growth_takes_decimal_ages_and_the_options_of_other_commands():
     assert [each.nll for each in groups.values()] == pytest.approx([plain.nll] * 2)
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("year,age,landings / 2001,2,80 / 2001,3,40", {}, [80, 40]),
+        ("year,age,landings,discards / 2001,2,80,9 / 2001,3,40,3", {}, [9, 3, 80, 40]),
+        ("age,prop.age / 2,55 / 3,45", {}, [55, 45]),
+        ("age,2001,2002* / 1,8,9 / 2,4,5", {}, [8, 4, 9, 5]),
+        ("cod / 1 2 / 2001 2002 / 1 2 / 1 / 2001 80 40 / 2002 90 45", {}, [80, 40, 90, 45]),
+        ("spec_id,unit,age,length / S1,A,1,10 / S2,D,1,11 / S3,A,2,20", {}, [2, 1]),
+        ("SVSPP,age / 73,1 / 73,1 / 74,1", {}, [2, 1]),
+        ("agemonths,n / 6,4 / 11,3 / 12,2", {"column": "age=agemonths"}, [7, 2]),
+        ("LCat,measured,A2,A3 / 20,400,100,0 / 25,50,50,50", {}, [425, 25]),
+        (
+            "RecordType,Year,LngtCode,LngtClass,HLNoAtLngt / HL,2015,1,20,200 / HL,2015,1,30,50 / "
+            "RecordType,Year,LngtCode,LngtClass,Age,NoAtALK / CA,2015,1,20,1,5 / CA,2015,1,30,2,5",
+            {"age_length_key": True},
+            [200, 50],
+        ),
+    ],
+)
+def test_other_files_of_the_same_kinds(write, text, options, expected):
+    assert counts(write(text), **options) == expected
+    assert fishmort.read(write(text), **options).warnings == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,length,Total / 2,20,50 / 2,21,30 / 3,21,25 / 3,22,15",
+        "sex,age,AGEPOP / 1,2,50.5 / 2,2,30 / 1,3,25 / 2,3,15",
+        "age,number,released / 2,50,9 / 3,20,4",
+    ],
+)
+def test_a_count_under_an_unknown_name_is_not_passed_over(write, text):
+    assert "looks like a count" in fishmort.read(write(text)).warnings[0]
+
+
+def test_measured_fish_of_unknown_sex_are_not_dropped_in_silence(write):
+    path = write(DATRAS + "HL,1,2,2020,W,126417,F,3,1,0,250,3")
+    for options in {"where": {"Sex": "F", "SpecCode": 126417}}, {"where": "SpecCode=126417", "by": "Sex"}:
+        assert "HL records" in " ".join(fishmort.read(path, **options, age_length_key=True).warnings)
+
+
 LOWESTOFT = "Stock / 1 {} / 2001 2002 / 1 3 / {}"
 
 

@@ -269,11 +269,10 @@ def catch_curve(
     stated = Stated.of(column, where, missing, by, age_length_key, no_plus_group).with_plus_group(plus_group)
     table = age_table(counts, {}, stated, first_year, first_age)
     result = fit_catch_curves(table, ages, plus_group, widths, sample_size)
+    doubts = table.doubts(ages, plus_group)
     if result.estimates.Z.isna().all():
         raise InputError(
             f"{table.source}: no method can use these ages. A catch curve needs two or more ages with fish; "
-            "choose them with --ages A:B."
+            "choose them with --ages A:B." + "".join(f" Besides, {doubt}" for doubt in doubts)
         )
-    return replace(
-        result, notes=result.notes + table.notes, warnings=table.doubts(ages, plus_group) + result.warnings
-    )
+    return replace(result, notes=result.notes + table.notes, warnings=doubts + result.warnings)

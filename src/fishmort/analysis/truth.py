@@ -15,7 +15,7 @@ from fishmort.fishing.baranov import catch_at_age, numbers_at_age
 from fishmort.fishing.forms import Form
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import USABLE
-from fishmort.readers import columns, labels
+from fishmort.readers import columns, labels, vocabulary
 from fishmort.readers.age_table import AgeTable
 from fishmort.readers.fishery import Fishery, Span, read_fishery
 from fishmort.readers.tables.table import Source, read_table
@@ -64,7 +64,7 @@ def fitted_truth(fit: Fit) -> Truth:
 
 
 def _unsampled(effort: Source, ages: Span, years: Span | None, plus_group: bool) -> Fishery:
-    table = read_table(effort, columns.YEAR_NAMES, "the table of effort")
+    table = read_table(effort, vocabulary.YEAR_NAMES, "the table of effort")
     column = columns.year_column(table, list(range(len(table.names))))
     column = table.require("year") if column is None else column
     found, _ = labels.years_down(columns.without_totals(table, column), column)

@@ -13,7 +13,7 @@ from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.readers import doubts
 from fishmort.readers.age_column import could_be_age, per_year
-from fishmort.readers.columns import AGE_NAMES, COUNT_NAMES, MISSING_CODES, YEAR_NAMES, is_count, is_rate
+from fishmort.readers.columns import MISSING_CODES
 from fishmort.readers.labels import groups_down
 from fishmort.readers.lengths import LENGTH_NAMES, in_one_unit, length_columns
 from fishmort.readers.shapes import Shape
@@ -21,6 +21,7 @@ from fishmort.readers.sources import read_any
 from fishmort.readers.stated import Stated, applied
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Source, Table, at_noon
+from fishmort.readers.vocabulary import AGE_NAMES, COUNT_NAMES, YEAR_NAMES, is_count, is_rate
 
 RINGS = ("rings", "ring", "ring count", "annuli", "otolith rings", "age rings", *AGE_NAMES, "k")
 COUNTS = tuple(name for name in COUNT_NAMES if name != "cpue")

@@ -5,28 +5,38 @@ import re
 
 import numpy as np
 
-from fishmort.readers import columns, labels
+from fishmort.readers import columns, labels, vocabulary
 from fishmort.readers.headers import age_headers, year_headers
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
-A_YEAR = {"months": 12, "weeks": 365.25 / 7, "days": 365.25}
-UNITS = {"months": r"months?|mos?|mths?|mnths?", "weeks": r"weeks?|wks?", "days": r"days?|d|daily|dph"}
+A_YEAR = {"months": 12, "weeks": 365.25 / 7, "days": 365.25, "quarters": 4}
+UNITS = {
+    "months": r"months?|mo[ns]?|mths?|mnths?|meses|mois|monate|maanden",
+    "weeks": r"weeks?|wks?",
+    "days": r"days?|d|daily|dp[hf]|dias|jours|tage",
+    "quarters": r"quarters?|qtrs?",
+}
 ABOUT_AGES = (
-    r"source|method|met|quality|qual|code|flag|conf\w*|struct\w*|id|units?|prep|date|error|sd|cv|plus|at|lab"
+    r"source|method|met|quality|qual|code|flag|conf\w*|struct\w*|id|units?|prep|date|error|sd|cv|plus|at|lab|"
+    r"min|max|pop|measure\w*"
 )
 NO_AGE = (-1, *columns.MISSING_CODES)
 
 
 def could_be_age(table: Table, column: int) -> bool:
-    name = columns.parts(table.names[column])
+    name = vocabulary.parts(table.names[column])
     named = re.search(r"\b(ages?|rings?|annuli)\b", name) and not re.search(rf"\b({ABOUT_AGES})\b", name)
-    return bool(named) and not columns.is_count(table.names[column]) and columns.holds_numbers(table, column)
+    return (
+        bool(named)
+        and not (vocabulary.is_count(name) or vocabulary.is_rate(name))
+        and columns.holds_numbers(table, column)
+    )
 
 
 def age_column(table: Table) -> int | None:
     """Its name may be odd, or absent, in the corner of a table with years across. None if ages run across."""
-    column = table.role("age", table.matching(*columns.AGE_NAMES))
+    column = table.role("age", table.matching(*vocabulary.AGE_NAMES))
     if "age" in table.roles:
         return column
     if column is not None:
@@ -39,7 +49,7 @@ def age_column(table: Table) -> int | None:
     named = [
         k
         for k, name in enumerate(table.names)
-        if "age" in cells.words(name).split() and not labels.age_of(name)
+        if "age" in vocabulary.parts(name).split() and not labels.age_of(name)
     ]
     return table.role("age", [k for k in range(len(table.names)) if could_be_age(table, k)] or named)
 
@@ -55,11 +65,16 @@ def readings_of_one_fish(table: Table) -> bool:
 
 def per_year(table: Table, column: int) -> float:
     """How many of the column's units make a year. Only the user can say that such ages are meant."""
-    header = re.sub(r"\bper .*", "", columns.parts(table.names[column]))
-    stated = [k for k, name in enumerate(table.names) if re.fullmatch(r"(age )?units?", columns.parts(name))]
+    header = re.sub(r"\bper .*", "", vocabulary.parts(table.names[column]))
+    stated = [
+        k for k, name in enumerate(table.names) if re.fullmatch(r"(age )?units?", vocabulary.parts(name))
+    ]
+    header += "".join(
+        f" {unit}" for unit in re.findall(r"\bages? (?:in )?(\w+)", cells.words(" ".join(table.titles)))
+    )
     cells_there = {text.lower() for k in stated for text in table.distinct(k)[0][:100]}
     for unit, words in UNITS.items():
-        if any(re.fullmatch(words, text) for text in cells_there):
+        if any(re.fullmatch(words, text) for text in cells_there if len(text) > 2):
             if len(cells_there) > 1:
                 raise table.error(f"some ages are in {unit}. Keep one unit, with --where.", column=stated[0])
         elif not re.search(rf"\b({words})\b", header):

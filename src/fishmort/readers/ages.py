@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishmort.numerics.arrays import Ints
-from fishmort.readers import columns, doubts, labels, lowestoft
+from fishmort.readers import columns, doubts, labels, lowestoft, vocabulary
 from fishmort.readers.age_column import age_column, in_whole_years
 from fishmort.readers.age_table import WHOLE, AgeTable
 from fishmort.readers.beside import with_fishing, with_sample_sizes
@@ -29,7 +29,7 @@ def _aged_rows(table: Table, age: int) -> tuple[Table, Table]:
     yearly = bool(year_headers(table))
     other = np.array(
         [
-            not t or cells.is_missing(t) or (yearly and (columns.is_effort(t) or columns.is_catch(t)))
+            not t or cells.is_missing(t) or (yearly and (vocabulary.is_effort(t) or vocabulary.is_catch(t)))
             for t in texts
         ]
     )
@@ -162,7 +162,7 @@ def _with_species_apart(whole: Table, age: int | None) -> tuple[Table, Table, Sh
     """Also returns the name of the column of species, if it had to make the groups."""
     table, rest, shape = _shaped(whole, age)
     species = doubts.pools_species(table, shape.others(table), shape.group)
-    if "group" in table.roles:
+    if "group" in table.roles or not (species is None or columns.holds_species(table, species)):
         if species is not None:
             doubts.warn_of_species(table, species)
         return table, rest, shape, ""
@@ -187,7 +187,7 @@ def _with_last_age(frame: AgeTable, table: Table, stated: Stated) -> AgeTable:
 
 def _opened(source: Source, stated: Stated) -> Table:
     table = read_any(
-        source, [*columns.AGE_NAMES, *columns.COUNT_NAMES, *stated.column.values()], "the table of ages"
+        source, [*vocabulary.AGE_NAMES, *vocabulary.COUNT_NAMES, *stated.column.values()], "the table of ages"
     )
     if table.kind in (lowestoft.TOTALS, *lowestoft.CONTENTS.values()):
         use = {
@@ -215,11 +215,13 @@ def read_ages(
         seconds = doubts.second_ages(table, age, [k for k in range(len(table.names)) if k != age])
         table, merged = in_whole_years(replace(table, spent=table.spent | set(seconds)), age)
     table, rest, shape, species = _with_species_apart(table, age)
-    shape = replace(shape, summed=shape.summed or merged, cohorts=shape.cohorts or columns.is_cohort(prefix))
+    shape = replace(
+        shape, summed=shape.summed or merged, cohorts=shape.cohorts or vocabulary.is_cohort(prefix)
+    )
     table = columns.without_totals(table, shape.year, shape.group)
     frame, axes = _frame(table, shape)
     headers = [prefix, *(table.names[k] for k in shape.counts if shape.across in ("", "group"))]
-    rates = any(map(columns.is_rate, headers)) or any(map(columns.is_scaled, [*headers, *table.titles]))
+    rates = any(map(vocabulary.is_rate, headers)) or any(map(vocabulary.is_scaled, [*headers, *table.titles]))
     not_fish = rates or table.kind in (lowestoft.CATCH, lowestoft.TUNING)
     frame = replace(
         frame,

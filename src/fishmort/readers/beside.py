@@ -7,7 +7,7 @@ import numpy as np
 
 from fishmort.errors import InputError
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import columns, labels
+from fishmort.readers import columns, labels, vocabulary
 from fishmort.readers.age_table import AgeTable
 from fishmort.readers.shapes import Shape, is_constant
 from fishmort.readers.tables.table import Table
@@ -36,7 +36,7 @@ def _column_beside(frame: AgeTable, table: Table, shape: Shape, axes: Axes, quan
         return frame
     values = _by_sample(table, column, shape, axes, by_age=one_cohort)
     if quantity == "catch":
-        return replace(frame, catch=values, catch_unit=columns.catch_unit(table.names[column]))
+        return replace(frame, catch=values, catch_unit=vocabulary.catch_unit(table.names[column]))
     return replace(frame, effort_by_age=values) if one_cohort else replace(frame, effort=values)
 
 
@@ -48,7 +48,10 @@ def _rows_below(frame: AgeTable, rest: Table, shape: Shape, axes: Axes, quantity
         np.full(axes.size[:2], np.nan),
         None,
     )
-    groups, test = None if shape.group is None else rest.text(shape.group), getattr(columns, f"is_{quantity}")
+    groups, test = (
+        None if shape.group is None else rest.text(shape.group),
+        getattr(vocabulary, f"is_{quantity}"),
+    )
     for row, name in enumerate(rest.text(shape.age)):
         key = keys[0] if groups is None else labels.group_key(groups[row])
         if test(name) and key in keys:
@@ -56,7 +59,7 @@ def _rows_below(frame: AgeTable, rest: Table, shape: Shape, axes: Axes, quantity
                 raise rest.error(f"is a second row of {quantity}. Delete one.", row)
             values[axes.year], unit = (
                 [columns.amounts(rest, k)[row] for k in shape.counts],
-                columns.catch_unit(name),
+                vocabulary.catch_unit(name),
             )
     if np.isnan(found).all():
         return frame
@@ -86,7 +89,9 @@ def _size_column(frame: AgeTable, table: Table, shape: Shape) -> int | None:
     totals = np.nansum(frame.counts, axis=2)[frame.sampled]
     shares = not frame.could_be_samples or np.allclose(totals, 100, atol=2)
     named = [
-        k for k in shape.others(table) if columns.is_sample_size(table.names[k]) and shares and shape.counts
+        k
+        for k in shape.others(table)
+        if vocabulary.is_sample_size(table.names[k]) and shares and shape.counts
     ]
     named = [k for k in named if columns.holds_numbers(table, k) and is_constant(table, shape, k)]
     return table.role("sample_size", [] if frame.raised or shape.cohorts or shape.across == "year" else named)

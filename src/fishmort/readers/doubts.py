@@ -3,23 +3,21 @@
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import columns
+from fishmort.readers import columns, vocabulary
 from fishmort.readers.age_column import could_be_age
-from fishmort.readers.shapes import Shape, is_constant, numbers_the_fish, repeats
+from fishmort.readers.shapes import Shape, catches_at_age, is_constant, numbers_the_fish, repeats
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
 FEWEST_ROWS = 8  # below which rows may all differ by chance
 
 
-def species_column(table: Table, among: list[int]) -> int | None:
-    """One that holds several species. Names are better than codes."""
-    found = [k for k in among if columns.holds_species(table, k)]
-    return min(found, key=lambda k: columns.holds_numbers(table, k), default=None)
-
-
 def pools_species(table: Table, among: list[int], group: int | None) -> int | None:
-    if (column := species_column(table, among)) is None or group is None:
+    """A column of several species that the groups do not keep apart. Names are better than codes."""
+    found = [k for k in among if columns.holds_species(table, k)]
+    found = found or [k for k in among if columns.holds_latin_names(table, k)]
+    column = min(found, key=lambda k: columns.holds_numbers(table, k), default=None)
+    if column is None or group is None:
         return column
     (groups, codes), (names, species) = table.distinct(group), table.distinct(column)
     return column if np.unique(codes * len(names) + species).size > len(groups) else None
@@ -37,72 +35,70 @@ def _numbers(table: Table, column: int, rows: int = 2000) -> Floats:
     return np.array([cells.number(text.strip()) for text in table.columns[column][:rows].to_pylist()])
 
 
+def _is_another_age(table: Table, age: int, column: int) -> bool:
+    """It gives some fish another age, or the only one. A reader's number or grade does not follow the age."""
+    ours, theirs = (np.floor(_numbers(table, k, 20_000)) for k in (age, column))
+    both = (ours >= 0) & (theirs >= 0)
+    if both.sum() >= FEWEST_ROWS and np.ptp(ours[both]):
+        follows = np.ptp(theirs[both]) and np.corrcoef(ours[both], theirs[both])[0, 1] > 0.3
+        return bool(follows and ((theirs >= 0) & (theirs != ours)).any())
+    return bool(((theirs >= 0) & (theirs != ours)).any())
+
+
 def second_ages(table: Table, age: int, among: list[int]) -> list[int]:
-    """Those that give some fish another age, or the only one."""
-    found = []
-    for column in (k for k in among if "age" not in table.roles and could_be_age(table, k)):
-        ours, theirs = (np.floor(_numbers(table, k, 20_000)) for k in (age, column))
-        if ((theirs >= 0) & (theirs != ours)).any():
-            found.append(column)
-            table.warn(
-                f"took the ages from {table.names[age]!r}, but {table.names[column]!r} holds other ones. Say "
-                "which is right with --column age=NAME."
-            )
+    named = [k for k in among if "age" not in table.roles and could_be_age(table, k)]
+    for column in (found := [k for k in named if _is_another_age(table, age, k)]):
+        table.warn(
+            f"took the ages from {table.names[age]!r}, but {table.names[column]!r} holds other ones. Say "
+            "which is right with --column age=NAME."
+        )
     return found
 
 
-def _could_count(table: Table, column: int) -> bool:
+def _is_a_tally(table: Table, shape: Shape, column: int) -> bool:
+    """Whether no two rows of single fish are alike, as if the numbers beside them were counts."""
     name, values = table.names[column], _numbers(table, column)
     values = values[~np.isnan(values)]
-    if not name or columns.is_key(name) or columns.is_measurement(name) or columns.holds_years(table, column):
+    if not name or column == shape.length or not values.size or values.min() < 0 or values.max() <= 1:
         return False
-    return bool(values.size and not (values % 1).any() and values.min() >= 0 and values.max() > 1)
-
-
-def _is_a_tally(table: Table, shape: Shape, column: int) -> bool:
-    """Whether lengths recur and yet no two rows are alike, as if the numbers beside them were counts."""
-    if len(table) < FEWEST_ROWS or column == shape.length or not _could_count(table, column):
-        return False
-    if shape.length is not None and len(table.distinct(shape.length)[0]) > 0.8 * len(table):
-        return False
-    keys = [shape.age, shape.year, shape.group, shape.length, *table.spent]
+    if not vocabulary.hints_at_count(name):
+        other = (
+            vocabulary.is_key(name) or vocabulary.is_measurement(name) or columns.holds_years(table, column)
+        )
+        fine = shape.length is not None and len(table.distinct(shape.length)[0]) > 0.8 * len(table)
+        few = len(table) < FEWEST_ROWS and np.median(values) < 10
+        if other or fine or few or (shape.length is not None and (values % 1).any()):
+            return False
+    keys = {shape.age, shape.year, shape.group, shape.length, *table.spent}
     for k in shape.others(table):  # but for what sets any fish apart: its tag, or its weight
-        measured = columns.is_measurement(table.names[k]) and columns.holds_numbers(table, k)
-        if k != column and table.names[k] and not measured and 2 * len(table.distinct(k)[0]) <= len(table):
-            keys.append(k)
-    return not repeats(table, *set(keys)) and not numbers_the_fish(table, shape, column)
+        if k != column and table.names[k] and 2 * len(table.distinct(k)[0]) <= len(table):
+            keys.add(k)
+    return not repeats(table, *keys) and not numbers_the_fish(table, shape, column)
+
+
+def _looks_like_a_count(table: Table, shape: Shape, column: int) -> bool:
+    name = table.names[column]
+    named = vocabulary.is_count(name) or (vocabulary.mentions_count(name) and not vocabulary.is_key(name))
+    if not named or vocabulary.is_rate(name):
+        return not shape.counts and _is_a_tally(table, shape, column)
+    if not shape.counts:
+        return not numbers_the_fish(table, shape, column)
+    same = np.array_equal(_numbers(table, column), sum(_numbers(table, k) for k in shape.counts))
+    return not (same or is_constant(table, shape, column) or numbers_the_fish(table, shape, column))
 
 
 def unused_counts(table: Table, shape: Shape, among: list[int]) -> list[int]:
     if "count" in table.roles or shape.age is None or shape.across == "year":
         return []
-    found = []
-    for column in (
-        k for k in among if columns.holds_numbers(table, k) and not columns.is_total(table.names[k])
-    ):
-        name = table.names[column]
-        named = (columns.is_count(name) or columns.mentions_count(name)) and not columns.is_rate(name)
-        if shape.counts:
-            same = np.array_equal(_numbers(table, column), sum(_numbers(table, k) for k in shape.counts))
-            doubtful = named and not (
-                same or is_constant(table, shape, column) or numbers_the_fish(table, shape, column)
-            )
-        else:
-            doubtful = (
-                not numbers_the_fish(table, shape, column) if named else _is_a_tally(table, shape, column)
-            )
-        if doubtful:
-            found.append(column)
-            read = (
-                f"the number of fish from {table.names[shape.counts[0]]!r}"
-                if shape.counts
-                else "each row as one fish"
-            )
-            keep = table.names[shape.counts[0]] if shape.counts else "none"
-            table.warn(
-                f'took {read}, but {name!r} looks like a count. Give --column "count={name}" if it is, or '
-                f'--column "count={keep}" if not.'
-            )
+    among = [*among, *([] if shape.counts else catches_at_age(table, shape))]
+    found = [k for k in among if columns.holds_numbers(table, k) and _looks_like_a_count(table, shape, k)]
+    keep = table.names[shape.counts[0]] if shape.counts else "none"
+    read = f"the number of fish from {keep!r}" if shape.counts else "each row as one fish"
+    for name in (table.names[k] for k in found):
+        table.warn(
+            f'took {read}, but {name!r} looks like a count. Give --column "count={name}" if it is, or '
+            f'--column "count={keep}" if not.'
+        )
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers import columns
+from fishmort.readers import vocabulary
 from fishmort.readers.age_table import AgeTable
 from fishmort.readers.ages import read_ages
 from fishmort.readers.sources import read_any
@@ -98,7 +98,7 @@ def _series(
     files = {}
     for quantity, source in sources.items():
         if source is not None:
-            file = read_any(source, columns.YEAR_NAMES, f"the table of {quantity}")
+            file = read_any(source, vocabulary.YEAR_NAMES, f"the table of {quantity}")
             files[quantity] = applied(file, stated.for_series(file, quantity))
     found = {}
     for quantity, values in beside.items():
@@ -261,9 +261,9 @@ def read_fishery(
     `gaps` is for a model of the catch, which can do without some of it, or without a fleet's effort. Given
     weights, it takes a catch of no stated unit to be a weight.
     """
-    if catch_unit is not None and catch_unit not in columns.CATCH_UNITS:
+    if catch_unit is not None and catch_unit not in vocabulary.CATCH_UNITS:
         raise InputError(
-            f"--catch-unit: {catch_unit!r} is not a unit. {suggest(catch_unit, columns.CATCH_UNITS)}"
+            f"--catch-unit: {catch_unit!r} is not a unit. {suggest(catch_unit, vocabulary.CATCH_UNITS)}"
         )
     stated = stated or Stated()
     table = ages if isinstance(ages, AgeTable) else read_ages(ages, stated)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from fishmort.readers import columns, labels
+from fishmort.readers import labels, vocabulary
 from fishmort.readers.tables.table import Table
 
 BEHIND_A_WORD = re.compile(r"(\D*)((?:18|19|20|21)\d\d(?:[-/_.]\d{2,4})?)(\D*)")
@@ -40,9 +40,10 @@ def with_plain_years(table: Table, quantity: str = "count") -> tuple[Table, str]
     for k, name in enumerate(table.names):
         if (match := BEHIND_A_WORD.fullmatch(name)) and labels.is_calendar_year(match[2]):
             families[f"{match[1]} {match[3]}".strip(" _.").lower()][k] = match[2]
-    long = table.matching(*columns.YEAR_NAMES, *columns.COUNT_NAMES, quantity) or {"year", quantity} & set(
-        table.roles
-    )
+    long = table.matching(*vocabulary.YEAR_NAMES, *vocabulary.COUNT_NAMES, quantity) or {
+        "year",
+        quantity,
+    } & set(table.roles)
     found = {words: years for words, years in families.items() if len(years) > 1}
     if long or not found or year_headers(table):
         return table, ""

@@ -86,10 +86,11 @@ def read_age_labels(texts: Sequence[str], blame: Blame, notes: list[str]) -> tup
         ages.append(age)
     values = [age.value for age in ages]
     ordered = sorted(set(values))
-    if ordered[-1] == 99 and len(ordered) > 1 and ordered[-2] < 50:
+    if len(ordered) > 1 and ordered[-2] < {99: 50, 98: 25, 88: 25, 77: 25}.get(ordered[-1], 0):
         raise blame(
-            values.index(99),
-            f"99 looks like a code, as the next age is {ordered[-2]}. If it means no age, give --missing 99.",
+            values.index(ordered[-1]),
+            f"{ordered[-1]} looks like a code, as the next age is {ordered[-2]}. If it means no age, give "
+            f"--missing {ordered[-1]}.",
         )
     if len(ordered) > 1 and all(age.upper for age in ages if not age.plus) and min(np.diff(ordered)) > 1:
         raise blame(
@@ -113,7 +114,7 @@ def year_of(text: str) -> int | None:
     if cells.is_number(text) and not text.isdigit() and not (len(text) > 5 and text[4] == "."):
         value = cells.number(text, "")  # a spreadsheet's 2,004 or 2.004E+03
         return int(value) if value >= 0 and value.is_integer() else None
-    if not (match := YEAR.fullmatch(text.lower())):
+    if not (match := YEAR.fullmatch(text.lower().rstrip("*"))):  # a star marks a footnote
         return None
     year = int(match["year"])
     return year if not match["next"] or str(year + 1).endswith(match["next"]) else None

@@ -5,16 +5,17 @@ import re
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import columns
+from fishmort.readers import vocabulary
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
 LENGTH_NAMES = (
     *("length", "len", "length class", "total length", "fork length", "standard length", "fish length"),
     *("tl", "fl", "sl", "size", "lngt class", "lngt clas", "lngt", "l"),
+    *("tlen", "flen", "lcat", "lngth", "lgth", "cm", "mm"),
 )
 LENGTH = re.compile(
-    r"(?!.*\b(code|units?|type|method|mean|sd|net|gear|mesh)\b).*\b(len|length|lngt|longueur|lange|lengde|talla)\b.*"
+    r"(?!.*\b(code|units?|type|method|mean|sd|net|gear|mesh)\b).*\b(len|length|lngt|[tf]l|longueur|lange|lengde|talla)\b.*"
 )
 UNIT_NAME = re.compile(r"((len|length|lngt|size|[tfs]l) (code|units?)|units?)")
 # Centimetres in each unit, and the width of its classes in cm. The digits are the codes of ICES DATRAS.
@@ -23,9 +24,9 @@ CODES = {".": (0.1, 0.1), "0": (0.1, 0.5), "1": (1.0, 1.0), "2": (1.0, 2.0), "5"
 
 
 def length_columns(table: Table, among: list[int]) -> list[int]:
-    free = [k for k in among if not columns.is_count(table.names[k])]
+    free = [k for k in among if not vocabulary.is_count(table.names[k])]
     named = [k for k in table.matching(*LENGTH_NAMES) if k in free]
-    return named or [k for k in free if LENGTH.fullmatch(columns.parts(table.names[k]))]
+    return named or [k for k in free if LENGTH.fullmatch(vocabulary.parts(table.names[k]))]
 
 
 def length_column(table: Table, among: list[int]) -> int | None:
@@ -34,7 +35,9 @@ def length_column(table: Table, among: list[int]) -> int | None:
 
 
 def unit_column(table: Table) -> int | None:
-    return next((k for k, name in enumerate(table.names) if UNIT_NAME.fullmatch(columns.parts(name))), None)
+    return next(
+        (k for k, name in enumerate(table.names) if UNIT_NAME.fullmatch(vocabulary.parts(name))), None
+    )
 
 
 def in_one_unit(table: Table, lengths: Floats, always: bool = False) -> Floats:
@@ -43,10 +46,12 @@ def in_one_unit(table: Table, lengths: Floats, always: bool = False) -> Floats:
         return lengths
     texts, codes = table.distinct(column)
     used = np.unique(codes[~np.isnan(lengths)])
-    known = UNITS | (CODES if "code" in columns.parts(table.names[column]) else {})
-    units = np.array([known.get(text.lower(), (np.nan, np.nan)) for text in texts])
+    known = UNITS | (CODES if "code" in vocabulary.parts(table.names[column]) else {})
+    units = np.array([known.get(text.lower(), (np.nan, np.nan)) for text in texts]).reshape(-1, 2)
     if np.isnan(units[used]).any():
-        if used.size > 1 and (not np.isnan(units[used]).all() or " " in columns.parts(table.names[column])):
+        if used.size > 1 and (
+            not np.isnan(units[used]).all() or " " in vocabulary.parts(table.names[column])
+        ):
             wrong = np.isnan(units[codes, 0]) & ~np.isnan(lengths)
             table.refuse(
                 wrong, column, "is no unit of length. Write mm or cm, or keep one unit with --where."

@@ -11,11 +11,11 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from fishmort.errors import InputError
-from fishmort.readers.columns import catch_unit
 from fishmort.readers.labels import CALENDAR, MAX_AGE, MAX_YEARS
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.grid import Grid, from_rows
 from fishmort.readers.tables.table import Table
+from fishmort.readers.vocabulary import catch_unit
 
 MAX_LINES = 100_000
 CATCH, TUNING, TOTALS, WEIGHTS = "catch at age", "tuning series", "total catch", "weight at age"
@@ -61,9 +61,11 @@ class File:
             )
         return range(int(ends[0]), int(ends[1]) + 1)
 
-    def block(self, start: int, stop: int, count: int, width: int) -> list[Line]:
+    def block(self, start: int, stop: int, count: int, width: int, first_year: int) -> list[Line]:
         """`count` rows of `width` values, from the lines between `start` and `stop`."""
         rows = list(takewhile(lambda line: line.cells, self.lines[start:stop]))
+        if all(len(row.cells) > width and row.values[0] == year for year, row in enumerate(rows, first_year)):
+            rows = [Line(row.number, row.words[1:]) for row in rows]  # each begins with its own year
         flat = [Line(row.number, [word]) for row in rows for word in row.cells]
         if len(rows) != count and len(flat) == count * width:  # rows that run on over several lines
             parts = (flat[n * width : (n + 1) * width] for n in range(count))
@@ -106,7 +108,7 @@ def _at_age(file: File, at: int, title: str) -> tuple[str, list[str], list[Line]
     shapes = {1: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
     if layout not in shapes:
         raise file.error(at + 2, f"layout {layout:g} is unknown. A Lowestoft file has layout 1, 2, 3 or 5.")
-    rows = file.block(at + 3, len(file.lines), *shapes[int(layout)])
+    rows = file.block(at + 3, len(file.lines), *shapes[int(layout)], years[0])
     rows, repeats = rows * (len(years) // len(rows)), len(ages) if layout == 3 else 1
     dated = [
         Line(row.number, [str(year), *row.words * repeats]) for year, row in zip(years, rows, strict=True)
@@ -135,7 +137,7 @@ def _tuning(file: File) -> tuple[str, list[str], list[Line]]:
             file.notes.append(f"{file.source}: left out {name!r}, an index of biomass that has no ages.")
             continue
         years, ages = file.span(at, "year", MAX_YEARS), file.span(at + 2, "age", MAX_AGE)
-        series[name] = years, ages, file.block(at + 3, following - 1, len(years), len(ages) + 1)
+        series[name] = years, ages, file.block(at + 3, following - 1, len(years), len(ages) + 1, years[0])
         if lost := [n for n in range(at + 3 + len(years), min(following, len(lines))) if lines[n].is_years]:
             raise file.error(
                 lost[0] + 1, "a series needs four numbers of timing here, and then its two ages."

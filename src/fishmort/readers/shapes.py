@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fishmort.readers import columns, labels
+from fishmort.readers import columns, labels, vocabulary
 from fishmort.readers.age_column import could_be_age
 from fishmort.readers.headers import age_headers, year_headers
 from fishmort.readers.lengths import length_column
@@ -39,7 +39,7 @@ class Shape:
 
     def _is_fishing(self, name: str) -> bool:
         # Only a year has a catch. Without years, `catch north` and `catch south` are counts at age.
-        return columns.is_effort(name) or (self.year is not None and columns.is_catch(name))
+        return vocabulary.is_effort(name) or (self.year is not None and vocabulary.is_catch(name))
 
 
 def repeats(table: Table, *keys: int | None) -> bool:
@@ -69,7 +69,9 @@ def _labelling(table: Table, shape: Shape) -> list[int]:
         for k in shape.others(table)
         if (name := table.names[k])
         and columns.holds_numbers(table, k)
-        and (bare_name(name) in GROUPING or not (columns.is_measurement(name) or columns.is_total(name)))
+        and (
+            bare_name(name) in GROUPING or not (vocabulary.is_measurement(name) or vocabulary.is_total(name))
+        )
         and 2 * len(table.distinct(k)[0]) <= len(table)
     ]
     found = _text_labels(table, shape) + codes
@@ -81,9 +83,11 @@ def _grouped(table: Table, shape: Shape) -> Shape:
     keys = (shape.age, shape.year, shape.group)
     if not repeats(table, *keys):
         return shape
+    if table.roles.get("length", 0) is None:  # its rows are still records of fish by length
+        return replace(shape, summed=True)
     labelling = _labelling(table, shape)
     stated, others = "group" in table.roles, [] if shape.age is None else shape.others(table)
-    sizes = shape.length is not None or any(columns.is_measurement(table.names[k]) for k in others)
+    sizes = shape.length is not None or any(vocabulary.is_measurement(table.names[k]) for k in others)
     if not sizes and repeats(table, *keys, *labelling):
         one_fish_a_row = len(shape.counts) == 1 and table.distinct(shape.counts[0])[0] == ["1"]
         return replace(shape, summed=one_fish_a_row or (stated and shape.group is None))
@@ -95,7 +99,7 @@ def _grouped(table: Table, shape: Shape) -> Shape:
     if shape.length is not None:
         # These are records of fish, which are pooled as single fish are, unless plain counts need the group.
         needed = repeats(table, *keys, shape.length) or bare_name(table.names[choices[0]]) in GROUPING
-        if several or not needed or bare_name(table.names[shape.counts[0]]) not in columns.COUNT_NAMES:
+        if several or not needed or bare_name(table.names[shape.counts[0]]) not in vocabulary.COUNT_NAMES:
             return replace(shape, summed=True)
     if several:
         names = ", ".join(repr(table.names[k]) for k in choices[:6])
@@ -115,7 +119,7 @@ def _refuse_lost_ages(table: Table, shape: Shape) -> None:
         numbered = k in (first - 1, last + 1) and re.search(r" \d\d?\+?$", name)
         if (
             (first < k < last or nameless or numbered)
-            and not columns.is_total(name)
+            and not vocabulary.is_total(name)
             and columns.holds_numbers(table, k)
         ):
             message = f"{name!r} stands among the ages, but is not one. Write its age, or move the column."
@@ -130,7 +134,7 @@ def _with_years(table: Table, shape: Shape, among: list[int]) -> Shape:
         named = [
             k
             for k in shape.others(table)
-            if columns.is_cohort(table.names[k]) and columns.holds_years(table, k)
+            if vocabulary.is_cohort(table.names[k]) and columns.holds_years(table, k)
         ]
         grouping = GROUPING if shape.age is not None else ("cohort",)
         year = table.role("cohort", [k for k in named if bare_name(table.names[k]) not in grouping])
@@ -147,7 +151,8 @@ def _with_years(table: Table, shape: Shape, among: list[int]) -> Shape:
             )
     # Years are always kept apart, so --by year adds nothing.
     if shape.group is not None and (
-        shape.group == year or (year is None and cells.words(table.names[shape.group]) in columns.YEAR_NAMES)
+        shape.group == year
+        or (year is None and cells.words(table.names[shape.group]) in vocabulary.YEAR_NAMES)
     ):
         return replace(shape, year=shape.group, group=None)
     return replace(shape, year=year)
@@ -163,8 +168,8 @@ def _length_by_age(table: Table, shape: Shape) -> Shape | None:
     ):
         return None
     named = [k for k in shape.others(table) if k != length and columns.holds_numbers(table, k)]
-    measured = [k for k in named if re.search(r"measured|freq|\blfd?\b", columns.parts(table.names[k]))]
-    totals = [k for k in named if columns.is_count(table.names[k]) or columns.is_total(table.names[k])]
+    measured = [k for k in named if re.search(r"measured|freq|\blfd?\b", vocabulary.parts(table.names[k]))]
+    totals = [k for k in named if vocabulary.is_count(table.names[k]) or vocabulary.is_total(table.names[k])]
     return replace(shape, length=length, size=table.role("count", measured or totals), summed=True)
 
 
@@ -197,7 +202,7 @@ def numbers_the_fish(table: Table, shape: Shape, column: int) -> bool:
     """Whether a column with a count's name is a serial number, or the year's catch on each fish's row."""
     if not repeats(table, shape.age, shape.year, shape.group):
         return False
-    if columns.is_catch(table.names[column]) and shape.year is not None:
+    if vocabulary.is_catch(table.names[column]) and shape.year is not None:
         return is_constant(table, shape, column)
     if len(table) < 5 or bare_name(table.names[column]) in ("count", "counts", "frequency", "freq"):
         return False
@@ -215,61 +220,70 @@ def is_constant(table: Table, shape: Shape, column: int) -> bool:
     stratum = np.zeros(len(table), np.int64)
     for texts, codes in (table.distinct(k) for k in (shape.year, shape.group) if k is not None):
         stratum = stratum * len(texts) + codes
-    texts, codes = table.distinct(column)
-    return np.unique(stratum * len(texts) + codes).size == np.unique(stratum).size
+    (texts, codes), given = table.distinct(column), ~(table.empty(column) | table.missing(column))
+    return np.unique((stratum * len(texts) + codes)[given]).size == np.unique(stratum[given]).size
 
 
 def _named_counts(table: Table, shape: Shape) -> list[int]:
     """The column that is named as the count, or a family such as `numF` and `numM`."""
     free = [
-        k for k in range(len(table.names)) if k in shape.others(table) or columns.is_catch(table.names[k])
+        k for k in range(len(table.names)) if k in shape.others(table) or vocabulary.is_catch(table.names[k])
     ]
     free = [k for k in free if k not in table.roles.values()]
-    usual = (k for alias in columns.COUNT_NAMES for k in table.matching(alias))
-    unusual = (k for k in free if columns.is_count(table.names[k]) and columns.holds_numbers(table, k))
+    usual = (k for alias in vocabulary.COUNT_NAMES for k in table.matching(alias))
+    unusual = (k for k in free if vocabulary.is_count(table.names[k]) and columns.holds_numbers(table, k))
     named = [
         k for k in dict.fromkeys([*usual, *unusual]) if k in free and not numbers_the_fish(table, shape, k)
     ]
     if not named:
         return []
     first, name = named[0], table.names[named[0]]
-    shares = [k for k in free if columns.is_rate(table.names[k]) and columns.holds_numbers(table, k)]
+    shares = [k for k in free if vocabulary.is_rate(table.names[k]) and columns.holds_numbers(table, k)]
     if shares and first not in shares and is_constant(table, shape, first):
         return shares[:1]  # so the other is the size of the sample
-    if bare_name(name) == "catch" and columns.catch_unit(name) in ("kg", "t"):
+    if bare_name(name) == "catch" and vocabulary.catch_unit(name) in ("kg", "t"):
         raise table.error(
             "is a weight, but ages need numbers of fish. Give --column count=NAME.", column=first
         )
-    stem = columns.parts(name).partition(" ")[0]
+    stem = vocabulary.parts(name).partition(" ")[0]
     family = [
         k
         for k in free
-        if columns.parts(table.names[k]).partition(" ")[0] == stem and columns.holds_numbers(table, k)
+        if vocabulary.parts(table.names[k]).partition(" ")[0] == stem and columns.holds_numbers(table, k)
     ]
+    family = [k for k in family if k == first or not is_constant(table, shape, k)]
     if len(family) < 2 or (
-        cells.words(name) in (*columns.COUNT_NAMES, "") and len(table.matching(name)) == 1
+        cells.words(name) in (*vocabulary.COUNT_NAMES, "") and len(table.matching(name)) == 1
     ):
         return [first]
     if len({table.names[k] for k in family}) < len(family) or (
-        sum(k in named for k in family) > 1 and not columns.is_catch(name)
+        sum(k in named for k in family) > 1 and not vocabulary.is_catch(name)
     ):
         table.role("count", family)
-    return [k for k in family if not columns.is_total(table.names[k])]
+    return [k for k in family if not vocabulary.is_total(table.names[k])]
+
+
+def catches_at_age(table: Table, shape: Shape) -> list[int]:
+    """The columns named as a catch that vary within a year, and so are not the year's catch."""
+    taken = {*shape.others(table), *shape.counts, *table.roles.values(), shape.age, shape.year, shape.group}
+    named = (k for k, name in enumerate(table.names) if k not in taken and vocabulary.is_catch(name))
+    numbers = (k for k in named if vocabulary.catch_unit(table.names[k]) not in ("kg", "t"))
+    return [k for k in numbers if columns.holds_numbers(table, k) and not is_constant(table, shape, k)]
 
 
 def _unnamed_counts(table: Table, shape: Shape) -> list[int]:
     """With no column named as the count, rows are single fish unless each age has one row in its group."""
     numeric = [
         k
-        for k in shape.others(table)
+        for k in sorted([*shape.others(table), *catches_at_age(table, shape)])
         if (name := table.names[k])
-        and not (columns.is_measurement(name) or columns.is_cohort(name) or k == shape.length)
+        and not (vocabulary.is_measurement(name) or vocabulary.is_cohort(name) or k == shape.length)
         and not could_be_age(table, k)
         and columns.holds_numbers(table, k)
     ]
-    numeric = [k for k in numeric if not columns.is_total(table.names[k])] or numeric
+    numeric = [k for k in numeric if not vocabulary.is_total(table.names[k])] or numeric
     if repeats(table, shape.age, shape.year, shape.group):
-        numeric = [k for k in numeric if not columns.is_key(table.names[k])]
+        numeric = [k for k in numeric if not vocabulary.is_key(table.names[k])]
         groups = (
             [k for k in _text_labels(table, shape) if 2 * len(table.distinct(k)[0]) <= len(table)]
             if numeric
@@ -279,8 +293,8 @@ def _unnamed_counts(table: Table, shape: Shape) -> list[int]:
             return []
     elif shape.length is None:
         return numeric
-    numeric = [k for k in numeric if not columns.is_key(table.names[k])]
-    if len(numeric) > 1 and not all(columns.mentions_count(table.names[k]) for k in numeric):
+    numeric = [k for k in numeric if not vocabulary.is_key(table.names[k])]
+    if len(numeric) > 1 and not all(vocabulary.mentions_count(table.names[k]) for k in numeric):
         names = " or ".join(repr(table.names[k]) for k in numeric[:4])
         raise table.error(
             f"the number of fish could be {names}. Choose with --column count=NAME, or give --column "
@@ -289,7 +303,7 @@ def _unnamed_counts(table: Table, shape: Shape) -> list[int]:
     if (
         len(numeric) == 1
         and shape.length is not None
-        and not columns.is_rate(name := table.names[numeric[0]])
+        and not vocabulary.is_rate(name := table.names[numeric[0]])
     ):
         table.warn(
             f"took {name!r} for the number of fish. If each row is one fish, give --column count=none."
@@ -305,7 +319,7 @@ def _down(table: Table, age: int) -> Shape:
         return _grouped(table, replace(shape, across="year", counts=years))
     # Fish of 1.9 to 2.1 kg are not years.
     shape = _with_years(
-        table, shape, [k for k in shape.others(table) if not columns.is_measurement(table.names[k])]
+        table, shape, [k for k in shape.others(table) if not vocabulary.is_measurement(table.names[k])]
     )
     shape = replace(shape, length=length_column(table, shape.others(table)))
     if "count" in table.roles:

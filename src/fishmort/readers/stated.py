@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fishmort.errors import InputError, suggest
-from fishmort.readers import columns
+from fishmort.readers import vocabulary
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
@@ -161,18 +161,25 @@ def _without_codes(table: Table, given: list[str]) -> Table:
     return table
 
 
+def _is_filled(measured: Table | None, name: str) -> bool:
+    """Measured fish can be divided only by what is known of them all, which their sex seldom is."""
+    found = measured.matching(name) if measured else []
+    return bool(measured and found and not {"", "-9", "NA"} & set(measured.distinct(found[0])[0]))
+
+
 def grouped(table: Table, keys: list[int]) -> Table:
     """With a column of groups for each combination of these columns."""
     measured = table.measured
-    if measured and (found := [measured.matching(table.names[k]) for k in keys]):
-        measured = grouped(measured, [each[0] for each in found]) if all(found) else None
+    if measured and (names := [table.names[k] for k in keys]):
+        usable = all(_is_filled(measured, name) for name in names)
+        measured = grouped(measured, [measured.matching(name)[0] for name in names]) if usable else None
     if len(keys) < 2:
         return replace(table, roles=table.roles | {"group": keys[0] if keys else None}, measured=measured)
     parts = [
         pa.array([text or "NA" for text in table.distinct(k)[0]]).take(table.distinct(k)[1]) for k in keys
     ]
     totals = [
-        np.array([columns.is_total(text) for text in table.distinct(k)[0]])[table.distinct(k)[1]]
+        np.array([vocabulary.is_total(text) for text in table.distinct(k)[0]])[table.distinct(k)[1]]
         for k in keys
     ]
     joined = pc.if_else(np.any(totals, axis=0), "total", pc.binary_join_element_wise(*parts, " "))
@@ -208,9 +215,10 @@ def _with_roles(table: Table, stated: Stated) -> Table:
 def applied(table: Table, stated: Stated) -> Table:
     measured = table.measured
     table = _without_codes(_chosen_rows(replace(table, takes_options=True), stated.where), stated.missing)
-    if measured:
+    for name in sorted(stated.where, key=lambda name: not _is_filled(table.measured, name)):
         try:
-            measured = _chosen_rows(replace(measured, notes=[]), stated.where)
+            usable = measured and _is_filled(measured, name)
+            measured = _chosen_rows(measured, {name: stated.where[name]}) if measured and usable else None
         except InputError:
             measured = None
     return _with_roles(replace(table, measured=measured), stated)

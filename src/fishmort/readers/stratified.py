@@ -77,11 +77,16 @@ def _from_matrix(frame: AgeTable, table: Table, shape: Shape, axes: Axes, asked:
         if asked or "length" not in table.roles:
             table.warn(
                 "summed a table of length by age, which is right only if the fish were aged at random. If "
-                "not, "
-                "add the numbers measured, and name them with --column count=NAME. If so, give "
+                "not, add the numbers measured, and name them with --column count=NAME. If so, give "
                 f'--column "length={table.names[shape.length]}".'
             )
         return frame
+    if any(np.allclose(aged[aged > 0], whole, rtol=0.015) for whole in (1, 100)):  # the key is in shares
+        values, frame = (
+            values * (measured / np.maximum(aged, 1e-300))[:, None],
+            replace(frame, catch_at_age=True),
+        )
+        aged = values.sum(axis=1)
     table.refuse(
         measured < aged - 1.01, shape.size or 0, "is fewer than were aged. Give --column count=NAME."
     )
@@ -93,7 +98,7 @@ def _from_matrix(frame: AgeTable, table: Table, shape: Shape, axes: Axes, asked:
 def _warn_if_chosen(table: Table, rest: Table, shape: Shape) -> None:
     if shape.length is None:
         return
-    if table.kind == DATRAS:
+    if table.kind == DATRAS or (table.matching("LngtCode") and table.matching(*COUNTS[:2])):
         table.warn(f"in DATRAS, fish are chosen for ageing by their length. {REMEDY}")
     elif len(rest):
         try:

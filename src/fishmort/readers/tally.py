@@ -45,7 +45,8 @@ def _refuse_repeats(table: Table, shape: Shape, cell: Ints) -> None:
     keys = [k for k in (shape.group, shape.year, shape.age) if k is not None]
     if not keys:
         raise table.error(
-            "has several rows of counts, but no years. Give --column year=NAME, or --by COLUMN."
+            "has several rows of counts, but no years. Give --column year=NAME, or --by COLUMN, or for an "
+            "age-length key --column length=NAME."
         )
     what = ", ".join(f"{table.names[k]} {table.text(k)[row]}".strip() for k in keys)
     raise table.error(

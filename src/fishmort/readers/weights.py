@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fishmort.numerics.arrays import Floats
-from fishmort.readers import columns, labels, lowestoft
+from fishmort.readers import columns, labels, lowestoft, vocabulary
 from fishmort.readers.age_column import age_column
 from fishmort.readers.age_table import AgeTable
 from fishmort.readers.headers import age_headers, with_plain_years, year_headers
@@ -36,7 +36,7 @@ def _value_columns(table: Table, age: int | None) -> list[int]:
         raise table.error(f"no ages found. {table.listing()} Give it the columns age and weight.")
     column = table.find(*WEIGHT_NAMES)
     others = [
-        k for k, name in enumerate(table.names) if name and k not in (age, table.find(*columns.YEAR_NAMES))
+        k for k, name in enumerate(table.names) if name and k not in (age, table.find(*vocabulary.YEAR_NAMES))
     ]
     return others if column is None and len(others) == 1 else [table.require(*WEIGHT_NAMES)]
 

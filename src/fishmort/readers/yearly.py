@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.readers import columns, labels
+from fishmort.readers import columns, labels, vocabulary
 from fishmort.readers.age_table import AgeTable
 from fishmort.readers.headers import with_plain_years, year_headers
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
-IS = {"effort": columns.is_effort, "catch": columns.is_catch}
+IS = {"effort": vocabulary.is_effort, "catch": vocabulary.is_catch}
 OTHER = {"effort": "catch", "catch": "effort"}
 
 
@@ -32,7 +32,9 @@ def holds(table: Table, quantity: str) -> bool:
 
 def _time_column(table: Table, ages: AgeTable) -> int:
     if ages.years is None:
-        return table.require(*columns.AGE_NAMES) if table.names[0] else table.find(*columns.AGE_NAMES) or 0
+        return (
+            table.require(*vocabulary.AGE_NAMES) if table.names[0] else table.find(*vocabulary.AGE_NAMES) or 0
+        )
     column = columns.year_column(table, list(range(len(table.names))))
     if column is None and not table.names[0]:
         return 0
@@ -42,7 +44,7 @@ def _time_column(table: Table, ages: AgeTable) -> int:
 
 
 def _fleet_column(table: Table, ages: AgeTable, among: list[int]) -> int | None:
-    column = table.find(ages.group_column or "fleet", *columns.FLEET_NAMES)
+    column = table.find(ages.group_column or "fleet", *vocabulary.FLEET_NAMES)
     keys = set(map(labels.group_key, ages.groups)) if ages.group_column else set()
     text = [k for k in among if not columns.holds_numbers(table, k)]
     by_content = [k for k in text if keys & set(map(labels.group_key, table.distinct(k)[0]))]
@@ -119,7 +121,7 @@ def _value_column(table: Table, quantity: str, among: list[int]) -> int:
     numeric = [k for k in numeric if table.names[k]] or [k for k in numeric if k]
     if column is not None:
         return column
-    totals = [k for k in numeric if columns.is_total(table.names[k])]
+    totals = [k for k in numeric if vocabulary.is_total(table.names[k])]
     if len(totals or numeric) != 1:
         raise table.error(f"no column is named {quantity}. {table.listing()} Give --column {quantity}=NAME.")
     table.notes.append(f"{table.source}: took the {quantity} from {table.names[(totals or numeric)[0]]!r}.")
@@ -127,7 +129,7 @@ def _value_column(table: Table, quantity: str, among: list[int]) -> int:
 
 
 def _unit(table: Table, headers: list[str]) -> str | None:
-    units = {columns.catch_unit(header) for header in headers}
+    units = {vocabulary.catch_unit(header) for header in headers}
     if len(units) > 1:
         raise table.error("the headers give the fleets' catches in different units. Use one unit for all.")
     return units.pop()

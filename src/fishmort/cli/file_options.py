@@ -33,6 +33,10 @@ class FileOptions:
     where: Annotated[Repeated, _option("COLUMN=VALUE", "Use only these rows.")] = None
     missing: Annotated[Repeated, _option("CODE", "A code for no value, or COLUMN=CODE.")] = None
     by: Annotated[Repeated, _option("COLUMN", "A column of groups or fleets, or none to pool them.")] = None
+    age_length_key: Annotated[
+        bool, _flag("--age-length-key", "Raise the ages to the lengths of all the fish.")
+    ] = False
+    no_plus_group: Annotated[bool, _flag("--no-plus-group", "The last age is a single age.")] = False
 
     def keywords(self) -> dict[str, Any]:
         """As the command's function takes them."""
@@ -41,11 +45,7 @@ class FileOptions:
 
 @dataclass(frozen=True)
 class AgeFileOptions(FileOptions):
-    age_length_key: Annotated[
-        bool, _flag("--age-length-key", "Raise the ages to the lengths of all the fish.")
-    ] = False
     plus_group: Annotated[bool, _flag("--plus-group", "The last age takes in all older fish.")] = False
-    no_plus_group: Annotated[bool, _flag("--no-plus-group", "The last age is a single age.")] = False
 
 
 def with_options(group: type[FileOptions]) -> Callable[[Command], Command]:

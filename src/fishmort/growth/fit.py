@@ -110,6 +110,8 @@ def fit_growth(
     where: Pairs = None,
     missing: Words = None,
     by: Words = None,
+    age_length_key: bool = False,
+    no_plus_group: bool = False,
 ) -> GrowthFit:
     """Fit k, L_inf, alpha and mu0 to the rings of fish of known length, however they were chosen by length.
 
@@ -130,6 +132,12 @@ def fit_growth(
         raise InputError(f"--length-class: {length_class:g} must be above zero.")
 
     read = read_age_at_size(data, dates, survey_date, Stated.of(column, where, missing, by), spawning_date)
+    if age_length_key:
+        read.table.notes.append(
+            "--age-length-key was not needed: this model allows for fish chosen by length."
+        )
+    if no_plus_group:
+        read.table.notes.append("--no-plus-group was not needed: this model has no plus group.")
     result, groups = _fitted(read, method, length_class, lengths_rounded), {}
     for name, own in read.groups().items():
         try:

@@ -164,7 +164,10 @@ def _with_interval(fit: Profiled) -> Profiled:
 
 def profiled(model: Model) -> Profiled:
     closely = SETTLED / 20
-    modes = _modes(model, [solve(model, *start(model, n), settled=closely) for n in range(len(STARTS))])
+    ends = [solve(model, *start(model, n), settled=closely) for n in range(len(STARTS))]
+    if not any(end.converged for end in ends):  # on a flat ridge it may still meet a study's tolerance
+        ends = [solve(model, end.x, end.errors) for end in ends]
+    modes = _modes(model, ends)
     first = modes[0].solution
     if model.held[at.M] or not first.converged:
         return Profiled(model, Point(first, marginal_nll(model, first, first)), [])

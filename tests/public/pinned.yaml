@@ -9,7 +9,7 @@ functions:
     sample_size retro method catch_cv ageing_cv longevity prior column where missing by age_length_key no_plus_group
     compare first_year first_age
   fit_growth: data * fix bounds lengths_rounded length_class dates survey_date spawning_date spawning_concentration
-    ring_date min_ring_age max_age scheme refine column where missing by
+    ring_date min_ring_age max_age scheme refine column where missing by age_length_key no_plus_group
   fit_many: counts effort catch
   life_history: longevity k l_inf temperature
   load: outdir
@@ -21,21 +21,22 @@ flags:
   init: --from --help
   replay: --row --where --export --out --json --help
   check: --replicates --seed --cores --verbose --json --out --help --column --where --missing --by --age-length-key
-    --plus-group --no-plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv
+    --no-plus-group --plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv
     --ageing-cv --longevity --prior
-  fit: --retro --json --out --help --column --where --missing --by --age-length-key --plus-group --no-plus-group
+  fit: --retro --json --out --help --column --where --missing --by --age-length-key --no-plus-group --plus-group
     --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv --method --selectivity
     --blocks --widths --unweighted --fix --bound --longevity --prior
   life-history: --longevity --k --l-inf --temperature --json --help
-  plan: --target-se --replicates --seed --json --out --help --column --where --missing --by --age-length-key --plus-group
-    --no-plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv
-    --method --selectivity --blocks --widths --unweighted --fix --bound
+  plan: --target-se --replicates --seed --json --out --help --column --where --missing --by --age-length-key --no-plus-group
+    --plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv --method
+    --selectivity --blocks --widths --unweighted --fix --bound
   catch-curve: --ages --widths --sample-size --json --out --plot --help --column --where --missing --by --age-length-key
-    --plus-group --no-plus-group
-  growth: --json --out --help --column --where --missing --by --fix --bound --lengths-rounded --length-class --dates
-    --survey-date --spawning-date --spawning-concentration --ring-date --min-ring-age --scheme --refine --max-age
+    --no-plus-group --plus-group
+  growth: --json --out --help --column --where --missing --by --age-length-key --no-plus-group --fix --bound --lengths-rounded
+    --length-class --dates --survey-date --spawning-date --spawning-concentration --ring-date --min-ring-age --scheme
+    --refine --max-age
   assess: --data-dir --json --out --help
-  read: --help --column --where --missing --by --age-length-key --plus-group --no-plus-group
+  read: --help --column --where --missing --by --age-length-key --no-plus-group --plus-group
   example: --help
 json:
   fit simulated/ages.csv --effort simulated/fishery.csv --retro 1 --catch simulated/fishery.csv: status nll aic

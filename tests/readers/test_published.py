@@ -201,6 +201,14 @@ def test_an_unused_column_that_could_change_the_answer_is_a_warning(write, text,
     assert fishmort.read(write(text), **by, **settled).warnings == []
 
 
+def test_what_matters_is_found_however_far_down_it_begins():
+    rows = pd.DataFrame({"age": [1, 2] * 15_000, "taxon": "cod", "otolith age 2": np.nan})
+    last = pd.DataFrame({"age": [1], "taxon": "ling", "otolith age 2": 4})
+    read = fishmort.read(pd.concat([rows, last], ignore_index=True))
+    assert set(read.counts["group"]) == {"cod", "ling"}
+    assert "'otolith age 2' holds other ones" in read.warnings[0]
+
+
 def test_a_fishs_number_in_its_haul_is_not_a_count(write):
     rows = " / ".join(f"{n // 6},{n % 6 + 1},{n % 6 + 1},{n % 2 + 1}" for n in range(18))
     assert counts(write(f"haul,no,FishNo,age / {rows}")) == [9, 9]

@@ -33,9 +33,11 @@ def named(table: Table, quantity: str, among: list[int]) -> int | None:
     return table.role(quantity, [k for k in found if is_total(table.names[k])] or found)
 
 
-def _first_cells(table: Table, column: int) -> list[str]:
-    texts = map(cells.clean, table.columns[column][:2000].unique().to_pylist()[:200])
-    return [text for text in texts if text and not cells.is_missing(text) and not is_total(text)]
+def _first_cells(table: Table, column: int, rows: int | None = 2000) -> list[str]:
+    """Some of the different values. Where the first `rows` have none, the rest are searched."""
+    texts = map(cells.clean, table.columns[column][:rows].unique()[:200].to_pylist())
+    found = [text for text in texts if text and not cells.is_missing(text) and not is_total(text)]
+    return found if found or rows is None else _first_cells(table, column, None)
 
 
 def holds_numbers(table: Table, column: int) -> bool:
@@ -46,12 +48,16 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 def holds_species(table: Table, column: int) -> bool:
     name = table.names[column]
-    return bool(SPECIES.fullmatch(parts(name))) and "#" not in name and len(_first_cells(table, column)) > 1
+    return (
+        bool(SPECIES.fullmatch(parts(name)))
+        and "#" not in name
+        and len(_first_cells(table, column, None)) > 1
+    )
 
 
 def holds_latin_names(table: Table, column: int) -> bool:
-    texts, diet = _first_cells(table, column), re.search("prey|bait|diet", table.names[column].lower())
-    return len(texts) > 1 and not diet and all(map(LATIN.fullmatch, texts))
+    first, diet = _first_cells(table, column), re.search("prey|bait|diet", table.names[column].lower())
+    return not diet and all(map(LATIN.fullmatch, first)) and len(_first_cells(table, column, None)) > 1
 
 
 def holds_years(table: Table, column: int) -> bool:

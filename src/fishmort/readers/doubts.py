@@ -31,13 +31,14 @@ def warn_of_species(table: Table, column: int) -> None:
     )
 
 
-def _numbers(table: Table, column: int, rows: int = 2000) -> Floats:
-    return np.array([cells.number(text.strip()) for text in table.columns[column][:rows].to_pylist()])
+def _numbers(table: Table, column: int) -> Floats:
+    texts, codes = table.distinct(column)
+    return np.array([cells.number(text) for text in texts])[codes]
 
 
 def _is_another_age(table: Table, age: int, column: int) -> bool:
     """It gives some fish another age, or the only one. A reader's number or grade does not follow the age."""
-    ours, theirs = (np.floor(_numbers(table, k, 20_000)) for k in (age, column))
+    ours, theirs = (np.floor(_numbers(table, k)) for k in (age, column))
     both = (ours >= 0) & (theirs >= 0)
     if both.sum() >= FEWEST_ROWS and np.ptp(ours[both]):
         follows = np.ptp(theirs[both]) and np.corrcoef(ours[both], theirs[both])[0, 1] > 0.3
@@ -57,17 +58,21 @@ def second_ages(table: Table, age: int, among: list[int]) -> list[int]:
 
 def _is_a_tally(table: Table, shape: Shape, column: int) -> bool:
     """Whether no two rows of single fish are alike, as if the numbers beside them were counts."""
-    name, values = table.names[column], _numbers(table, column)
-    values = values[~np.isnan(values)]
-    if not name or column == shape.length or not values.size or values.min() < 0 or values.max() <= 1:
+    name = table.names[column]
+    hinted, other = (
+        vocabulary.hints_at_count(name),
+        vocabulary.is_key(name) or vocabulary.is_measurement(name),
+    )
+    if not name or column == shape.length or (not hinted and (other or columns.holds_years(table, column))):
         return False
-    if not vocabulary.hints_at_count(name):
-        other = (
-            vocabulary.is_key(name) or vocabulary.is_measurement(name) or columns.holds_years(table, column)
-        )
-        fine = shape.length is not None and len(table.distinct(shape.length)[0]) > 0.8 * len(table)
+    values = _numbers(table, column)
+    values = values[~np.isnan(values) & ~np.isin(values, columns.MISSING_CODES)]
+    if not values.size or values.min() < 0 or values.max() <= 1:
+        return False
+    if not hinted:
         few = len(table) < FEWEST_ROWS and np.median(values) < 10
-        if other or fine or few or (shape.length is not None and (values % 1).any()):
+        fine = shape.length is not None and len(table.distinct(shape.length)[0]) > 0.8 * len(table)
+        if few or fine or (shape.length is not None and (values % 1).any()):
             return False
     keys = {shape.age, shape.year, shape.group, shape.length, *table.spent}
     for k in shape.others(table):  # but for what sets any fish apart: its tag, or its weight

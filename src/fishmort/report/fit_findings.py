@@ -35,6 +35,8 @@ def _estimate(result: Fit) -> str:
 
 
 def _next_step(result: Fit) -> str:
+    if result.fishery.warnings:
+        return "Next, settle the warning about the file."
     if result.misfit and result.misfit.remedy:
         return f"Next, {result.misfit.remedy}."
     if result.fishery.single_cohort:

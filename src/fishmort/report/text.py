@@ -23,7 +23,7 @@ def column_text(values: Sequence[object]) -> list[str]:
         return list(map(cell_text, values))
     most = max(3 - math.floor(math.log10(max(sizes))), 0)
     exact = next((n for n in range(most + 2) if all(round(size, n) == size for size in sizes)), None)
-    if exact is None and min(sizes) < 10 ** (1 - most):  # the smallest would have one digit, or none
+    if exact is None and min(sizes) < 10 ** (2 - most):  # the smallest would have under three digits
         return list(map(cell_text, values))
     decimals = most if exact is None else exact
     return [

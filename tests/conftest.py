@@ -21,13 +21,13 @@ PEER_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the long statistical tests")
+    parser.addoption("--slow", action="store_true", help="also run the long tests")
     parser.addoption("--slurm", action="store_true", help="also submit a small study to this machine's Slurm")
 
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
-        pytest.skip("a long statistical test; ask for it with --slow")
+        pytest.skip("a long test; ask for it with --slow")
     if item.get_closest_marker("slurm") and not item.config.getoption("--slurm"):
         pytest.skip("submits to a real Slurm; ask for it with --slurm")
     if item.get_closest_marker("peer") and not PEER_DATA.is_dir():

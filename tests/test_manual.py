@@ -3,11 +3,14 @@
 import re
 import shlex
 
+import pytest
+
 from fishmort.study.bundled import ROOT
 from tests.browser import check_page
 from tests.commands import fishmort
 
 
+@pytest.mark.slow  # it runs a whole check
 def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = ""

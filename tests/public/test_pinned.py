@@ -63,6 +63,7 @@ def test_study_keys():
         assert set(keys.split()) <= set(known.model_fields)
 
 
+@pytest.mark.slow
 def test_mypy_sees_the_public_names_and_their_types(tmp_path):
     lines = [f"reveal_type(fishmort.{name})" for name in fishmort.__all__]
     lines += ['reveal_type(fishmort.check("ages.csv").M.estimate)', "fishmort.fti"]

@@ -112,6 +112,7 @@ def test_a_killed_check_of_other_data_leaves_nothing_stale_and_resumes(first):
     assert "my own remark" in next(folder.glob("study-edited-*.yaml")).read_text()
 
 
+@pytest.mark.slow
 def test_from_python_with_two_fleets_gaps_and_a_plus_group(tmp_path):
     _, data = simulate(5, fleets=2, years=10, ages=6, plus_group=True, unsampled=0.2)
     data["effort"][1], data["catch"][0, 3] = float("nan"), float("nan")

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from tests.commands import fishmort
+import fishmort
+from tests.commands import pytest
 
 
 def run(name, folder):
@@ -10,6 +11,7 @@ def run(name, folder):
     return pd.read_parquet(folder / "out" / "fits.parquet"), (folder / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_with_good_data_the_true_structure_finds_the_true_stock(tmp_path):
     fits, report = run("structures_smoke", tmp_path)
     assert fits.groupby("estimator").size().to_dict() == {"age": 3, "size": 3, "age_size": 3}

@@ -94,9 +94,8 @@ def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
             cli.print_exception(error)
             finished = False
         for thread in threading.enumerate():
-            if isinstance(
-                thread, threading.Timer
-            ):  # its scheduler leaves one that delays the exit by a second
+            # Snakemake's scheduler leaves a timer that would delay the exit by a second.
+            if isinstance(thread, threading.Timer):
                 thread.cancel()
         run = Run.current
         if not finished:

@@ -1,9 +1,9 @@
 """The studies of the age-size stock, through the whole workflow."""
 
 import pandas as pd
+import pytest
 
-import fishmort
-from tests.commands import pytest
+from tests.commands import fishmort
 
 
 def run(name, folder):

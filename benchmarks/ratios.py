@@ -9,6 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_RELEASE = "05a7665"
+
 
 @dataclass(frozen=True)
 class Ratio:
@@ -59,3 +62,13 @@ def wall(*words: object, repeats: int = 5) -> float:
     """The least time on the clock that Python takes with these arguments."""
     with tempfile.TemporaryDirectory() as folder:
         return min(usage([sys.executable, *map(str, words)], Path(folder)).wall for _ in range(repeats))
+
+
+def first_release(folder: Path) -> bool:
+    """Put its files in `folder`, if this clone has them."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        print(f"  This clone lacks the commit {FIRST_RELEASE}, so nothing is timed against it.")
+        return False
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    return True

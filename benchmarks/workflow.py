@@ -1,18 +1,16 @@
 """Whole runs of the bundled studies of ages and of a check, figures and report included."""
 
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.fitting import baseline
-from benchmarks.ratios import Ratio, Usage, usage
+from benchmarks.ratios import Ratio, Usage, first_release, usage
 from benchmarks.state_space import written
 from fishmort.study.bundled import ROOT
 
-FIRST_RELEASE = "05a7665"
 FISHMORT = [sys.executable, "-m", "fishmort"]
 
 
@@ -42,11 +40,8 @@ def _afresh(code: Path, *words: object) -> Usage:
 
 def _beside_the_first_release(folder: Path) -> Iterator[Ratio]:
     """They take turns, and the quickest of each counts, which leaves out compiling."""
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode:
-        print(f"  This clone lacks the commit {FIRST_RELEASE}, so nothing is timed against it.")
+    if not first_release(folder):
         return
-    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
     check = "check", written(folder / "fishery.csv"), "--ageing-cv", 0.05, "--longevity", 18
     turns = [(_afresh(folder, "run"), _afresh(ROOT, "run"), _afresh(ROOT, *check)) for _ in range(4)]
     first, paper, checked = (min(each, key=lambda used: used.wall) for each in zip(*turns, strict=True))

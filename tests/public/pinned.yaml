@@ -9,7 +9,7 @@ functions:
     sample_size retro method catch_cv ageing_cv longevity prior column where missing by age_length_key no_plus_group
     compare first_year first_age
   fit_growth: data * fix bounds lengths_rounded length_class dates survey_date spawning_date spawning_concentration
-    ring_date min_ring_age max_age scheme refine column where missing by age_length_key no_plus_group
+    ring_date min_ring_age estimate_t0 max_age scheme refine column where missing by age_length_key no_plus_group
   fit_many: counts effort catch
   life_history: longevity k l_inf temperature
   load: outdir
@@ -34,7 +34,7 @@ flags:
     --no-plus-group --plus-group
   growth: --json --out --help --column --where --missing --by --age-length-key --no-plus-group --fix --bound --lengths-rounded
     --length-class --dates --survey-date --spawning-date --spawning-concentration --ring-date --min-ring-age --scheme
-    --refine --max-age
+    --refine --max-age --estimate-t0
   assess: --data-dir --json --out --help
   read: --help --column --where --missing --by --age-length-key --no-plus-group --plus-group
   example: --help
@@ -66,6 +66,7 @@ json:
   growth growth/survey.csv: status nll aic warnings parameters.k.estimate parameters.k.se parameters.k.lower parameters.k.upper
     parameters.L_inf parameters.alpha parameters.mu0 settings.scheme settings.refine settings.max_age settings.length_class
     settings.lengths_rounded settings.spawning_date settings.spawning_concentration settings.ring_date settings.min_ring_age
+    curve_misses_fish rings_misfit least_squares.L_inf least_squares.k least_squares.t0 with_t0 k_by_spawning_date.0.k notes
   assess assessment/model.yaml: status nll aic warnings parameters structure max_gradient hessian_positive_definite
     likelihood.recruitment likelihood.priors likelihood.catch_shortfall unfished_spawning_biomass years.0.year years.0.spawning_biomass
     years.0.spawning_biomass_se years.0.spawning_biomass_lower years.0.spawning_biomass_upper years.0.depletion

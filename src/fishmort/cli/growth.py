@@ -1,5 +1,6 @@
 """`fishmort growth`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,9 @@ def command(
     ],
     fix: options.Fix = None,
     bound: options.Bound = None,
+    estimate_t0: Annotated[
+        bool, typer.Option("--estimate-t0", help="Estimate t0, the age at length zero, which is otherwise 0.")
+    ] = False,
     as_json: options.Json = False,
     out: options.Out = None,
     lengths_rounded: Annotated[
@@ -37,7 +41,9 @@ def command(
     survey_date: Annotated[
         float | None, _option(FILE, "FRACTION", "Time of year of every fish, in place of a date column.")
     ] = None,
-    spawning_date: Annotated[float, _option(YEAR, "FRACTION", "Time of year of peak spawning.")] = 0.4,
+    spawning_date: Annotated[
+        float | None, _option(YEAR, "FRACTION", "Time of year of peak spawning. By default 0.4, late May.")
+    ] = None,
     spawning_concentration: Annotated[
         float, _option(YEAR, "KAPPA", "Of the von Mises season: 0 is all year, 10 about ten weeks.")
     ] = 10.0,
@@ -68,16 +74,26 @@ def command(
         spawning_concentration=spawning_concentration,
         ring_date=ring_date,
         min_ring_age=min_ring_age,
+        estimate_t0=estimate_t0,
         max_age=max_age,
         scheme=scheme,
         refine=refine,
         **given.keywords(),
     )
+    if result.lead and not as_json:
+        output.print_lines([*result.lead, ""])
+        sys.stdout.flush()  # it must stand above the warnings, even when both streams go to one file
+    output.print_notes(result.warnings[0 if as_json else len(result.lead) :], "warning")
     output.print_notes(result.notes)
-    output.print_fit(result, as_json)
-    if result.groups and not as_json:
-        print("\nThat is of all the fish together. By group:\n")
-        output.print_table(result.by_group)
+    if as_json:
+        output.print_json(result.summary())
+    else:
+        if result.groups:
+            output.print_table(result.by_group)
+            print("\nAll the fish together:")
+        output.print_status(result)
+        output.print_table(result.beside_least_squares)
+        output.print_lines(["", result.which_is_biased])
     if out:
         from fishmort.report.growth_fit import growth_page
 

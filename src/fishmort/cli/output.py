@@ -60,13 +60,17 @@ def print_table(table: pd.DataFrame) -> None:
         print("  ".join(row).rstrip())
 
 
+def print_status(result: FitResult) -> None:
+    print(f"Status: {result.status.replace('_', ' ')}. nll {result.nll:.3f}, AIC {result.aic:.2f}.\n")
+
+
 def print_fit(result: FitResult, as_json: bool) -> None:
     """The warnings first, then the status and the parameters."""
     print_notes(result.warnings, "warning")
     if as_json:
         print_json(result.summary())
         return
-    print(f"Status: {result.status.replace('_', ' ')}. nll {result.nll:.3f}, AIC {result.aic:.2f}.\n")
+    print_status(result)
     print_table(result.parameters.rename_axis("parameter").reset_index())
 
 

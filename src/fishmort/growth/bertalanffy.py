@@ -9,6 +9,7 @@ from fishmort.numerics.covariance import invert
 from fishmort.numerics.optimiser import minimise
 from fishmort.numerics.status import AT_BOUND, CONVERGED, FAILED, NOT_IDENTIFIED
 
+CURVE_NAMES = ("k", "L_inf", "t0")
 RATES = np.geomspace(0.01, 10, 40)
 
 
@@ -21,6 +22,11 @@ class Curve:
     status: int
 
 
+def length_at(age: Floats, curve: Floats) -> Floats:
+    """`curve` is k, L_inf and t0."""
+    return np.asarray(-curve[1] * np.expm1(-curve[0] * np.maximum(age - curve[2], 0)))
+
+
 def through_origin(age: Floats, length: Floats, count: Floats, lower: Floats, upper: Floats) -> Floats:
     """Rough k and L_inf, within their bounds, of a curve that starts at length zero."""
     k = np.clip(RATES, lower[0], upper[0])
@@ -31,24 +37,40 @@ def through_origin(age: Floats, length: Floats, count: Floats, lower: Floats, up
     return np.array([k[best], L_inf[best]])
 
 
-def least_squares(age: Floats, length: Floats, count: Floats) -> Curve:
-    """Fit `L_inf * (1 - exp(-k * (age - t0)))`, with the standard errors of ordinary nonlinear regression."""
-    largest = length.max()
+def least_squares(age: Floats, length: Floats, count: Floats, weight: Floats | None = None) -> Curve:
+    """Fit `L_inf * (1 - exp(-k * (age - t0)))`, with the standard errors of ordinary nonlinear regression.
+
+    With a `weight` for each fish they are sandwich errors, which rest on the fish counted and let the spread
+    of length change with age.
+    """
+    largest, freedom = length.max(), count.sum() - 3
+    if weight is not None:
+        weight = weight / np.average(weight, weights=count)
+        count = count * weight
     lower, upper = np.array([1e-3, largest / 100]), np.array([100, 100 * largest])
 
-    def half_squares(x: Floats) -> tuple[float, Floats, Floats]:
+    def residuals(x: Floats) -> tuple[Floats, Floats]:
         (k, L_inf), t0 = np.exp(x[:2]), x[2]
         gap = L_inf * np.exp(-k * (age - t0))
         residual = (L_inf - gap - length) / largest
         slopes = np.array([k * (age - t0) * gap, L_inf - gap, -k * gap]) / largest
-        return count @ residual**2 / 2, slopes @ (count * residual), (slopes * count) @ slopes.T
+        return residual, slopes
+
+    def half_squares(x: Floats) -> tuple[float, Floats, Floats]:
+        residual, slopes = residuals(x)
+        return float(count @ residual**2) / 2, slopes @ (count * residual), (slopes * count) @ slopes.T
 
     start = np.append(np.log(through_origin(age, length, count, lower, upper)), 0.0)
     low, high = np.append(np.log(lower), -50), np.append(np.log(upper), 50)
     found = minimise(half_squares, start, low, high, np.ones(3))
     estimate = np.append(np.exp(found.x[:2]), found.x[2])
-    inverse, freedom = invert(found.information, np.ones(3, bool)), count.sum() - 3
+    inverse = invert(found.information, np.ones(3, bool))
     if not found.converged or inverse is None or freedom <= 0:
         return Curve(estimate, np.full(3, np.nan), NOT_IDENTIFIED if found.converged else FAILED)
-    se = np.sqrt(np.diag(inverse) * 2 * found.nll / freedom) * np.append(estimate[:2], 1.0)
+    if weight is None:
+        variance = np.diag(inverse) * 2 * found.nll / freedom
+    else:
+        residual, slopes = residuals(found.x)
+        variance = (inverse @ slopes) ** 2 @ (count * weight * residual**2) * (freedom + 3) / freedom
+    se = np.sqrt(variance) * np.append(estimate[:2], 1.0)
     return Curve(estimate, se, AT_BOUND if ((found.x <= low) | (found.x >= high)).any() else CONVERGED)

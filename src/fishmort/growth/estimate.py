@@ -7,7 +7,7 @@ import numpy as np
 
 from fishmort.errors import InputError
 from fishmort.growth.exact import spread_of
-from fishmort.growth.likelihood import ALPHA, L_INF, MU0, K, Scheme, multinomial, proportions
+from fishmort.growth.likelihood import ALPHA, L_INF, MU0, T0, K, Scheme, multinomial, proportions, t0_of
 from fishmort.growth.method import Method
 from fishmort.growth.space import Space, asked_limits, search_space
 from fishmort.growth.tally import Tally
@@ -36,22 +36,31 @@ class Estimate:
     scheme: Scheme
     spread: float  # the least coefficient of variation that the exact scheme's steps resolve
     method: Method
+    covariance: Floats  # zero for a parameter that is held, and everywhere if there is none
     missed: float = 0.0  # old fish that the sample lacks, if they made `estimate` set `method.max_age`
+
+    @property
+    def curve(self) -> Floats:
+        """k, L_inf and t0."""
+        return np.array([self.values[K], self.values[L_INF], t0_of(self.values)])
 
 
 def _objective(scheme: Scheme, counts: Floats, space: Space, x: Floats) -> tuple[float, Floats, Floats]:
     scale = np.exp(x)
-    values = np.maximum(scale - space.offset, space.lower / 2)  # rounding must not take one below zero
+    values = scale - space.offset
+    values[:T0] = np.maximum(values[:T0], space.lower[:T0] / 2)  # rounding must not take one below zero
     nll, gradient, information = multinomial(scheme.numbers(values), counts)
     return nll, gradient * scale, information * np.outer(scale, scale)
 
 
-def _search(tally: Tally, method: Method, space: Space) -> tuple[Optimum, Scheme, float]:
-    def search(scheme: Scheme, start: Floats) -> Optimum:
-        nll = partial(_objective, scheme, tally.counts, space)
-        limits = space.x(space.lower), space.x(space.upper)
-        return minimise(nll, space.x(start), *limits, np.ones(4), MAX_EVALUATIONS)
+def _descend(tally: Tally, space: Space, scheme: Scheme, start: Floats) -> Optimum:
+    nll = partial(_objective, scheme, tally.counts, space)
+    limits = space.x(space.lower), space.x(space.upper)
+    return minimise(nll, space.x(start), *limits, space.max_step, MAX_EVALUATIONS)
 
+
+def _search(tally: Tally, method: Method, space: Space) -> tuple[Optimum, Scheme, float]:
+    search = partial(_descend, tally, space)
     spread = SPREADS[0]
     scheme = method.set_up(tally, tally.rows, spread)
     if scheme.load > 1:
@@ -68,6 +77,9 @@ def _search(tally: Tally, method: Method, space: Space) -> tuple[Optimum, Scheme
         # What the coarser steps found below their own resolution is noise, and no place to start from.
         values[ALPHA] *= max(finer / spread_of(values), 1) ** 2
         scheme, spread, found = refined, finer, search(refined, values)
+    if (t0 := t0_of(values := space.values(found.x))) > 0:
+        scheme = method.set_up(tally, tally.rows, spread, t0)
+        found = search(scheme, values)
     return found, scheme, spread
 
 
@@ -90,9 +102,9 @@ def _maximise(tally: Tally, method: Method) -> Estimate:
     on_bound = ~free & (space.lower < space.upper)
     # mu0 trades off against k and L_inf, and ends at zero mostly because it is so poorly known.
     # Holding it there would make their standard errors several times too small.
-    loose = on_bound & (np.arange(4) == MU0) & (method.limits[0] <= 0) & (values == space.lower)
+    loose = on_bound & (np.arange(values.size) == MU0) & (method.limits[0] <= 0) & (values == space.lower)
 
-    status, se_x = FAILED, np.full(4, np.nan)
+    status, covariance, se_x = FAILED, None, np.full(values.size, np.nan)
     if found.converged:
         covariance = _covariance(tally, scheme, space, found, free, loose)
         if covariance is not None:
@@ -101,9 +113,11 @@ def _maximise(tally: Tally, method: Method) -> Estimate:
         status = NOT_IDENTIFIED if unknown else AT_BOUND if on_bound.any() else CONVERGED
     se, reach = se_x * (values + space.offset), np.array([[-Z_95], [Z_95]])
     interval = np.exp(np.minimum(found.x + reach * se_x, space.x(space.upper))) - space.offset
-    interval[:, MU0] = values[MU0] + reach[:, 0] * se[MU0]
+    interval[:, MU0:] = values[MU0:] + reach * se[MU0:]
     interval = np.clip(interval, space.lower, space.upper)
-    return Estimate(values, se, interval, found.nll, status, space, on_bound, scheme, spread, method)
+    scale = np.outer(values + space.offset, values + space.offset)
+    scale *= 0 if covariance is None else covariance
+    return Estimate(values, se, interval, found.nll, status, space, on_bound, scheme, spread, method, scale)
 
 
 def estimate(tally: Tally, method: Method) -> Estimate:
@@ -114,7 +128,7 @@ def estimate(tally: Tally, method: Method) -> Estimate:
     """
     if method.scheme == "reference" or method.max_age is not None:
         return _maximise(tally, method)
-    endless = _maximise(tally, replace(method, limits=asked_limits({}, {})))
+    endless = _maximise(tally, replace(method, limits=asked_limits({}, {}, method.has_t0)))
     key = proportions(endless.scheme.numbers(endless.values))
     missed = float(tally.counts.sum(axis=1) @ key[:, tally.most_rings + 1 :].sum(axis=1))
     if missed > MISSED:

@@ -7,14 +7,14 @@ into the constant `k p` and leaves a square-root diffusion, whose density from l
     u(l, a) = exp(-k p a) l**-p Gamma(l; shape = k L_inf / alpha + 2 p, scale = alpha (1 - exp(-k a)) / k)
 
 up to a constant, which is 1 without mortality. So there is no numerical diffusion and no negative density,
-and only the two integrals have a step.
+and only the two integrals have a step. With an offset, `a` is the age less t0.
 """
 
 import math
 
 import numpy as np
 
-from fishmort.growth.likelihood import ALPHA, L_INF, MU0, K
+from fishmort.growth.likelihood import ALPHA, L_INF, MU0, T0, K, t0_of
 from fishmort.growth.quadrature import Nodes, age_nodes, length_nodes
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.tally import Rows
@@ -22,16 +22,17 @@ from fishmort.numerics.arrays import Floats, Ints
 from fishmort.numerics.compiled import kernel
 
 NEGLIGIBLE = 36.0  # a term this many logs below the largest is lost in rounding
+UNBORN = 1e-9  # years of growth given to a fish younger than t0, which leaves it no length
 MAX_TERMS, MAX_AGES = 200_000_000, 1_000_000  # pairs of length and age nodes, and age nodes
 
 
 def _log_density(parameters: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
-    """`log u = level[age] - rate[age] * l + power * log(l)`; each term's last axis adds four derivatives.
+    """`log u = level[age] - rate[age] * l + power * log(l)`; each term's last axis adds its derivatives.
 
     The derivative of `lgamma(shape)` is left out: it is the same at every age, so no proportion feels it.
     """
-    k, L_inf, alpha, mu0 = parameters
-    dk, dL_inf, dalpha, dmu0 = np.eye(4)[[K, L_INF, ALPHA, MU0]]
+    k, L_inf, alpha, mu0 = parameters[:T0]
+    dk, dL_inf, dalpha, dmu0, dt0 = np.eye(T0 + 1, parameters.size)[[K, L_INF, ALPHA, MU0, T0]]
     b, db = k * L_inf - alpha, L_inf * dk + k * dL_inf - dalpha
     root = max(math.sqrt(b * b + 4 * alpha * mu0), 1e-12 * alpha)
     p = 2 * mu0 / (root + b) if b > 0 else (root - b) / (2 * alpha)
@@ -39,12 +40,12 @@ def _log_density(parameters: Floats, age: Floats) -> tuple[Floats, Floats, Float
     shape = 1 + root / alpha
     dshape = (b * db + 2 * mu0 * dalpha + 2 * alpha * dmu0) / (root * alpha) - root / alpha**2 * dalpha
 
-    a = age[:, None]
+    a = np.maximum(age[:, None] - t0_of(parameters), UNBORN)
     grown = -np.expm1(-k * a)
     rate = k / (alpha * grown)
-    dlog_rate = (1 / k - a * (1 - grown) / grown) * dk - dalpha / alpha
+    dlog_rate = (1 / k - a * (1 - grown) / grown) * dk - dalpha / alpha + k * (1 - grown) / grown * dt0
     level = shape * np.log(rate) - k * p * a - math.lgamma(shape)
-    dlevel = dshape * np.log(rate) + shape * dlog_rate - a * (p * dk + k * dp)
+    dlevel = dshape * np.log(rate) + shape * dlog_rate - a * (p * dk + k * dp) + k * p * dt0
     power = np.concatenate([[shape - p - 1], dshape - dp])
     return np.hstack([level, dlevel]), np.hstack([rate, rate * dlog_rate]), power
 
@@ -58,10 +59,11 @@ def _integrate(
     out: Floats,
     log_scale: Floats,
 ) -> None:
-    """Sum the density into `out[row, rings, 5]`, each row over its largest term so that none underflows."""
+    """Sum the density into `out[row, rings, :]`, each row over its largest term so that none underflows."""
     level, rate, power = density
     age_start, age_weight, rings = ages
     length_start, length, length_weight = lengths
+    shifted = out.shape[2] > 5
     for row in range(time.size):
         first, last = age_start[time[row]], age_start[time[row] + 1]
         largest = -math.inf
@@ -80,10 +82,12 @@ def _integrate(
                     out[row, count, 0] += fish
                     for j in range(1, 5):
                         out[row, count, j] += fish * (level[i, j] - rate[i, j] * size + power[j] * log_size)
+                    if shifted:  # apart, so that the loop above has a fixed length and is unrolled
+                        out[row, count, 5] += fish * (level[i, 5] - rate[i, 5] * size)
 
 
 def _sum(parameters: Floats, ages: Nodes, rings: Ints, lengths: Nodes, time: Ints) -> tuple[Floats, Floats]:
-    out, log_scale = np.zeros((time.size, rings.max() + 1, 5)), np.zeros(time.size)
+    out, log_scale = np.zeros((time.size, rings.max() + 1, parameters.size + 1)), np.zeros(time.size)
     _integrate(
         _log_density(parameters, ages.at),
         (ages.start, ages.log_weight, rings),
@@ -101,12 +105,17 @@ def spread_of(parameters: Floats) -> float:
 
 
 class Exact:
-    """Steps that resolve a coefficient of variation down to `spread`. `refine` divides both."""
+    """Steps that resolve a coefficient of variation down to `spread`, from the age `start` on.
 
-    def __init__(self, rows: Rows, seasons: Seasons, max_age: float, spread: float, refine: int = 1) -> None:
+    `refine` divides both.
+    """
+
+    def __init__(
+        self, rows: Rows, seasons: Seasons, max_age: float, spread: float, refine: int = 1, start: float = 0.0
+    ) -> None:
         self.time, self.max_age = rows.time, max_age
         self.lengths = length_nodes(rows.low, rows.low + rows.width, spread, refine)
-        self.ages = age_nodes(rows, seasons, max_age, spread, refine)
+        self.ages = age_nodes(rows, seasons, max_age, spread, refine, start)
         self.rings = seasons.rings(self.ages.at, np.repeat(rows.times, np.diff(self.ages.start)))
 
     @property
@@ -118,7 +127,7 @@ class Exact:
         return _sum(parameters, self.ages, self.rings, self.lengths, self.time)[0]
 
     def cohort(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        ages = np.linspace(0, self.max_age, 101)[1:]
+        ages = np.linspace(max(t0_of(parameters), 0), self.max_age, 101)[1:]
         _, rate, power = _log_density(parameters, ages)
         spread = spread_of(parameters)
         mean, reach = (power[0] + 1) / rate[:, 0], 1 + 10 * spread + 20 * spread**2

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,40 +12,23 @@ from numpy.typing import ArrayLike
 
 from fishmort.errors import InputError, suggest
 from fishmort.growth import tables
+from fishmort.growth.agreement import aged_cells
+from fishmort.growth.bertalanffy import CURVE_NAMES
 from fishmort.growth.cautions import cautions
-from fishmort.growth.estimate import Estimate, estimate
-from fishmort.growth.likelihood import NAMES, proportions
+from fishmort.growth.estimate import estimate
+from fishmort.growth.likelihood import NAMES, K, proportions
 from fishmort.growth.method import Method
+from fishmort.growth.result import GrowthFit
+from fishmort.growth.review import Review, k_by_spawning_date, review
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.space import asked_limits
 from fishmort.growth.tally import ROUNDINGS, Fish, Tally, checked, class_width, measuring_step, tally
-from fishmort.numerics.result import PARAMETER_COLUMNS, FitResult
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.result import PARAMETER_COLUMNS
 from fishmort.numerics.status import STATUSES
 from fishmort.readers.age_at_size import AgeAtSize, read_age_at_size
 from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tables.table import Source
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class GrowthFit(FitResult):
-    """`settings` are the choices in force, defaults included, and `notes` say how the data were read."""
-
-    _view = "growth_fit"
-    settings: dict[str, Any] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    groups: dict[str, "GrowthFit"] = field(default_factory=dict)
-
-    @property
-    def by_group(self) -> pd.DataFrame:
-        """Each group's parameters."""
-        parts = {
-            name: own.tables["parameters"].assign(status=own.status) for name, own in self.groups.items()
-        }
-        return pd.concat(parts, names=["group"]).reset_index("group").reset_index(drop=True)
-
-    def summary(self) -> dict[str, Any]:
-        groups = [{"group": name} | own.summary() for name, own in self.groups.items()]
-        return super().summary() | {"settings": self.settings} | ({"groups": groups} if groups else {})
 
 
 def _classes(fish: Fish, method: Method, width: float | None, rounded: str, notes: list[str]) -> Tally:
@@ -60,22 +44,37 @@ def _classes(fish: Fish, method: Method, width: float | None, rounded: str, note
     return counted
 
 
-def _result(fish: Fish, counted: Tally, fit: Estimate, rounded: str, notes: list[str]) -> GrowthFit:
-    method = fit.method
+def _named(curve: Floats) -> dict[str, Any]:
+    return dict(zip(CURVE_NAMES, curve.tolist(), strict=True))
+
+
+def _result(fish: Fish, counted: Tally, seen: Review, rounded: str, weighted: bool) -> GrowthFit:
+    fit, ordinary, tried, lead = seen.own.fit, seen.ordinary, seen.with_t0, list(filter(None, [seen.lead()]))
+    method, names = fit.method, NAMES[: fit.values.size]
     key = proportions(fit.scheme.numbers(fit.values))
-    parameters = pd.DataFrame(np.column_stack([fit.values, fit.se, *fit.interval]), NAMES, PARAMETER_COLUMNS)
+    parameters = pd.DataFrame(np.column_stack([fit.values, fit.se, *fit.interval]), names, PARAMETER_COLUMNS)
     estimated = int((fit.space.lower < fit.space.upper).sum())
     return GrowthFit(
         status=STATUSES[fit.status],
         nll=fit.nll,
         aic=2 * (fit.nll + estimated),
         parameters=parameters,
-        warnings=list(cautions(counted, fit, key)),
+        curve_misses_fish=seen.own.misses,
+        rings_misfit=seen.own.rings_misfit,
+        lead=lead,
+        least_squares=_named(ordinary.estimate)
+        | {"se": _named(ordinary.se), "status": STATUSES[ordinary.status], "weighted": weighted},
+        with_t0=_named(tried.fit.curve) | {"nll": tried.fit.nll, "mends": seen.mended} if tried else None,
+        warnings=[*lead, *cautions(counted, fit, key), *seen.doubts()],
         tables={
             "parameters": parameters.reset_index(names="parameter"),
+            "least_squares": pd.DataFrame(
+                {"parameter": CURVE_NAMES, "estimate": ordinary.estimate, "se": ordinary.se}
+            ),
+            "curve_check": seen.own.lengths.assign(least_squares=seen.ordinary_lengths.curve),
             "rings_at_length": tables.rings_at_length(fish, counted, key, rounded),
             "age_length_key": tables.age_length_key(fish, counted, fit, rounded),
-            "growth_curve": tables.growth_curve(fit),
+            "growth_curve": tables.growth_curve(fit, ordinary.estimate),
             "sample_means": tables.mean_lengths(counted, method.seasons),
         },
         settings={
@@ -86,8 +85,47 @@ def _result(fish: Fish, counted: Tally, fit: Estimate, rounded: str, notes: list
             "lengths_rounded": rounded,
             **vars(method.seasons),
         },
-        notes=notes,
     )
+
+
+def _spawning_note(moved: dict[float, float], k: float) -> str:
+    others = " and ".join(f"{value:.2g} at {date:g}" for date, value in moved.items())
+    return (
+        f"--spawning-date was not given, so spawning is taken to peak at {Seasons.spawning_date:g} of the "
+        f"year, in late May. It sets the age of every fish"
+        + (f": k is {k:.2g} at that date, and about {others}." if moved else ".")
+    )
+
+
+def _fitted(read: AgeAtSize, method: Method, width: float | None, rounded: str, guessed: bool) -> GrowthFit:
+    """`guessed` says that the spawning date is the default, and that the ages rest on it."""
+    rings, notes, caught = read.rings, read.table.notes, read.count != 0
+    if read.exact_ages:
+        rings = np.where(rings < 0, rings, method.seasons.rings(rings, read.date))
+    try:
+        fish = checked(read.date, read.length, rings, read.count, read.refuse)
+        counted = _classes(fish, method, width, rounded, notes)
+        fit = estimate(counted, method)
+    except InputError as error:
+        named = str(error).startswith(read.table.source)
+        raise InputError(str(error) if named else f"{read.table.source}: {error}") from None
+    age = read.rings[caught] if read.exact_ages else method.seasons.typical_age(fish.rings, fish.date)
+    middle, weight = counted.rows.low[counted.row] + counted.rows.width / 2, read.weight[caught]
+    seen = review(counted, aged_cells(fish.rings, age, middle, fish.count, weight), fit, method)
+    moved = k_by_spawning_date(counted, method) if guessed else {}
+    if guessed:
+        notes.append(_spawning_note(moved, fit.values[K]))
+    result = _result(fish, counted, seen, rounded, bool((weight != 1).any()))
+    return replace(result, notes=notes, k_by_spawning_date=moved)
+
+
+def _with_groups(pooled: GrowthFit, groups: dict[str, GrowthFit]) -> GrowthFit:
+    """What is said of the groups comes first, since they are what was asked for."""
+    every = [*groups.items(), ("All the fish together", pooled)]
+    lead = [f"{name}: {line}" for name, own in every for line in own.lead]
+    rest = [f"{name}: {line}" for name, own in every for line in own.warnings if line not in own.lead]
+    result = replace(pooled, lead=lead, warnings=lead + rest, groups=groups)
+    return replace(result, tables=result.tables | {"groups": result.by_group})
 
 
 def fit_growth(
@@ -99,10 +137,11 @@ def fit_growth(
     length_class: float | None = None,
     dates: str | None = None,
     survey_date: float | None = None,
-    spawning_date: float = Seasons.spawning_date,
+    spawning_date: float | None = None,
     spawning_concentration: float = Seasons.spawning_concentration,
     ring_date: float = Seasons.ring_date,
     min_ring_age: float = Seasons.min_ring_age,
+    estimate_t0: bool = False,
     max_age: float | None = None,
     scheme: str = "exact",
     refine: int = 1,
@@ -120,8 +159,9 @@ def fit_growth(
     unit a year, and k is a rate a year. The other arguments are the options of `fishmort growth`.
     With `by`, the result is that of all the fish, and its `groups` hold each group's own.
     """
-    seasons = Seasons(spawning_date, spawning_concentration, ring_date, min_ring_age)
-    method = Method(scheme, refine, max_age, seasons, asked_limits(fix or {}, bounds or {}))
+    peak = Seasons.spawning_date if spawning_date is None else spawning_date
+    seasons = Seasons(peak, spawning_concentration, ring_date, min_ring_age)
+    method = Method(scheme, refine, max_age, seasons, asked_limits(fix or {}, bounds or {}, estimate_t0))
     if lengths_rounded not in ROUNDINGS:
         raise InputError(
             f"--lengths-rounded: {lengths_rounded!r} is unknown. {suggest(lengths_rounded, ROUNDINGS)}"
@@ -131,33 +171,23 @@ def fit_growth(
     if length_class is not None and not 0 < length_class < math.inf:
         raise InputError(f"--length-class: {length_class:g} must be above zero.")
 
-    read = read_age_at_size(data, dates, survey_date, Stated.of(column, where, missing, by), spawning_date)
+    read = read_age_at_size(data, dates, survey_date, Stated.of(column, where, missing, by), peak)
     if age_length_key:
         read.table.notes.append(
-            "--age-length-key was not needed: this model allows for fish chosen by length."
+            "--age-length-key was not needed: the model allows for fish chosen by length, and unaged lengths "
+            "always weight the least-squares curve."
         )
     if no_plus_group:
         read.table.notes.append("--no-plus-group was not needed: this model has no plus group.")
-    result, groups = _fitted(read, method, length_class, lengths_rounded), {}
+    guessed = spawning_date is None and not read.dated_by_age
+    fitted = partial(_fitted, method=method, width=length_class, rounded=lengths_rounded, guessed=guessed)
+    result, groups = fitted(read), {}
     for name, own in read.groups().items():
         try:
-            groups[name] = _fitted(own, method, length_class, lengths_rounded)
+            groups[name] = fitted(own)
         except InputError as error:
             read.table.warn(f"left out the group {name!r}. {error}")
-    theirs = [f"{name}: {warning}" for name, own in groups.items() for warning in own.warnings]
-    result = replace(result, warnings=read.table.warnings + result.warnings + theirs, groups=groups)
-    return replace(result, tables=result.tables | {"groups": result.by_group}) if groups else result
-
-
-def _fitted(read: AgeAtSize, method: Method, length_class: float | None, lengths_rounded: str) -> GrowthFit:
-    rings = read.rings
-    if read.exact_ages:
-        rings = np.where(rings < 0, rings, method.seasons.rings(rings, read.date))
-    try:
-        fish = checked(read.date, read.length, rings, read.count, read.refuse)
-        counted = _classes(fish, method, length_class, lengths_rounded, read.table.notes)
-        fit = estimate(counted, method)
-    except InputError as error:
-        named = str(error).startswith(read.table.source)
-        raise InputError(str(error) if named else f"{read.table.source}: {error}") from None
-    return _result(fish, counted, fit, lengths_rounded, read.table.notes)
+    result = _with_groups(result, groups) if groups else result
+    return replace(
+        result, warnings=[*result.lead, *read.table.warnings, *result.warnings[len(result.lead) :]]
+    )

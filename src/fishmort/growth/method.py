@@ -1,11 +1,13 @@
 """How a tally is to be fitted: the scheme, its steps and extent, the seasons and the user's limits."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from fishmort.errors import InputError, suggest
 from fishmort.growth.exact import Exact
-from fishmort.growth.likelihood import ALPHA, Scheme
+from fishmort.growth.likelihood import ALPHA, T0, Scheme
 from fishmort.growth.reference import Reference
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.space import asked_limits
@@ -34,11 +36,20 @@ class Method:
             raise InputError(f"--refine: {self.refine} must be a whole number from 1 to {MAX_REFINE}.")
         if self.max_age is not None and not 1 <= self.max_age <= MAX_AGE:
             raise InputError(f"--max-age: {self.max_age:g} must be from 1 to {MAX_AGE} years.")
+        if self.scheme == "reference" and self.has_t0:
+            raise InputError("The reference scheme has no t0. Leave out --scheme reference to have one.")
         if self.scheme == "exact" and self.limits[1, ALPHA] < 1e-12:
             raise InputError(
                 "alpha must be above zero: without diffusion a fish's length fixes its age, and any overlap "
                 "of ring classes is impossible. Raise it, or use --scheme reference."
             )
+
+    @property
+    def has_t0(self) -> bool:
+        return bool(self.limits.shape[1] > T0)
+
+    def with_t0(self) -> "Method":
+        return replace(self, limits=np.column_stack([self.limits, [-math.inf, math.inf]]))
 
     def _least_max_age(self, tally: Tally) -> float:
         """Just past the age at which the oldest fish gained its last ring."""
@@ -61,8 +72,8 @@ class Method:
             raise InputError(f"a fish has {tally.most_rings} rings, so --max-age must be over {least:.4g}.")
         return self.max_age
 
-    def set_up(self, tally: Tally, rows: Rows, spread: float) -> Scheme:
+    def set_up(self, tally: Tally, rows: Rows, spread: float, t0: float = 0.0) -> Scheme:
         """The scheme for `rows`, with the extent that `tally` calls for."""
         if self.scheme == "reference":
             return Reference(rows, self.seasons, self.oldest(tally), tally.largest, int(self.refine))
-        return Exact(rows, self.seasons, self.oldest(tally), spread, int(self.refine))
+        return Exact(rows, self.seasons, self.oldest(tally), spread, int(self.refine), max(t0, 0.0))

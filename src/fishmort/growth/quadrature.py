@@ -57,25 +57,28 @@ def _condensed(age: Floats, log_weight: Floats) -> tuple[Floats, Floats]:
     return nodes, np.log(weight.sum() * vectors[0] ** 2)
 
 
-def age_nodes(rows: Rows, seasons: Seasons, max_age: float, spread: float, refine: int) -> Nodes:
+def age_nodes(
+    rows: Rows, seasons: Seasons, max_age: float, spread: float, refine: int, start: float = 0.0
+) -> Nodes:
     """An integral for each time of year, over the ages of the fish then alive.
 
     Panels end wherever a ring is gained, and widen with age until the spawning season limits them. Old
     fish change so little in a year that one short rule, which has the season built in, serves each ring.
+    Growth begins at the age `start`, and the steps are finest there.
     """
     ratio, widest = AGE_PANEL * spread / refine, AGE_PANEL * seasons.spawning_sd / refine
     # Not even a fish that grows to full size in a few weeks is caught younger than this.
     youngest = 0.02 * (rows.low.min() + rows.width) / (rows.low.max() + rows.width)
-    bend = min(widest / ratio, max_age)
-    early = np.exp(np.arange(math.log(youngest), math.log(bend), ratio))
-    common = np.concatenate([[0.0], early, np.arange(bend, max_age, widest), [max_age]])
+    bend = min(widest / ratio, max_age - start)
+    early = start + np.exp(np.arange(math.log(youngest), math.log(bend), ratio))
+    common = np.concatenate([[0.0], early, np.arange(start + bend, max_age, widest), [max_age]])
     one_year = np.linspace(0, 1, math.ceil(1 / widest) + 1)
 
     ages, log_weights = [], []
     for date, since in zip(rows.times, seasons.since_ring(rows.times), strict=True):
         gains = np.arange(since + seasons.min_ring_age, max_age, 1.0)
         age, log_weight = _births(np.union1d(common, gains), date, seasons)
-        if (old := gains[gains > 1 / ratio]).size > 1:
+        if (old := gains[gains > start + 1 / ratio]).size > 1:
             kept = (age < old[0]) | (age > old[-1])
             within, log_share = _condensed(*_births(one_year, date - old[0], seasons))
             age = np.append(age[kept], old[:-1, None] + within)

@@ -5,8 +5,9 @@ import calendar
 import numpy as np
 import pandas as pd
 
+from fishmort.growth.bertalanffy import length_at
 from fishmort.growth.estimate import Estimate
-from fishmort.growth.likelihood import FLOOR, L_INF, K, proportions
+from fishmort.growth.likelihood import FLOOR, proportions, t0_of
 from fishmort.growth.seasons import Seasons
 from fishmort.growth.tally import ROUNDINGS, Fish, Rows, Tally
 from fishmort.numerics.arrays import Floats, Ints
@@ -69,7 +70,7 @@ def age_length_key(fish: Fish, tally: Tally, fit: Estimate, rounded: str) -> pd.
     np.add.at(fish_at, (survey, rows.time[tally.row]), fish.count)
     middle = np.argmax(fish_at.cumsum(axis=1) >= fish_at.sum(axis=1, keepdims=True) / 2, axis=1)
     wanted = Rows(rows.times, middle.repeat(lows.size), np.tile(lows, len(names)), rows.width)
-    key = proportions(fit.method.set_up(tally, wanted, fit.spread).numbers(fit.values))
+    key = proportions(fit.method.set_up(tally, wanted, fit.spread, t0_of(fit.values)).numbers(fit.values))
     key[key.sum(axis=1) == 0] = np.nan
     return pd.DataFrame(
         {
@@ -80,8 +81,8 @@ def age_length_key(fish: Fish, tally: Tally, fit: Estimate, rounded: str) -> pd.
     )
 
 
-def growth_curve(fit: Estimate) -> pd.DataFrame:
-    """By true age: the von Bertalanffy curve, and the mean and quantiles of the survivors' lengths."""
+def growth_curve(fit: Estimate, ordinary: Floats) -> pd.DataFrame:
+    """By true age: the model's curve, the mean and quantiles of the survivors, and the `ordinary` curve."""
     ages, edges, fish = fit.scheme.cohort(fit.values)
     alive = fish.sum(axis=1) > 0
     ages, share = ages[alive], fish[alive] / fish[alive].sum(axis=1, keepdims=True)
@@ -90,9 +91,10 @@ def growth_curve(fit: Estimate) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "age": ages.round(9),
-            "von_bertalanffy": -fit.values[L_INF] * np.expm1(-fit.values[K] * ages),
+            "von_bertalanffy": length_at(ages, fit.curve),
             "mean": share @ (edges[:-1] + edges[1:]) / 2,
             **dict(zip(QUANTILES, quantiles.T, strict=True)),
+            "least_squares": length_at(ages, ordinary),
         }
     )
 

@@ -17,6 +17,7 @@ MAX_CLASSES = 5000
 MAX_TIMES = 52  # times of year; more are pooled by week
 MAX_CELLS = 2_000_000  # sampled pairs of time and length class, times ring counts
 MIN_CLASSES = 3
+QUICK_ROWS = 400  # a tally of no more is quick to fit as it is
 SLACK = 0.03  # of a step: what rounding leaves after a change of unit
 
 # How far below its recorded length a class begins, in class widths.
@@ -179,3 +180,22 @@ def tally(fish: Fish, seasons: Seasons, width: float, rounded: str, from_zero: b
     counts = np.bincount(row * columns + fish.rings, fish.count, pairs.size * columns)
     rows = Rows(times, pairs // lows.size, lows[pairs % lows.size], width)
     return Tally(rows, counts.astype(np.float64).reshape(-1, columns), row, largest)
+
+
+def coarser(fine: Tally) -> Tally:
+    """For a quick refit of a large tally: about 50 length classes, and months in place of weeks."""
+    rows = fine.rows
+    if rows.low.size <= QUICK_ROWS:
+        return fine
+    least, fish = rows.low.min(), np.bincount(rows.time, fine.counts.sum(axis=1))
+    merged = math.ceil((np.ptp(rows.low) / rows.width + 1) / 50)
+    size = np.round((rows.low - least) / rows.width).astype(np.int64) // merged
+    # Counted from the first time, so that no month spans the ring date, which lies before it.
+    month = np.unique(np.floor((rows.times - rows.times[0]) * 12), return_inverse=True)[1]
+    pairs, row = np.unique([month[rows.time], size], axis=1, return_inverse=True)
+    counts = np.zeros((pairs.shape[1], fine.counts.shape[1]))
+    np.add.at(counts, row.ravel(), fine.counts)
+    times, width = np.bincount(month, fish * rows.times) / np.bincount(month, fish), merged * rows.width
+    return Tally(
+        Rows(times, pairs[0], least + pairs[1] * width, width), counts, row.ravel()[fine.row], fine.largest
+    )

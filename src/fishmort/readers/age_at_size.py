@@ -13,6 +13,7 @@ from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.readers import doubts
 from fishmort.readers.age_column import could_be_age, per_year
+from fishmort.readers.age_length_key import Fish, in_finest_classes
 from fishmort.readers.columns import MISSING_CODES
 from fishmort.readers.labels import groups_down
 from fishmort.readers.lengths import LENGTH_NAMES, in_one_unit, length_columns
@@ -43,9 +44,11 @@ class AgeAtSize:
     length: Floats
     rings: Floats
     count: Floats
+    weight: Floats  # the measured fish that each aged one stands for
     table: Table
     columns: dict[str, int | None]
     exact_ages: bool = False  # `rings` are then ages in years
+    dated_by_age: bool = False
 
     def groups(self) -> dict[str, "AgeAtSize"]:
         """Those of `--by`, if it was given."""
@@ -60,7 +63,7 @@ class AgeAtSize:
         return {
             name: replace(
                 self,
-                **{key: getattr(self, key)[own] for key in self.columns},
+                **{key: getattr(self, key)[own] for key in (*self.columns, "weight")},
                 table=replace(self.table.where(own), notes=[]),
             )
             for name, own in rows.items()
@@ -187,6 +190,27 @@ def _doubts(table: Table, used: dict[str, int | None]) -> None:
         table.notes.append(f'{table.source}: pooled the sexes. --by "{table.names[sex]}" fits each.')
 
 
+def _weights(table: Table, values: dict[str, Floats], kept: Flags) -> Floats:
+    """By length class, from the fish that have no age. By group too, unless most of those have none."""
+    length, count, weight = values["length"], values["count"], np.ones(len(table))
+    measured = (length > 0) & (count > 0)
+    aged, unaged = kept & measured, np.isnan(values["rings"]) & measured
+    if not aged.any() or not unaged.any():
+        return weight
+    group = np.zeros(len(table), np.int64)
+    if (column := table.roles.get("group")) is not None:
+        texts, codes = table.distinct(column)
+        blank = np.array([not text or cells.is_missing(text) for text in texts])[codes]
+        group = codes if (np.isin(codes, codes[aged]) & ~blank)[unaged].mean() > 0.5 else group
+    sets = (Fish(group[own], length[own], count[own]) for own in (aged, unaged))
+    weight[aged], lost, fish, _ = in_finest_classes(next(sets), next(sets), None)
+    table.notes.append(
+        f"{table.source}: the lengths of {count[unaged].sum():,.0f} unaged fish weight the least-squares "
+        f"curve and the check. {lost:,.0f} of all {fish:,.0f} lay in length classes with no ages."
+    )
+    return weight
+
+
 def read_age_at_size(
     source: "Source | Mapping[str, ArrayLike]",
     dates: str | None = None,
@@ -211,9 +235,11 @@ def read_age_at_size(
         ages[coded] = np.nan
     fractions = np.unique(ages[ages % 1 > 0]).size
     exact = unit != 1 or (fractions > ("age" not in table.roles) and "ring" not in table.names[rings].lower())
+    undated = survey_date is None and "date" not in table.roles
+    by_age = bool(exact and undated and not table.matching(*DATES, "month", "quarter"))
     if survey_date is not None:
         date, date_column = np.full(len(table), float(survey_date)), None
-    elif exact and "date" not in table.roles and not table.matching(*DATES, "month", "quarter"):
+    elif by_age:
         date, date_column = np.round((spawning_date + ages) % 1, 6), None
         table.notes.append(f"{table.source}: dated each fish from its decimal age and the spawning date.")
     else:
@@ -243,4 +269,7 @@ def read_age_at_size(
         f"{'decimal ages' if exact else 'rings'} from {table.names[rings]!r} and {counted}."
     )
     rows = {name: each[kept] for name, each in values.items()}
-    return AgeAtSize(**rows, table=table.where(kept), columns=columns, exact_ages=bool(exact))
+    rows["weight"] = _weights(table, values, kept)[kept]
+    return AgeAtSize(
+        **rows, table=table.where(kept), columns=columns, exact_ages=bool(exact), dated_by_age=by_age
+    )

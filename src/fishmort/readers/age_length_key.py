@@ -58,18 +58,24 @@ def _in_classes(aged: Fish, unaged: Fish, measured: Fish | None, width: float) -
     )
 
 
+def in_finest_classes(aged: Fish, unaged: Fish, measured: Fish | None) -> tuple[Floats, float, float, float]:
+    """What `_in_classes` gives, and its width: the least that leaves few fish in classes with no ages."""
+    lengths = np.unique(np.concatenate([each.length for each in (aged, unaged, measured) if each]))
+    widest = np.ptp(lengths) / (MOST_CLASSES / 4) if lengths.size > MOST_CLASSES else 0
+    rounds = [step * 10.0**power for power in range(-3, 4) for step in (1, 2, 5)]
+    for width in [0, *(each for each in rounds if np.diff(lengths).min(initial=math.inf) < each <= widest)]:
+        factors, lost, fish = _in_classes(aged, unaged, measured, width)
+        if lost <= TOO_MANY * fish:
+            break
+    return factors, lost, fish, width
+
+
 def raising(table: Table, aged: Fish, unaged: Fish, measured: Fish | None = None) -> Floats:
     """For each row of aged fish, the fish that one of them stands for. One with no length stands for none."""
     known = aged.with_lengths(), unaged.with_lengths(), measured and measured.with_lengths()
     if not known[0].length.size:
         raise table.error("--age-length-key: no aged fish has a length. Give --column length=NAME.")
-    lengths = np.unique(np.concatenate([each.length for each in known if each]))
-    widest = np.ptp(lengths) / (MOST_CLASSES / 4) if lengths.size > MOST_CLASSES else 0
-    rounds = [step * 10.0**power for power in range(-3, 4) for step in (1, 2, 5)]
-    for width in [0, *(each for each in rounds if np.diff(lengths).min(initial=math.inf) < each <= widest)]:
-        factors, lost, fish = _in_classes(*known, width)
-        if lost <= TOO_MANY * fish:
-            break
+    factors, lost, fish, width = in_finest_classes(*known)
     classes = f"classes {width:g} wide" if width else "the lengths as recorded"
     said = (
         f"raised the ages of {known[0].count.sum():,.0f} fish to {fish - lost:,.0f} by an age-length key, "

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishmort.growth.fit import GrowthFit
-from fishmort.report.page import Picture, Section, Table, figures_in, page
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, RED, legend_above, panels
+from fishmort.growth.result import GrowthFit
+from fishmort.report.page import Front, Picture, Section, Table, figures_in, page
+from fishmort.report.style import BLACK, BLUE, GREY, MARKERS, ORANGE, PALETTE, RED, legend_above, panels
 from fishmort.report.text import cell_text
 
 LENGTH = "Length (unit of the file)"
@@ -18,6 +18,7 @@ MEANINGS = {
     "L_inf": "mean asymptotic length",
     "alpha": "diffusion, length a year",
     "mu0": "mortality times length, length a year",
+    "t0": "age at length zero, years",
 }
 
 
@@ -70,12 +71,36 @@ def curve_figure(curve: pd.DataFrame, means: pd.DataFrame, largest: float) -> Fi
         low, high = curve[f"lower_{share}"], curve[f"upper_{share}"]
         axes.fill_between(curve.age, low, high, color=BLUE, alpha=alpha, lw=0, label=f"{share}% of fish")
     axes.plot(curve.age, curve["mean"], color=BLUE, label="Mean of survivors")
-    axes.plot(curve.age, curve.von_bertalanffy, color=BLACK, ls="--", lw=0.9, label="von Bertalanffy")
+    axes.plot(curve.age, curve.von_bertalanffy, color=BLACK, lw=0.9, label="The model's curve")
+    axes.plot(curve.age, curve.least_squares, color=RED, ls="--", label="Least squares")
     size = 6 + 50 * means.fish / means.fish.max()
     axes.scatter(means.age, means.mean_length, size, ORANGE, linewidths=0, label="Sample means")
     axes.axhline(largest, color=GREY, ls=":", label="Largest fish")
     axes.set(xlabel="Age (years)", ylabel=LENGTH, xlim=(0, None), ylim=(0, None))
     legend_above(figure, columns=3)
+    return figure
+
+
+def _by_rings(means: pd.DataFrame) -> pd.DataFrame:
+    """Pooled over the times of year."""
+    totals = means[["age", "mean_length"]].mul(means.fish, axis=0).assign(fish=means.fish)
+    totals = totals.groupby(means.rings).sum()
+    return totals.div(totals.fish, axis=0)
+
+
+def groups_figure(groups: dict[str, GrowthFit]) -> Figure:
+    figure, (model, ordinary) = panels(2, height=3.0, sharex=True, sharey=True)
+    for n, (name, own) in enumerate(groups.items()):
+        means, curve = _by_rings(own.tables["sample_means"]), own.tables["growth_curve"]
+        curve, colour = curve[curve.age <= means.age.max() + 0.5], PALETTE[n % len(PALETTE)]
+        marker = MARKERS[(n + n // len(PALETTE)) % len(MARKERS)]
+        for axes, lengths in (model, curve.von_bertalanffy), (ordinary, curve.least_squares):
+            axes.plot(curve.age, lengths, color=colour, ls=":" if axes is model and own.lead else "-")
+            axes.plot(means.age, means.mean_length, marker, color=colour, markersize=3)
+        model.plot([], [], color=colour, marker=marker, label=f" {name[:30]}")  # a leading _ would hide it
+    model.set(title="The model", xlabel="Age (years)", ylabel=LENGTH, xlim=(0, None), ylim=(0, None))
+    ordinary.set(title="Least squares", xlabel="Age (years)")
+    legend_above(figure, columns=6)
     return figure
 
 
@@ -87,10 +112,19 @@ def _estimate(result: GrowthFit, name: str) -> str:
 
 
 def findings(result: GrowthFit) -> list[str]:
+    return [*result.lead, *_described(result)]
+
+
+def _described(result: GrowthFit) -> list[str]:
+    ordinary = result.least_squares
     cells = result.tables["rings_at_length"]
     surveys, seen = cells.survey.nunique(), cells[cells.observed > 0]
     findings = [
-        f"The growth rate k is {_estimate(result, 'k')} a year, and L_inf is {_estimate(result, 'L_inf')}.",
+        f"{'Of all the fish together, the' if result.groups else 'The'} model's growth rate k is "
+        f"{_estimate(result, 'k')} a year, and L_inf is {_estimate(result, 'L_inf')}.",
+        f"Least squares gives k {ordinary['k']:.3g}, L_inf {ordinary['L_inf']:.4g} and t0 "
+        f"{ordinary['t0']:.3g}.",
+        *(note for note in result.notes if note.startswith("--spawning-date")),
         f"The diffusion alpha, which spreads lengths at age, is {_estimate(result, 'alpha')}.",
         f"Mortality a year is mu0 divided by length, and mu0 is {_estimate(result, 'mu0')}.",
         f"The data are {cells.observed.sum():,.0f} fish from {surveys} survey{'s' * (surveys > 1)}, with "
@@ -107,7 +141,13 @@ def findings(result: GrowthFit) -> list[str]:
 
 
 def main_table(result: GrowthFit) -> pd.DataFrame:
-    return result.tables["parameters"].assign(meaning=lambda rows: rows.parameter.map(MEANINGS))
+    return result.beside_least_squares.assign(meaning=lambda rows: rows.parameter.map(MEANINGS))
+
+
+def _groups_section(result: GrowthFit) -> Section:
+    caption = "Each group's curve and mean lengths at age. A dotted curve is of a fit that misses its fish."
+    rows = Table(result.by_group, "Each group, fitted alone. The rest of this page is of all the fish.")
+    return Section("Groups", [Picture("groups", groups_figure(result.groups), caption), rows])
 
 
 def _sections(result: GrowthFit) -> list[Section]:
@@ -131,15 +171,18 @@ def _sections(result: GrowthFit) -> list[Section]:
         f"Pearson residuals; dots grow up to a residual of {LARGEST_RESIDUAL}. A run of one colour along a "
         "ring count is a strong or weak year class, or growth that the curve misses.",
     )
-    groups = (
-        [Table(tables["groups"], "Each group, fitted alone. The rest of this page is of all the fish.")]
-        if result.groups
-        else []
+    check = Table(
+        tables["curve_check"],
+        "The curve against the mean length of each age group. A gap is unexplained if it is over 10%, and "
+        "more than chance and choosing fish by length could cause.",
     )
     settings = pd.DataFrame(result.settings.items(), columns=["setting", "value"])
     return [
-        Section("Estimates", [Table(main_table(result), f"{status} Intervals are 95%."), *groups]),
-        Section("Growth curve", [curve]),
+        *([_groups_section(result)] if result.groups else []),
+        Section(
+            "Estimates", [Table(main_table(result), f"{status} Intervals are 95%."), result.which_is_biased]
+        ),
+        Section("Growth curve", [curve, check]),
         Section("Rings at length", [rings, residuals]),
         Section(
             "Age-length key", [Table(key.round(3), "The share of each ring count at length", folded=True)]
@@ -155,4 +198,5 @@ def figures(result: GrowthFit) -> dict[str, Figure]:
 
 
 def growth_page(result: GrowthFit, name: str) -> str:
-    return page(f"Growth from {name}", findings(result), _sections(result), result.warnings)
+    front = Front(f"Growth from {name}", result.lead[0] if result.lead else "", sound=False)
+    return page(front, _described(result), _sections(result), result.warnings[bool(result.lead) :])

@@ -1,0 +1,70 @@
+"""What `fit_growth` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fishmort.numerics.result import FitResult
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GrowthFit(FitResult):
+    """`settings` are the choices in force, defaults included, and `notes` say how the data were read.
+
+    `lead` holds those of the `warnings` that say that a fit misses the fish. `least_squares` is the ordinary
+    von Bertalanffy curve, and `with_t0` the fit that was tried because this one missed.
+    """
+
+    _view = "growth_fit"
+    curve_misses_fish: bool = False
+    rings_misfit: bool = False
+    lead: list[str] = field(default_factory=list)
+    least_squares: dict[str, Any] = field(default_factory=dict)
+    with_t0: dict[str, Any] | None = None
+    k_by_spawning_date: dict[float, float] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    groups: dict[str, "GrowthFit"] = field(default_factory=dict)
+
+    def _in_brief(self) -> str:
+        return ("misses the fish, " if self.lead else "") + super()._in_brief()
+
+    @property
+    def beside_least_squares(self) -> pd.DataFrame:
+        """The parameters, with those of the ordinary curve. Unless it was asked for, the model's t0 is 0."""
+        table = self.parameters.copy()
+        if "t0" not in table.index:
+            table.loc["t0", "estimate"] = 0.0
+        ordinary = self.tables["least_squares"].set_index("parameter")
+        return table.assign(least_squares=ordinary.estimate, its_se=ordinary.se).reset_index(
+            names="parameter"
+        )
+
+    @property
+    def which_is_biased(self) -> str:
+        ordinary = "is biased if fish were chosen by length, for ageing or by the gear"
+        if self.least_squares["weighted"]:
+            ordinary = (
+                "is weighted by the unaged lengths here, and is biased only if the gear chose by length"
+            )
+        return (
+            f"Least squares, the ordinary curve, {ordinary}. The model allows for that, but is biased if "
+            "year classes or fishing have made the ages uneven, or if its t0 is wrong."
+        )
+
+    @property
+    def by_group(self) -> pd.DataFrame:
+        """Each group's parameters."""
+        parts = {
+            name: own.beside_least_squares.assign(status=own.status, curve_misses_fish=own.curve_misses_fish)
+            for name, own in self.groups.items()
+        }
+        return pd.concat(parts, names=["group"]).reset_index("group").reset_index(drop=True)
+
+    def summary(self) -> dict[str, Any]:
+        keys = "curve_misses_fish", "rings_misfit", "least_squares", "with_t0", "settings", "notes"
+        moved = [{"spawning_date": date, "k": k} for date, k in self.k_by_spawning_date.items()]
+        own = {key: getattr(self, key) for key in keys} | {"k_by_spawning_date": moved}
+        groups = [{"group": name} | each.summary() for name, each in self.groups.items()]
+        return super().summary() | own | ({"groups": groups} if groups else {})

@@ -1,0 +1,141 @@
+"""A user's fit, set against the fish and against other fits, and what to tell the user first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fishmort.errors import InputError
+from fishmort.growth.agreement import GROSS, TOLERATED, Aged, against_lengths, misplaced_rings
+from fishmort.growth.bertalanffy import Curve, least_squares
+from fishmort.growth.cautions import FAR
+from fishmort.growth.estimate import Estimate, estimate
+from fishmort.growth.likelihood import K, proportions
+from fishmort.growth.method import Method
+from fishmort.growth.tally import Tally, coarser
+from fishmort.numerics.arrays import Floats
+from fishmort.numerics.status import AT_BOUND, CONVERGED, FAILED
+
+SEASON = 0.25  # years by which the spawning date is moved each way
+
+
+@dataclass(frozen=True)
+class Checked:
+    fit: Estimate
+    lengths: pd.DataFrame  # from `against_lengths`
+    misplaced: float  # from `misplaced_rings`
+
+    @classmethod
+    def of(cls, fit: Estimate, tally: Tally, fish: Aged) -> "Checked":
+        key = proportions(fit.scheme.numbers(fit.values))
+        lengths = against_lengths(fish, fit.curve, fit.covariance)
+        return cls(fit, lengths, misplaced_rings(tally, key, fit.method.seasons))
+
+    @property
+    def misses(self) -> bool:
+        return bool(self.lengths.unexplained.any())
+
+    @property
+    def rings_misfit(self) -> bool:
+        return self.misplaced > GROSS
+
+
+def _follows(lengths: pd.DataFrame) -> bool:
+    return bool((lengths.gap.abs() <= TOLERATED).all())
+
+
+def _gap(lengths: pd.DataFrame) -> str:
+    """The widest of them."""
+    group = lengths.loc[lengths.gap.abs().idxmax()]
+    rings = " to ".join(dict.fromkeys([f"{group.least_rings}", f"{group.most_rings}"]))
+    return (
+        f"those with a ring count of {rings} average {group.mean_length:.4g}, and it gives "
+        f"{group.curve:.4g}, {abs(group.gap):.0%} {'more' if group.gap > 0 else 'less'}"
+    )
+
+
+def _values(curve: Floats) -> str:
+    return f"L_inf {curve[1]:.4g}, k {curve[0]:.3g} and t0 {curve[2]:.3g}"
+
+
+@dataclass(frozen=True)
+class Review:
+    """`with_t0` is the fit that was tried because the user's own missed the fish."""
+
+    own: Checked
+    with_t0: Checked | None
+    ordinary: Curve
+    ordinary_lengths: pd.DataFrame
+
+    @property
+    def mended(self) -> bool:
+        """Only by a curve that follows the fish with no excuse."""
+        if (tried := self.with_t0) is None:
+            return False
+        return (
+            tried.fit.status in (CONVERGED, AT_BOUND) and _follows(tried.lengths) and not tried.rings_misfit
+        )
+
+    def _instead(self) -> str:
+        if self.with_t0 and self.mended:
+            return (
+                "An offset in age mends that: use --estimate-t0, which gives "
+                f"{_values(self.with_t0.fit.curve)}."
+            )
+        tried = "An offset in age (--estimate-t0) does not mend that. " if self.with_t0 else ""
+        groups, curve = self.ordinary_lengths, self.ordinary.estimate
+        if self.ordinary.status == FAILED or groups.fish[groups.unexplained].sum() > groups.fish.sum() / 10:
+            return f"{tried}Least squares fails too, so use the fish's own mean lengths at age."
+        safe = self.ordinary.status == CONVERGED and not groups.unexplained.any()
+        within = "" if safe and curve[1] < FAR * groups.mean_length.max() else ", at the well-sampled ages"
+        return f"{tried}Use the least-squares curve instead{within}: {_values(curve)}."
+
+    def lead(self) -> str:
+        """What must be read before any estimate. Empty if the fit agrees with the fish."""
+        own, said = self.own, []
+        if own.misses:
+            said.append(f"The curve misses the fish: {_gap(own.lengths[own.lengths.unexplained])}.")
+        if own.rings_misfit:
+            said.append(
+                f"The fit misses the rings: {own.misplaced:.0%} of the fish have a count that it cannot "
+                "explain at their length. Check --ring-date, --spawning-date and the dates of capture."
+            )
+        return " ".join([*said, self._instead()]) if said else ""
+
+    def doubts(self) -> Iterator[str]:
+        if not self.own.misses and not _follows(self.own.lengths):
+            yield (
+                f"The curve is some way from the fish: {_gap(self.own.lengths)}. Chance, or choosing fish "
+                "by length, could explain that. If they were aged at random, prefer the least-squares curve."
+            )
+
+
+def _with_t0(tally: Tally, fish: Aged, method: Method) -> Checked | None:
+    try:
+        return Checked.of(estimate(tally, method.with_t0()), tally, fish)
+    except InputError:  # the reference scheme has no t0
+        return None
+
+
+def review(tally: Tally, fish: Aged, fit: Estimate, method: Method) -> Review:
+    """`method` is the one that the user asked for."""
+    own = Checked.of(fit, tally, fish)
+    wrong = own.misses or own.rings_misfit
+    tried = _with_t0(tally, fish, method) if wrong and not method.has_t0 else None
+    ordinary = least_squares(fish.age, fish.length, fish.count, fish.weight)
+    return Review(own, tried, ordinary, against_lengths(fish, ordinary.estimate, np.zeros((1, 1))))
+
+
+def k_by_spawning_date(tally: Tally, method: Method) -> dict[float, float]:
+    """With spawning a season earlier and a season later. A date at which the fit fails is left out."""
+    quick, found = coarser(tally) if method.scheme == "exact" else tally, {}
+    for shift in -SEASON, SEASON:
+        date = round((method.seasons.spawning_date + shift) % 1, 6)
+        try:
+            fit = estimate(quick, replace(method, seasons=replace(method.seasons, spawning_date=date)))
+        except InputError:  # a fixed t0 that some fish would then be younger than
+            continue
+        if fit.status != FAILED:
+            found[date] = float(fit.values[K])
+    return found

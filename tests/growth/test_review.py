@@ -13,7 +13,7 @@ from fishmort.study import replicates
 from fishmort.study.bundled import study_file
 from fishmort.study.config import read_study
 from tests.commands import fishmort, fishmort_json
-from tests.growth.surveys import survey
+from tests.growth.surveys import TRUTH, survey
 
 CASE = Path(__file__).parents[1] / "readers" / "cases" / "growth_curve_misses_the_fish.csv"
 EXAMPLE = PACKAGE / "examples" / "growth" / "survey.csv"
@@ -62,11 +62,12 @@ def test_t0_held_at_zero_is_the_default_fit(fish):
     assert held.parameters.estimate[:4].to_numpy() == pytest.approx(usual.parameters.estimate, rel=1e-3)
 
 
-def test_t0_of_minus_one_is_a_year_more_of_age():
-    fish = survey(600).query("rings > 1")
-    older = fit_growth(fish, max_age=30)
-    offset = fit_growth(fish.assign(rings=fish.rings - 1), fix={"t0": -1}, max_age=29)
-    assert offset.parameters.estimate[:2].to_numpy() == pytest.approx(older.parameters.estimate[:2], rel=0.02)
+def test_t0_of_minus_one_is_a_year_more_of_age(fish):
+    def odds(rings, **options):
+        key = fit_growth(fish, **options).tables["age_length_key"].query("35 < length < 55")
+        return (key[f"rings_{rings}"] / key[f"rings_{rings + 1}"]).to_numpy()
+
+    assert odds(2, fix=TRUTH | {"t0": -1}) == pytest.approx(odds(3, fix=TRUTH), rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_the_optimum_is_the_peers_with_two_parameters_on_a_bound(cod, bounds, va
     assert result.nll == pytest.approx(nll, abs=1e-3)
     np.testing.assert_allclose(result.parameters.estimate, values, rtol=1e-4)
     assert result.status == "at_bound"
-    assert [warning.split(",")[0] for warning in result.warnings[:3]] == [
+    assert [warning.split(",")[0] for warning in result.warnings[len(result.lead) :][:3]] == [
         "alpha is on its lower bound",
         "mu0 is on its lower bound",
         "L_inf",

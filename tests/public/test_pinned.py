@@ -41,7 +41,7 @@ def test_arguments_keep_their_names_and_places(name):
 @pytest.mark.parametrize("name", PINNED["flags"])
 def test_help_has_every_flag_and_none_as_a_bool(name):
     text = command(name, "--help", env={"COLUMNS": "200"}).stdout
-    assert set(PINNED["flags"][name].split()) <= set(re.findall(r"(?<=[ ])--?[a-z][a-z-]*", text))
+    assert set(PINNED["flags"][name].split()) <= set(re.findall(r"(?<=[ ])--?[a-z][a-z0-9-]*", text))
     assert "bool" not in text
 
 

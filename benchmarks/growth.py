@@ -33,7 +33,7 @@ from tests.growth.surveys import survey
 
 fish = survey(1000, k=0.25, L_inf=100, alpha=0.25, mu0=25)
 fish = Fish(*(column.to_numpy() for _, column in fish.items()), np.ones(1000))
-print(cpu_seconds(lambda: estimate(tally(fish, Method().seasons, 1.0, "down"), Method()), 40))
+print(cpu_seconds(lambda: estimate(tally(fish, Method().seasons, 1.0, "down"), Method()), 20))
 """
 EXACT, REFERENCE = Method("exact"), Method("reference")
 
@@ -58,7 +58,7 @@ def _beside_the_first_release(release: Path) -> Iterator[Ratio]:
         yield Ratio(name, now / first, at_most=2, detail=f"{now:.2f} s against {first:.2f} s")
     fit = [sys.executable, "-c", STUDY_FIT]
     first, now = np.min(
-        [[float(subprocess.check_output(fit, **each)) for each in settings] for _ in range(3)], axis=0
+        [[float(subprocess.check_output(fit, **each)) for each in settings] for _ in range(8)], axis=0
     )
     yield Ratio(
         "a study's fit, over the first release's", now / first, at_most=1, detail=f"{1e3 * now:.1f} ms"

@@ -65,25 +65,28 @@ def _integrate(
     length_start, length, length_weight = lengths
     shifted = out.shape[2] > 5
     for row in range(time.size):
-        first, last = age_start[time[row]], age_start[time[row] + 1]
+        # Unsigned, so that no index need be tested for a count from the end.
+        first, last = np.uint64(age_start[time[row]]), np.uint64(age_start[time[row] + 1])
         largest = -math.inf
         for n in range(length_start[row], length_start[row + 1]):
             own = length_weight[n] + power[0] * math.log(length[n])
             for i in range(first, last):
-                largest = max(largest, own + age_weight[i] + level[i, 0] - rate[i, 0] * length[n])
+                exponent = own + age_weight[i] + level[i, 0] - rate[i, 0] * length[n]
+                largest = exponent if exponent > largest else largest  # quicker than Numba's max
         log_scale[row] = largest
         for n in range(length_start[row], length_start[row + 1]):
             size, log_size = length[n], math.log(length[n])
             own = length_weight[n] + power[0] * log_size - largest
+            powers = 0.0, power[1] * log_size, power[2] * log_size, power[3] * log_size, power[4] * log_size
             for i in range(first, last):
                 exponent = own + age_weight[i] + level[i, 0] - rate[i, 0] * size
                 if exponent > -NEGLIGIBLE:
-                    fish, count = math.exp(exponent), rings[i]
-                    out[row, count, 0] += fish
+                    fish, sums = math.exp(exponent), out[row, rings[i]]
+                    sums[0] += fish
                     for j in range(1, 5):
-                        out[row, count, j] += fish * (level[i, j] - rate[i, j] * size + power[j] * log_size)
+                        sums[j] += fish * (level[i, j] - rate[i, j] * size + powers[j])
                     if shifted:  # apart, so that the loop above has a fixed length and is unrolled
-                        out[row, count, 5] += fish * (level[i, 5] - rate[i, 5] * size)
+                        sums[5] += fish * (level[i, 5] - rate[i, 5] * size)
 
 
 def _sum(parameters: Floats, ages: Nodes, rings: Ints, lengths: Nodes, time: Ints) -> tuple[Floats, Floats]:

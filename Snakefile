@@ -1,6 +1,6 @@
 from fishmort.pipeline.run import Run
 
-study = Run.of(workflow)
+study = Run.of(workflow, config)
 
 
 report: "workflow/report/workflow.rst"
@@ -12,7 +12,6 @@ include: "workflow/rules/mullet.smk"
 
 
 rule all:
-    default_target: True
     input:
         rules.gather.output,
         rules.figures.output,

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=workflow/schemas/study.schema.json
 # The Monte Carlo study of Kienzle (2016), Table 1.
 # A study file needs only the keys that it changes. docs/study-file.md lists them all.
 

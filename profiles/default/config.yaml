@@ -7,4 +7,8 @@ rerun-incomplete: true
 # File names carry a hash of the settings and the code, so a change always shows in a job's input files.
 rerun-triggers: [mtime, input]
 
+# On a large run some job always dies. One that failed by its own doing fails again at once.
+retries: 3
+keep-going: true
+
 scheduler: greedy

@@ -1,7 +1,8 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and locking them."""
 
 from __future__ import annotations
 
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -30,11 +31,20 @@ def atomic(path: Path) -> Iterator[Path]:
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}{PARTIAL}")
     try:
         yield temporary
-        with temporary.open("rb") as written:
+        with temporary.open("r+b") as written:  # Windows syncs only a file that is open for writing
             os.fsync(written.fileno())  # a network file system may report a full disk only here
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def lock(descriptor: int, shared: bool = False, wait: bool = True) -> None:
+    """Held until the file is closed. Raises OSError on Windows, as on a file system that has no locks."""
+    try:
+        import fcntl
+    except ImportError:
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS)) from None
+    fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -1,9 +1,13 @@
 """Small studies, run by real processes."""
 
+import subprocess
+import sys
+
 import pandas as pd
 import yaml
 
 from fishmort.study import stages
+from fishmort.study.bundled import ROOT
 from fishmort.study.config import resolve
 from tests.commands import fishmort
 
@@ -13,6 +17,14 @@ SMALL = {
     "shard_size": 100,
 }
 TABLE_ONLY = ["run", "study.yaml", "--", "results/fits.parquet"]
+
+
+def snakemake(folder, *arguments, snakefile=ROOT / "Snakefile", status=0):
+    """Plain Snakemake, and all that it prints."""
+    words = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *arguments]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stderr + done.stdout
 
 
 def write_study(folder, **changes):

@@ -2,8 +2,6 @@
 
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -11,19 +9,12 @@ import pyarrow.parquet as pq
 import pytest
 
 import fishmort
-from fishmort.study.bundled import ROOT
 from tests.browser import check_page, opened
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
+from tests.workflow.runs import snakemake
 
 KEYS = ["strategy", "sample_size"]
-
-
-def snakemake(folder, *arguments):
-    words = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
-    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")

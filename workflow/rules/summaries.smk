@@ -21,14 +21,15 @@ rule gather:
     conda:
         study.environment
     shell:
-        "{params.job} gather {input.request:q} {output.fits:q} {input.shards:q} > {log:q} 2>&1"
+        "{params.job} gather {input.request:q} {output.fits:q} > {log:q} 2>&1"
 
 
 rule figures:
     """Draw the figures, and write the findings and the report."""
     input:
         request=study.requests["figures"],
-        tables=rules.gather.output,
+        fits=rules.gather.output.fits,
+        summaries=rules.gather.output.summaries,
         mullet=study.mullet,
     output:
         png=[

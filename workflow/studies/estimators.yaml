@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # Which estimator is best? All are fitted to the same samples, and see the same noisy catch.
 outdir: results/estimators
 replicates: 100

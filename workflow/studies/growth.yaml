@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # Does ageing a fixed number of fish from each length class bias the growth curve? See docs/growth.md.
 model: growth
 outdir: results/growth

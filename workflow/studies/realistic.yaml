@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # Does the interval hold when the data have a little of every error at once?
 outdir: results/realistic
 replicates: 400

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # The two fisheries of `realistic`, with one large error at a time.
 outdir: results/single_errors
 replicates: 400

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # The survival estimator's M, when fishing selects by size and fish differ in growth.
 # Needs the `assessment` extra. docs/assessment.md lists the settings.
 model: size_selective

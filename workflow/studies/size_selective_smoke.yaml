@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # The study `size_selective` in miniature, to check an installation.
 model: size_selective
 replicates: 40

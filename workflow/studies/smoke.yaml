@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # The paper's study in miniature, to check an installation.
 replicates: 10
 outdir: results/smoke

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 # The study `structures` in miniature, to check an installation.
 model: structures
 replicates: 3

@@ -6,6 +6,7 @@ import typer
 from fishmort.cli import options, output
 from fishmort.cli.file_options import with_options
 from fishmort.cli.fit_options import DataOptions
+from fishmort.pipeline.system import require_posix
 
 
 @with_options(DataOptions)
@@ -24,13 +25,14 @@ def command(
     ),
 ) -> None:
     """Say whether your M can be trusted, by running the study on your own fishery."""
+    require_posix()
     described = given.keywords() | {"longevity": longevity, "prior": prior}
     from fishmort.pipeline.check import checked
     from fishmort.pipeline.launch import arguments_for, snakemake
     from fishmort.report.check_findings import findings
 
     result = checked(
-        file, described, out, replicates, seed, lambda study: snakemake(arguments_for(study, cores), verbose)
+        file, described, out, replicates, seed, lambda study: snakemake(arguments_for(cores), study, verbose)
     )
     if as_json:
         output.print_json(result.summary())

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -14,10 +15,11 @@ def command(
     ] = "paper",
 ) -> None:
     """Write a commented study file to edit."""
-    from fishmort.study.bundled import study_file
+    from fishmort.study.bundled import SCHEMA, study_file
 
     path = file / "study.yaml" if file.is_dir() else file
     if path.exists():
         raise InputError(f"{path} already exists. Name another file.")
-    write_text(path, study_file(start).read_text(encoding="utf-8"))
+    text = study_file(start).read_text(encoding="utf-8")
+    write_text(path, re.sub(r"(?<=\$schema=)\S+/study\.schema\.json", SCHEMA.as_uri(), text))
     print(f"Wrote {path}. Edit it, then: fishmort run {path}")

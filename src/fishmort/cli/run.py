@@ -5,6 +5,7 @@ import typer
 
 from fishmort.cli import options
 from fishmort.errors import InputError
+from fishmort.pipeline.system import require_posix
 
 
 def command(
@@ -29,6 +30,7 @@ def command(
     verbose: options.Verbose = False,
 ) -> None:
     """Run a simulation study: simulate, sample, fit, compare, and report."""
+    require_posix()
     from fishmort.pipeline.launch import arguments_for, run_and_tell
     from fishmort.study.bundled import study_file
     from fishmort.study.config import dotted, read_study
@@ -45,5 +47,5 @@ def command(
     layers = [*map(dotted, changes or []), {"outdir": str(outdir)} if outdir else {}]
     checked = read_study([study_file(study)], layers)
     run_and_tell(
-        [*passed, *arguments_for(checked, cores, profile), *(["--dry-run"] if dry_run else [])], verbose
+        [*passed, *arguments_for(cores, profile), *(["--dry-run"] if dry_run else [])], checked, verbose
     )

@@ -5,7 +5,6 @@ hash of all the source that a kernel can call: its own package and the layers be
 lock, so the name also covers the kind of processor, and one process compiles while the others wait.
 """
 
-import fcntl
 import hashlib
 import os
 import tempfile
@@ -22,6 +21,7 @@ from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
+from fishmort.files import lock
 from fishmort.numerics.fingerprint import PACKAGE, fingerprint
 from fishmort.startup import compiling
 
@@ -58,8 +58,8 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 def _locked(path: Path) -> Iterator[None]:
     """A caller's lock is always taken before its callees', so no two processes can wait for each other."""
     with global_compiler_lock, ExitStack() as held:
-        with suppress(OSError):  # some cluster file systems have no locks
-            fcntl.flock(held.enter_context(path.open("a")), fcntl.LOCK_EX)
+        with suppress(OSError):  # Windows and some cluster file systems have no locks
+            lock(held.enter_context(path.open("ab")).fileno())
         yield
 
 

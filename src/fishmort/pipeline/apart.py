@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fishmort.errors import InputError
+from fishmort.pipeline.system import require_posix
 from fishmort.study.bundled import study_file
-from fishmort.study.config import Study, read_study, resolve
+from fishmort.study.config import Study, plain, read_study, resolve
 
 if TYPE_CHECKING:
     from fishmort.study.results import Results
@@ -57,15 +58,6 @@ def run_apart(
         raise (InputError if child.returncode == 2 else RuntimeError)(cause or "the run did not finish.")
 
 
-def _plain(value: Any) -> Any:
-    """As a study file would hold it."""
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else getattr(value, "tolist", lambda: value)()
-
-
 def run(
     study: str | os.PathLike[str] | Mapping[str, Any] = "paper",
     *,
@@ -80,12 +72,13 @@ def run(
     such as `replicates=10` or `grid={"ages": [8]}`, are laid over it. A wrong study raises
     `fishmort.InputError`, and a run that does not finish raises RuntimeError with its cause.
     """
+    require_posix()
     from fishmort.study.results import load
 
     if isinstance(study, Mapping):
-        checked = read_study([], [_plain(study), _plain(keys)])
+        checked = read_study([], [plain(study), plain(keys)])
     elif isinstance(study, str | os.PathLike):
-        checked = read_study([study_file(os.fspath(study))], [_plain(keys)])
+        checked = read_study([study_file(os.fspath(study))], [plain(keys)])
     else:
         raise InputError(f"study: must be a name, a file or a dict, but is {study!r}.")
     run_apart(checked, cores, profile, verbose)
@@ -98,10 +91,8 @@ def _serve(request: dict[str, Any]) -> None:
 
     try:
         with redirect_stdout(sys.stderr):
-            snakemake(
-                arguments_for(resolve(request["study"]), request["cores"], request["profile"]),
-                request["verbose"],
-            )
+            arguments = arguments_for(request["cores"], request["profile"])
+            snakemake(arguments, resolve(request["study"]), request["verbose"])
     except (InputError, OSError) as error:
         print(error)
         sys.exit(2 if isinstance(error, InputError) else 1)

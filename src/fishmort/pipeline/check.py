@@ -15,6 +15,7 @@ from fishmort.errors import InputError
 from fishmort.files import write_text
 from fishmort.pipeline import folder
 from fishmort.pipeline.apart import run_apart
+from fishmort.pipeline.system import require_posix
 from fishmort.readers.fishery import Span
 from fishmort.readers.stated import Pairs, Words
 from fishmort.readers.tables.table import is_path
@@ -124,6 +125,7 @@ def check(
     The data are given as to `fishmort.fit`. `out` receives study.yaml, the study's tables and report.html.
     """
     described = dict(locals())
+    require_posix()
     for name in "counts", "replicates", "seed", "out", "cores", "verbose":
         del described[name]
 

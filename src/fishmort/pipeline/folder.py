@@ -1,7 +1,6 @@
 """Taking an output folder for one run, and keeping it tidy."""
 
 import errno
-import fcntl
 import os
 import shutil
 import socket
@@ -11,7 +10,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from fishmort.errors import InputError
-from fishmort.files import PARTIAL
+from fishmort.files import PARTIAL, lock
 
 _held: dict[Path, int] = {}
 
@@ -22,13 +21,13 @@ def claim(outdir: Path) -> None:
         return
     try:
         outdir.mkdir(parents=True, exist_ok=True)
-        lock = os.open(outdir / ".lock", os.O_RDWR | os.O_CREAT, 0o666)  # jobs do not inherit it
+        held = os.open(outdir / ".lock", os.O_RDWR | os.O_CREAT, 0o666)  # jobs do not inherit it
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"outdir: {outdir} cannot be used as a folder: {error.strerror}.") from None
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        lock(held, wait=False)
     except BlockingIOError:
-        holder = os.read(lock, 200).decode(errors="replace")
+        holder = os.read(held, 200).decode(errors="replace")
         raise OSError(
             f"{outdir} is in use by another run ({holder}). Wait for it, or choose another outdir."
         ) from None
@@ -36,14 +35,14 @@ def claim(outdir: Path) -> None:
         # Some cluster file systems are mounted without locks. Atomic writes still protect the results.
         if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
             raise
-    os.ftruncate(lock, 0)
-    os.write(lock, f"process {os.getpid()} on {socket.gethostname()}".encode())
-    _held[outdir.resolve()] = lock
+    os.ftruncate(held, 0)
+    os.write(held, f"process {os.getpid()} on {socket.gethostname()}".encode())
+    _held[outdir.resolve()] = held
 
 
 def release(outdir: Path) -> None:
-    if (lock := _held.pop(outdir.resolve(), None)) is not None:
-        os.close(lock)
+    if (held := _held.pop(outdir.resolve(), None)) is not None:
+        os.close(held)
 
 
 @contextmanager
@@ -55,14 +54,14 @@ def bookkeeping(workdir: Path) -> Iterator[None]:
             own.mkdir(parents=True, exist_ok=True)
             (own / "fishmort").touch()
         mark = (own / "fishmort").open("r+")
-        fcntl.flock(mark, fcntl.LOCK_SH)
+        lock(mark.fileno(), shared=True)
     except OSError:
         mark = None
     with mark or nullcontext():
         yield
         if mark:
             with suppress(OSError):
-                fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                lock(mark.fileno(), wait=False)
                 shutil.rmtree(own)
 
 

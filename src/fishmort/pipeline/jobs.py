@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fishmort.errors import guarded
 from fishmort.files import Damaged, write_csv
+from fishmort.pipeline.attempts import RECORDS, attempt
 from fishmort.startup import announce_compiling, start_quickly
 
 if TYPE_CHECKING:
@@ -40,15 +40,24 @@ def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
     print(f"{name}: {len(shard):,} populations")
 
 
-def _summary(name: str, request: Path, output: Path, inputs: list[Path]) -> None:
+def _gather(study: Study, output: Path) -> None:
+    """It finds the shards itself, since a command line cannot list many."""
+    from fishmort.study import shards
+    from fishmort.study.fits_columns import FitsColumns
+    from fishmort.study.fits_table import gather
+    from fishmort.study.identity import design_key
+    from fishmort.study.performance import write_summaries
+
+    design = output.parent / "shards" / design_key(study)
+    chain = shards.covering(study.populations, shards.finished_in(design))
+    gather(study, [design / "compared" / f"{shards.shard_name(shard)}.parquet" for shard in chain], output)
+    write_summaries(FitsColumns(study, output), output.parent)
+
+
+def _summary(name: str, request: Path, output: Path, _: list[Path]) -> None:
     study, outdir = _study(request.read_text()), request.parents[1]
     if name == "gather":
-        from fishmort.study.fits_columns import FitsColumns
-        from fishmort.study.fits_table import gather
-        from fishmort.study.performance import write_summaries
-
-        gather(study, inputs, output)
-        write_summaries(FitsColumns(study, output), outdir)
+        _gather(study, output)
     elif name == "mullet":
         from fishmort.analysis.mullet import case_study
 
@@ -83,4 +92,5 @@ def run(name: str, study: str, output: str, *inputs: str) -> None:
 if __name__ == "__main__":
     start_quickly()
     announce_compiling()
-    guarded(lambda: run(*sys.argv[1:]))
+    rule, request, made = sys.argv[1:4]
+    sys.exit(attempt(lambda: run(*sys.argv[1:]), Path(request).parent / RECORDS / Path(made).stem))

@@ -5,14 +5,18 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from contextlib import nullcontext, redirect_stderr
+from contextlib import ExitStack, redirect_stderr
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fishmort.errors import guarded
-from fishmort.pipeline import folder
-from fishmort.pipeline.run import Run, packed
+from fishmort.errors import InputError, guarded
+from fishmort.pipeline import folder, given
+from fishmort.pipeline.run import Run
+from fishmort.pipeline.system import ensure_cache
 from fishmort.startup import imported_later, start_quickly
+from fishmort.study import plugins
 from fishmort.study.bundled import ROOT, WORKFLOW
 from fishmort.study.config import Study
 from fishmort.yaml_files import read_yaml
@@ -29,9 +33,12 @@ class Failed(OSError):
     """A run that did not finish. The message is its cause."""
 
 
-def arguments_for(study: Study, cores: int | None = None, profile: str | None = None) -> list[str]:
-    """Cluster jobs are handed the study itself, so editing its file cannot disturb a run."""
-    arguments = ["--config", packed(study), *(["--cores", str(cores)] if cores else [])]
+def arguments_for(cores: int | None = None, profile: str | None = None) -> list[str]:
+    arguments = ["--cores", str(cores)] if cores else []
+    if profile == "slurm" and not (Path(profile).exists() or find_spec("snakemake_executor_plugin_slurm")):
+        raise InputError(
+            "--profile slurm needs snakemake-executor-plugin-slurm, which fishmort installs on Linux only."
+        )
     if profile:
         bundled = WORKFLOW / "profiles" / profile
         arguments += [
@@ -76,41 +83,56 @@ def _quieten(parsed: Namespace) -> list[str]:
     return logger.LogHandler.errors
 
 
-def snakemake(arguments: list[str], verbose: bool = False) -> Run | None:
-    """Run the workflow, on all cores unless `arguments` say otherwise. Returns the run, if it is whole."""
-    start_quickly()
-    with imported_later("pandas"):  # the Slurm plug-in imports it for a report that few ask for
-        from snakemake import cli
+def _execute(parser: Any, parsed: Namespace) -> bool:
+    from snakemake import cli
 
-    parser, parsed = _parse(arguments)
-    quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING.split()))
-    errors, Run.launched = _quieten(parsed) if quiet else [], True
-    with folder.bookkeeping(Path(parsed.directory or ".")) if quiet else nullcontext():
-        try:
-            finished = cli.args_to_api(parsed, parser)
-        except KeyboardInterrupt:
-            sys.exit(128 + signal.SIGINT)
-        except Exception as error:
-            cli.print_exception(error)
-            finished = False
+    try:
+        return bool(cli.args_to_api(parsed, parser))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    except Exception as error:
+        cli.print_exception(error)
+        return False
+    finally:
         for thread in threading.enumerate():
             # Snakemake's scheduler leaves a timer that would delay the exit by a second.
             if isinstance(thread, threading.Timer):
                 thread.cancel()
-        run = Run.current
+
+
+def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = False) -> Run | None:
+    """Run the workflow, on all cores unless `arguments` say otherwise. Returns the run, if it is whole."""
+    start_quickly()
+    with imported_later("pandas"):  # the Slurm plug-in imports it for a report that few ask for
+        import_module("snakemake.cli")
+
+    parser, parsed = _parse(arguments)
+    quiet = not (verbose or any(getattr(parsed, name, None) for name in SPEAKING.split()))
+    errors, Run.launched = _quieten(parsed) if quiet else [], True
+    workdir = Path(parsed.directory or ".")
+    plugins.look_in(Path.cwd())  # before --directory leads elsewhere
+    with ExitStack() as during:
+        if quiet:
+            during.enter_context(folder.bookkeeping(workdir))
+        if study:
+            parsed.config = [*(parsed.config or []), during.enter_context(given.handed(study, workdir))]
+        ensure_cache(workdir / ".snakemake" / "cache")
+        finished, run = _execute(parser, parsed), Run.current()
         if not finished:
             causes = run.causes() if run else []
             sys.stderr.writelines(f"{error}\n" for error in errors if not causes)
-            raise Failed("\nerror: ".join(causes) or "the run did not finish. The same command resumes it.")
+            raise Failed("\nerror: ".join([run.missing() if run else "the run did not start.", *causes]))
     return run if run and run.conclude() else None
 
 
-def run_and_tell(arguments: list[str], verbose: bool = False) -> None:
-    if run := snakemake(arguments, verbose):
+def run_and_tell(arguments: list[str], study: Study | None = None, verbose: bool = False) -> None:
+    if run := snakemake(arguments, study, verbose):
         run.print_findings()
 
 
 if __name__ == "__main__":
     guarded(
-        lambda: run_and_tell([word for word in sys.argv[1:] if word != "--verbose"], "--verbose" in sys.argv)
+        lambda: run_and_tell(
+            [word for word in sys.argv[1:] if word != "--verbose"], None, "--verbose" in sys.argv
+        )
     )

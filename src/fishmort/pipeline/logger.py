@@ -13,6 +13,7 @@ from fishmort.study.shards import shard_named
 
 NAME = "fishmort"
 SUBMITTED = "has been submitted with"  # a cluster's number for a job, which its owner needs
+RESTARTING = "Trying to restart job"
 
 
 class LogHandler(LogHandlerBase):
@@ -21,7 +22,7 @@ class LogHandler(LogHandlerBase):
     errors: ClassVar[list[str]] = []  # Snakemake makes the instance, and drops it
 
     def __post_init__(self) -> None:
-        self._meter = Meter()
+        self._meter, self._retried = Meter(), False
         self.errors.clear()
 
     def _job(self, run: Run, record: Any) -> Job:
@@ -45,8 +46,10 @@ class LogHandler(LogHandlerBase):
         self._meter.begin(seconds, run.study.fits, run.study.fits - unfitted)
 
     def emit(self, record: Any) -> None:
-        event, run = getattr(record, "event", None), Run.current
+        event, run = getattr(record, "event", None), Run.current()
         if record.levelno >= logging.ERROR:
+            if event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
+                self.errors.clear()  # many jobs may fail many times, and the last tells as much
             self.errors.append(self.format(record))
         elif run and event == LogEvent.RUN_INFO:
             self._begin(run, record.stats)
@@ -54,6 +57,9 @@ class LogHandler(LogHandlerBase):
             self._meter.started(record.jobid, self._job(run, record))
         elif event == LogEvent.JOB_FINISHED:
             self._meter.finished(record.job_id)
+        elif record.getMessage().startswith(RESTARTING) and not self._retried:
+            self._retried = True
+            self._meter.say("A job failed. It is tried again, while the others go on.")
         elif event is None and (record.levelno == logging.WARNING or SUBMITTED in record.getMessage()):
             self._meter.say(record.getMessage())
 

@@ -8,51 +8,53 @@ read, since a command line cannot hold a large one.
 
 import atexit
 import json
-import math
+import os
 import shlex
+import shutil
 import sys
 import tempfile
 import time
-import zlib
 from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar
 
 from fishmort import __version__
-from fishmort.errors import guarded
+from fishmort.errors import InputError, guarded
 from fishmort.files import write_text
 from fishmort.numerics.fingerprint import PACKAGE, fingerprint
-from fishmort.pipeline import folder
+from fishmort.pipeline import folder, given, resources
+from fishmort.pipeline.attempts import RECORDS
 from fishmort.report.study.catalogue import all_figures, caption_file, figures_of
-from fishmort.study import shards
+from fishmort.study import plugins, shards
 from fishmort.study.bundled import ROOT
-from fishmort.study.config import Study, read_study
+from fishmort.study.config import Study
 from fishmort.study.identity import design_key, digest, model_code
 
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
-PACKED = "packed_study"
 MULLET_TABLES = ("data", "probabilities", "truncation", "weighting", "widths", "profile")
 JOB_SECONDS = {"all": 0.0, "mullet": 1.0, "gather": 0.7, "figures": 4.0}  # any other job, 0.5
-SLACK = 10  # a job's time limit over its expected time
 
 
-def packed(study: Study) -> str:
-    """The whole study as one word for `--config`, which no shell or YAML parser on the way can alter."""
-    return f"{PACKED}=z{zlib.compress(json.dumps(study.document).encode()).hex()}"  # the z keeps it text
-
-
-def _read(files: list[Path], changes: dict[str, Any]) -> Study:
-    if word := changes.pop(PACKED, "")[1:]:
-        return read_study([], [json.loads(zlib.decompress(bytes.fromhex(word))), changes])
-    return read_study(files or [ROOT / "config.yaml"], [changes])
+def _environment(workflow: Any, has_parent: bool) -> str | None:
+    """The rules name it for Snakemake's reports. Jobs run where the study was read, so it is never built."""
+    if "CONDA" not in {method.name for method in workflow.deployment_settings.deployment_method}:
+        return str(ROOT / "envs" / "environment.yaml")
+    if has_parent:  # whose own rules may need conda
+        return None
+    raise InputError(
+        "--sdm conda (--use-conda) is not supported: fishmort's jobs run in the environment that starts "
+        "them, which may be a conda environment. Leave the option out."
+    )
 
 
 class Run:
+    """Paths are as the rules state them. A module's `prefix` moves the files, and `_on_disk` says where."""
+
     STAGES = ("simulate", "sample", "fit", "compare")
     launched: ClassVar[bool] = False  # by fishmort, which then concludes it. Plain Snakemake does not
-    current: ClassVar["Run | None"] = None  # that of this process, if it may write
+    writing: ClassVar[dict[Path, "Run"]] = {}  # the runs of this process that may write, by their folders
 
-    def __init__(self, study: Study, workflow: Any) -> None:
+    def __init__(self, study: Study, workflow: Any, environment: str | None) -> None:
         self.study, self._workflow, self._cost = study, workflow, shards.Cost.of(study)
         config, key = study.config, design_key(study)
         self.outdir = Path(config.outdir)
@@ -62,11 +64,11 @@ class Run:
         self.figures = figures_of(study)
         self.summaries = [str(self.outdir / name) for name in SUMMARIES]
         self.mullet = [str(self.outdir / "mullet" / f"{name}.csv") for name in MULLET_TABLES if config.mullet]
-        self.environment = str(ROOT / "envs" / "environment.yaml")
+        self.environment = environment
         self._workdir, self._began = Path.cwd(), time.time()
+        self._prefixed = workflow.modifier.path_modifier.replace_prefix
         # -P keeps a user's own random.py, say, from hiding the standard library's.
         self.job = f"{shlex.quote(sys.executable)} -P -m fishmort.pipeline.jobs"
-        self.slurm = {f"slurm_{name}": value for name, value in config.slurm if value}
 
         tables = digest(key, config.replicates, __version__, fingerprint([PACKAGE / "study"]))
         captions = [caption_file(name).read_text() for name in self.figures]
@@ -84,30 +86,49 @@ class Run:
         self.requests["design"] = str(self.shard_folder / "design.json")
 
     @classmethod
-    def of(cls, workflow: Any) -> "Run":
-        """Read the study as fishmort does, since Snakemake would merge it over config.yaml."""
-
+    def of(cls, workflow: Any, config: dict[str, Any]) -> "Run":
         def start() -> Run:
-            given = workflow.config_settings
-            run = cls(_read(given.configfiles, dict(given.config)), workflow)
+            environment = _environment(workflow, given.has_parent(workflow, config))
+            run = cls(given.study_of(workflow, config), workflow, environment)
             if require := run.study.model.require:
                 require()
+            os.environ[plugins.FOLDERS] = plugins.folders()
             if workflow.is_main_process and workflow.output_settings.dryrun:
                 run._pretend_requests()
             elif workflow.is_main_process:
-                folder.claim(run.outdir)
-                folder.discard_leftovers(run.outdir, run._files())
-                run._record_requests()
-                cls.current = run
-                if not cls.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
-                    atexit.register(run._at_exit)
+                run._begin()
             return run
 
         return guarded(start)
 
+    @classmethod
+    def current(cls) -> "Run | None":
+        return next(iter(cls.writing.values()), None)
+
+    def _on_disk(self, path: Path | str) -> Path:
+        return self._workdir / str(self._prefixed(str(path)))
+
+    @property
+    def _folder(self) -> Path:
+        return self._on_disk(self.outdir / "logs").parent
+
+    def _begin(self) -> None:
+        if earlier := self.writing.get(self._folder):  # each `use rule` reads the Snakefile again
+            if earlier.requests != self.requests:
+                raise InputError(f"outdir: two studies write to {self.outdir}. Give each its own.")
+            return
+        folder.claim(self._shown(self._folder))
+        folder.discard_leftovers(self._folder, self._files())
+        for request in self.requests.values():
+            shutil.rmtree(self._on_disk(request).with_name(RECORDS), ignore_errors=True)
+        self._record_requests()
+        self.writing[self._folder] = self
+        if not self.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
+            atexit.register(self._at_exit)
+
     def _record_requests(self) -> None:
         """Before any job is planned, since to Snakemake an input that is missing is not a newer one."""
-        for path in map(Path, self.requests.values()):
+        for path in map(self._on_disk, self.requests.values()):
             if not path.exists():
                 for earlier in path.parent.glob(f"{path.name.partition('-')[0]}-*.json"):
                     earlier.unlink()
@@ -117,7 +138,7 @@ class Run:
         """A dry run writes nothing in the output folder, so a new request stands elsewhere."""
         self._scratch = tempfile.TemporaryDirectory(prefix="fishmort-")
         for kind, path in self.requests.items():
-            if not Path(path).exists():
+            if not self._on_disk(path).exists():
                 self.requests[kind] = str(Path(self._scratch.name, Path(path).name))
                 Path(self.requests[kind]).touch()
 
@@ -127,24 +148,27 @@ class Run:
     def _files(self) -> list[Path]:
         drawn = [self.figure(name, kind) for name in self.figures for kind in ("png", "pdf")]
         named = [*self.summaries, *drawn, *self.mullet, *self.requests.values()]
-        stages = self.shard_folder.glob("*/[0-9]*")
-        return [self.outdir / "fits.parquet", self.outdir / "report.html", *map(Path, named), *stages]
+        stages = self._on_disk(self.shard_folder).glob("*/[0-9]*")
+        return [
+            self._folder / "fits.parquet",
+            self._folder / "report.html",
+            *map(self._on_disk, named),
+            *stages,
+        ]
 
     def shards(self, stage: str) -> list[str]:
         """The files of one stage that cover the study. The executor is not known until jobs are planned."""
         asked = self._workflow.resource_settings.resources.get("shard_seconds")
         usual = shards.CLUSTER_SECONDS if self._workflow.non_local_exec else shards.LAPTOP_SECONDS
         sizes = shards.block_sizes(self.study, float(getattr(asked, "value", asked) or usual))
-        finished = [
-            shards.shard_named(path.stem) for path in self.shard_folder.glob("compared/[0-9]*.parquet")
-        ]
+        finished = shards.finished_in(self._on_disk(self.shard_folder))
         suffix = ".parquet" if stage == "compared" else ".npz"
         planned = shards.plan(self.study.populations, *sizes, finished)
         return [str(self.shard_folder / stage / f"{shards.shard_name(shard)}{suffix}") for shard in planned]
 
     def pending(self) -> list[range]:
         """The shards that are not finished, the smallest first."""
-        paths = map(Path, self.shards("compared"))
+        paths = map(self._on_disk, self.shards("compared"))
         return sorted((shards.shard_named(path.stem) for path in paths if not path.exists()), key=len)
 
     def seconds(self, rule: str, shard: range = range(0)) -> float:
@@ -157,22 +181,7 @@ class Run:
         return [*self.shards("populations"), *self.shards("samples")] if self.keep_stages else []
 
     def shard_resources(self, stage: str) -> dict[str, Any]:
-        cost, methods = self._cost, len(self.study.methods)
-        seconds = cost.fitting if stage == "fit" else cost.simulating
-        row_bytes = 250 if stage == "compare" else 0
-
-        def size(wildcards: Any) -> int:
-            return len(shards.shard_named(wildcards.shard))
-
-        return {
-            "runtime": lambda wildcards: (
-                5 + math.ceil(SLACK * (cost.startup + seconds * size(wildcards)) / 60)
-            ),
-            "mem_mb": lambda wildcards: (
-                700 + cost.megabytes + math.ceil(row_bytes * methods * size(wildcards) / 1e6)
-            ),
-            **self.slurm,
-        }
+        return resources.of_shard(self.study, self._cost, stage)
 
     def drawing_threads(self, _: Any) -> int:
         """Each copies the columns that it draws, so a cluster's job and a large study get only one."""
@@ -180,35 +189,55 @@ class Run:
         return 1 if alone else min(max(len(self.figures), 1), 4)
 
     def summary_resources(self) -> dict[str, Any]:
-        millions = self.study.fits / 1e6
-        return {"runtime": 5 + math.ceil(millions), "mem_mb": 700 + math.ceil(80 * millions), **self.slurm}
+        return resources.of_summary(self.study)
+
+    def _shown(self, path: Path) -> Path:
+        return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+    def _has_findings(self) -> bool:
+        request, findings = self._on_disk(self.requests["figures"]), self._folder / "findings.txt"
+        return request.exists() and findings.exists() and findings.stat().st_mtime >= request.stat().st_mtime
 
     def causes(self) -> list[str]:
-        return folder.causes_of_failure(self._workdir / self.logs, self._began)
+        return folder.causes_of_failure(self._shown(self._folder / "logs"), self._began)
+
+    def missing(self) -> str:
+        """What a run that failed has left to do."""
+        if pending := sorted(self.pending(), key=lambda shard: shard.start):
+            names = ", ".join([*map(shards.shard_name, pending[:5]), *(["..."] if pending[5:] else [])])
+            fits = sum(map(len, pending)) * len(self.study.methods)
+            left = (
+                f"{len(pending):,} of {len(self.shards('compared')):,} shards ({names}), with {fits:,} of "
+                f"{self.study.fits:,} fits, and so the tables and the report"
+            )
+        else:
+            left = "only the summaries, since every shard is done"
+        return (
+            f"the study did not finish. Still missing: {left}. "
+            "What is done is kept, and the same command finishes it."
+        )
 
     def conclude(self) -> bool:
         """Whether the study is now whole. If so, remove what only earlier studies made."""
-        outdir, request = self._workdir / self.outdir, self._workdir / self.requests["figures"]
-        findings = outdir / "findings.txt"
-        if not (self._workflow.executor_plugin and request.exists() and findings.exists()):
+        if not (self._workflow.executor_plugin and self._has_findings()):
             return False
-        if findings.stat().st_mtime < request.stat().st_mtime:
-            return False
-        folder.discard_other_designs(self._workdir / self.shard_folder)
+        folder.discard_other_designs(self._on_disk(self.shard_folder))
         for name, kind in product(set(all_figures()) - set(self.figures), ("png", "pdf")):
-            (self._workdir / self.figure(name, kind)).unlink(missing_ok=True)
-        for earlier in [] if self.mullet else request.parent.glob("mullet-*.json"):
+            self._on_disk(self.figure(name, kind)).unlink(missing_ok=True)
+        for earlier in [] if self.mullet else self._folder.glob(".requests/mullet-*.json"):
             for name in MULLET_TABLES:
-                (outdir / "mullet" / f"{name}.csv").unlink(missing_ok=True)
+                (self._folder / "mullet" / f"{name}.csv").unlink(missing_ok=True)
             earlier.unlink()
         return True
 
     def print_findings(self) -> None:
-        findings = (self._workdir / self.outdir / "findings.txt").read_text(encoding="utf-8")
-        print(f"\n{findings}\nReport: {self.outdir / 'report.html'}", flush=True)
+        findings = (self._folder / "findings.txt").read_text(encoding="utf-8")
+        print(f"\n{findings}\nReport: {self._shown(self._folder / 'report.html')}", flush=True)
 
     def _at_exit(self) -> None:
         if self.conclude():
             self.print_findings()
+        elif getattr(self._workflow.scheduler, "failed", None):
+            print(f"error: {self.missing()}", file=sys.stderr)
         for cause in self.causes():
             print(f"error: {cause}", file=sys.stderr)

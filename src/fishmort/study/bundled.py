@@ -7,6 +7,7 @@ from fishmort.numerics.fingerprint import PACKAGE
 
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 WORKFLOW = ROOT / "workflow"
+SCHEMA = WORKFLOW / "schemas" / "study.schema.json"
 
 
 def bundled_studies() -> dict[str, Path]:

@@ -1,5 +1,6 @@
 """A study file, checked and completed with its operating model's defaults."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -140,6 +141,15 @@ def resolve(document: Mapping[str, Any]) -> Study:
             "Split the study by seed."
         )
     return study
+
+
+def plain(value: Any) -> Any:
+    """As a study file would hold it."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else getattr(value, "tolist", lambda: value)()
 
 
 def dotted(assignment: str) -> dict[str, Any]:

@@ -104,28 +104,27 @@ class Rows:
 
 def gather(study: Study, shards: Sequence[Path], output: Path) -> None:
     """Join shards that cover the study, a row group at a time."""
-    fields, seconds, reached = [], np.zeros(len(study.methods)), 0
+    fields, seconds = set(), np.zeros(len(study.methods))
     for path in shards:
         shard = shard_named(path.stem)
         with store.opened(path) as file:
-            fields += list(file.schema_arrow)
+            fields |= set(file.schema_arrow)
             whole = file.metadata.num_rows == len(shard) * len(study.methods)
         if not whole:
             raise Damaged(path)
-        reached = shard.stop if shard.start == reached else -1
         seconds += store.about(path)["seconds"]
-    if reached != study.populations:
-        raise RuntimeError("the shards do not cover the study")
-    schema = _schema(study, fields)
+    schema = _schema(study, list(fields))
 
     def tables() -> Iterator[pa.Table]:
         for path in shards:
             with store.opened(path) as file:
                 for group in range(file.num_row_groups):
                     table = file.read_row_group(group, use_threads=False)
-                    missing = pa.array(np.full(len(table), np.nan))
                     columns = [
-                        table[name] if name in table.column_names else missing for name in schema.names
+                        table[each.name]
+                        if each.name in table.column_names
+                        else pa.nulls(len(table), each.type)
+                        for each in schema
                     ]
                     yield pa.table(columns, schema=schema)
 

@@ -27,6 +27,7 @@ SUMMARIES = {
     "fits_columns.py",
     "results.py",
     "replay.py",
+    "schema.py",
     "planning",
     "check",
     "__pycache__",

@@ -1,6 +1,6 @@
 """The tables that summarise fits.parquet."""
 
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fishmort.files import write_csv
+from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import STATUSES
 from fishmort.study import store
 from fishmort.study.fits_columns import FitsColumns
@@ -48,37 +49,34 @@ def performance(fits: FitsColumns) -> pd.DataFrame:
     return table.astype(dict.fromkeys(whole, "Int64"))
 
 
+def _pair(fits: FitsColumns, first: int, second: int, differences: Floats) -> dict[str, Any]:
+    known = differences[np.isfinite(differences)]
+    lead, error = mean(known)
+    leader = fits.study.methods[first if lead < 0 else second].estimator
+    named = {
+        "abs_error_difference": (lead, error),
+        "median_abs_error_difference": median(known),
+        "closer": share(int((known < 0).sum()), known.size),
+    }
+    return (
+        {**_method(fits, first), **_method(fits, second, "other_")}
+        | {"pairs": known.size, "unpaired": differences.size - known.size, **with_errors(named)}
+        | {"winner": leader if abs(lead) > DECISIVE * error else "undecided"}
+    )
+
+
 def paired(fits: FitsColumns) -> pd.DataFrame:
     """Differences in absolute error on the same populations. Below 0 favours the first estimator."""
-    methods, rows = fits.study.methods, []
+    methods, groups, rows = fits.study.methods, fits.groups(fits.summary_axes), []
     for parameter in fits.parameters if len(fits.study.config.estimators) > 1 else []:
         misses = np.abs(fits[f"{parameter}_hat"] - fits[f"{parameter}_true"])
-        for labels, scenarios in fits.groups(fits.summary_axes):
-            for first, second in combinations(fits.methods_of(misses), 2):
-                if methods[first].estimator == methods[second].estimator:
-                    continue
+        pairs = list(combinations(fits.methods_of(misses), 2))
+        for (labels, scenarios), (first, second) in product(groups, pairs):
+            if methods[first].estimator != methods[second].estimator:
                 differences = (misses[:, scenarios, first] - misses[:, scenarios, second]).ravel()
-                known = differences[np.isfinite(differences)]
-                lead, error = mean(known)
-                leader = methods[first if lead < 0 else second].estimator
-                named = {
-                    "abs_error_difference": (lead, error),
-                    "median_abs_error_difference": median(known),
-                    "closer": share(int((known < 0).sum()), known.size),
-                }
-                rows.append(
-                    {
-                        **labels,
-                        "parameter": parameter,
-                        **_method(fits, first),
-                        **_method(fits, second, "other_"),
-                    }
-                    | {"pairs": known.size, "unpaired": differences.size - known.size, **with_errors(named)}
-                    | {"winner": leader if abs(lead) > DECISIVE * error else "undecided"}
-                )
-    return pd.DataFrame(
-        rows, columns=None if rows else ["parameter", "estimator", "other_estimator", "winner"]
-    )
+                rows.append({**labels, "parameter": parameter} | _pair(fits, first, second, differences))
+    example = {**groups[0][0], "parameter": ""} | _pair(fits, 0, 0, np.empty(0))
+    return pd.DataFrame(rows) if rows else pd.DataFrame([example])[:0]
 
 
 def cost(fits: FitsColumns, seconds: list[float]) -> pd.DataFrame:
@@ -100,5 +98,8 @@ def write_summaries(fits: FitsColumns, outdir: Path) -> None:
     }
     for name, table in tables.items():
         arrow = pa.Table.from_pandas(table, preserve_index=False)
+        # Before pandas 3, a column of text has no type until it has a row.
+        fields = [each.with_type(pa.string()) if each.type == pa.null() else each for each in arrow.schema]
+        arrow = arrow.cast(pa.schema(fields, arrow.schema.metadata))
         store.write(outdir / f"{name}.parquet", arrow.schema, [arrow], {"config": about["config"]})
         write_csv(outdir / f"{name}.csv", table)

@@ -4,6 +4,7 @@ It sees one replicate at a time. Whatever it raises becomes a `failed` row.
 """
 
 import inspect
+import os
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -22,6 +23,8 @@ from fishmort.study.models.paper import PAPER, AgeTable
 from fishmort.study.seeds import Streams
 
 SECONDS = 0.01  # a call's assumed cost, unless the function has the attribute `seconds`
+FOLDERS = "FISHMORT_CODE_FOLDERS"  # the variable by which a run tells its jobs where it found the code
+_folders: dict[str, Path] = {}
 _sources: dict[str, list[Path]] = {}
 
 
@@ -33,9 +36,20 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"[:500]
 
 
+def look_in(*places: Path | str) -> None:
+    """After everything that is installed."""
+    for folder in map(str, places):
+        if folder and folder not in sys.path:
+            sys.path.append(folder)
+
+
+def folders() -> str:
+    """Those that held the plug-ins loaded so far, as a value for `FOLDERS`."""
+    return os.pathsep.join(dict.fromkeys(map(str, _folders.values())))
+
+
 def _load(name: str, key: str) -> Callable[..., Any]:
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+    look_in(*os.environ.get(FOLDERS, "").split(os.pathsep), Path.cwd())
     before = set(sys.modules)
     try:
         function: Callable[..., Any] = resolve_name(name)
@@ -54,6 +68,7 @@ def _load(name: str, key: str) -> Callable[..., Any]:
     installed = (Path(sys.prefix), Path(sys.base_prefix), Path(__file__).parents[1])
     beside = [Path(file) for file in imported if file and not any(map(Path(file).is_relative_to, installed))]
     _sources.setdefault(name, own + beside)
+    _folders[name] = own[0].absolute().parent
     return function
 
 

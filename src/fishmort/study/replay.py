@@ -113,7 +113,8 @@ def _stored_row(path: Path, row: int) -> dict[str, Any]:
         group = 0
         while row >= (rows := file.metadata.row_group(group).num_rows):
             row, group = row - rows, group + 1
-        return dict(file.read_row_group(group).slice(row, 1).to_pylist()[0])
+        stored = file.read_row_group(group).slice(row, 1).to_pylist()[0]
+    return {name: np.nan if value is None else value for name, value in stored.items()}
 
 
 def replay(outdir: Path, row: int | Mapping[str, str]) -> Replay:

@@ -7,6 +7,7 @@ those numbers, so it spans scenarios, and more replicates only add to the end.
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 
 from fishmort.study.config import Study
@@ -23,6 +24,24 @@ def shard_name(shard: range) -> str:
 
 def shard_named(name: str) -> range:
     return range(*map(int, name.split("-")))
+
+
+def finished_in(design: Path) -> list[range]:
+    return [shard_named(path.stem) for path in design.glob("compared/[0-9]*.parquet")]
+
+
+def covering(populations: int, finished: Iterable[range]) -> list[range]:
+    """Finished shards that follow on from each other to the end. Runs with other plans may have left more."""
+    ending_at = {0: range(0)}
+    for shard in sorted(finished, key=lambda each: (each.start, each.stop)):
+        if shard.start in ending_at:
+            ending_at.setdefault(shard.stop, shard)
+    if populations not in ending_at:
+        raise FileNotFoundError("a finished shard has gone missing. Run the study again.")
+    chain = [ending_at[populations]]
+    while chain[-1].start:
+        chain.append(ending_at[chain[-1].start])
+    return chain[::-1]
 
 
 @dataclass(frozen=True)

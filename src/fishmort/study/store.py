@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -15,6 +16,22 @@ from fishmort.files import Damaged, atomic
 
 FORMAT_VERSION = 1
 PREFIX = "fishmort."
+
+
+def _with_nulls(column: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:
+    """In place of NaN, which DuckDB and Polars sort above every number. pandas reads both as NaN.
+
+    It works on buffers, since PyArrow's conversions would spend a third of a short job importing pandas.
+    """
+    if column.type != pa.float64() or not len(column):
+        return column
+    whole = column.combine_chunks()
+    flags, data = whole.buffers()
+    size = whole.offset + len(whole)
+    known = np.packbits(~np.isnan(np.frombuffer(data, np.float64, size)), bitorder="little")
+    if flags is not None:
+        known &= np.frombuffer(flags, np.uint8, known.size)
+    return pa.Array.from_buffers(whole.type, len(whole), [pa.py_buffer(known), data], offset=whole.offset)
 
 
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], about: Mapping[str, Any]) -> None:
@@ -30,7 +47,8 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], about: Mapp
         pq.ParquetWriter(temporary, schema.with_metadata(metadata), **options) as writer,
     ):
         for table in tables:
-            writer.write_table(table, row_group_size=250_000)
+            nulled = pa.Table.from_arrays(list(map(_with_nulls, table.columns)), schema=schema)
+            writer.write_table(nulled, row_group_size=250_000)
 
 
 @contextmanager

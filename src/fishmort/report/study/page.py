@@ -56,7 +56,9 @@ def _provenance(tables: Tables) -> list[Section]:
 def _sections(tables: Tables) -> list[Section]:
     pictures = [
         Picture(
-            name, figure_file(tables, name, "png"), f"Figure {n}. {caption_file(name).read_text().strip()}"
+            name,
+            figure_file(tables, name, "png"),
+            f"Figure {n}. {caption_file(name).read_text(encoding='utf-8').strip()}",
         )
         for n, name in enumerate(figures_of(tables.study), start=1)
     ]

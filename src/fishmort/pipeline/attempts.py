@@ -1,0 +1,70 @@
+"""Telling a job that was stopped from one that would fail again.
+
+Snakemake retries every failure alike. So a job works in a child process, and if that fails by its own doing,
+even by a crash, the cause is recorded. Later attempts print the record and fail at once.
+"""
+
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from fishmort.errors import InputError, MissingExtra
+from fishmort.files import Damaged, write_text
+
+RECORDS = "failed"  # a folder beside the request. Each run starts with none
+PASSING = os.EX_TEMPFAIL
+# Any other comes from a person or the machine. A real Ctrl-C also reaches the parent, which records nothing.
+OWN_SIGNALS = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGINT)
+
+
+def _outcome(work: Callable[[], object]) -> tuple[int, str]:
+    try:
+        work()
+    except (InputError, MissingExtra, Damaged) as error:
+        return 1, f"error: {error}"
+    except (OSError, MemoryError) as error:
+        return PASSING, f"error: {str(error) or 'a job ran out of memory.'}"
+    except BaseException as error:
+        last = traceback.format_exception_only(error)[0].splitlines()[0]
+        return 1, f"{traceback.format_exc()}error: a job crashed: {last}"
+    return 0, ""
+
+
+def _sudden(status: int) -> str:
+    if status > 0:
+        return f"error: a job ended itself with the exit status {status}."
+    hint = ", as it is when memory runs out" if status == -signal.SIGKILL else ""
+    return f"error: a job was ended by signal {-status} ({signal.strsignal(-status)}){hint}."
+
+
+def attempt(work: Callable[[], object], record: Path) -> int:
+    """Returns the exit status, in both processes."""
+    if record.exists():
+        print(record.read_text(encoding="utf-8"), file=sys.stderr)
+        return 1
+    listening, telling = os.pipe()
+    if not (child := os.fork()):
+        os.close(listening)
+        status, cause = _outcome(work)
+        with suppress(OSError), os.fdopen(telling, "w", encoding="utf-8", errors="replace") as pipe:
+            pipe.write(cause)
+        return status
+    os.close(telling)
+    try:
+        with os.fdopen(listening, encoding="utf-8") as pipe:
+            cause = pipe.read()
+    except KeyboardInterrupt:
+        os.waitpid(child, 0)  # which has had the same signal, and is removing its unfinished file
+        return 128 + signal.SIGINT
+    if not (status := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])):
+        return 0
+    cause = cause or _sudden(status)
+    print(cause, file=sys.stderr)
+    if (status > 0 and status != PASSING) or -status in OWN_SIGNALS:
+        with suppress(OSError):
+            write_text(record, cause)
+    return 1

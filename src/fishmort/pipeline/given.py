@@ -1,0 +1,69 @@
+"""Which study the Snakefile has been given: by fishmort, by Snakemake's options, or by another workflow."""
+
+import json
+import sys
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from fishmort.files import write_text
+from fishmort.study import catalogue
+from fishmort.study.bundled import ROOT
+from fishmort.study.config import Study, StudyFile, plain, read_study
+
+HANDED = "fishmort_study"
+SNAKEMAKES_OWN = "pathvars"
+
+
+def _handed_file(workdir: Path, name: str) -> Path:
+    return workdir / ".snakemake" / f"{name}.json"
+
+
+@contextmanager
+def handed(study: Study, workdir: Path) -> Iterator[str]:
+    """A word for `--config` that names a copy of the study, which no edit can disturb.
+
+    Snakemake repeats its config in each cluster job's command, where a large study would not fit.
+    """
+    path = _handed_file(workdir.absolute(), f"study{uuid.uuid4().hex}")
+    write_text(path, json.dumps(study.document))
+    try:
+        yield f"{HANDED}={path.stem}"
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def has_parent(workflow: Any, config: Mapping[str, Any]) -> bool:
+    """Whether the Snakefile is a module, is included, or comes after a `configfile:` of its deployer's."""
+    return len(workflow.included_stack) > 1 or config != workflow.config_settings.overwrite_config
+
+
+def _own_keys(config: Mapping[str, Any], warn: bool) -> dict[str, Any]:
+    """Those of a config that the parent uses too. A key that may be meant for fishmort gets a warning."""
+    own = {key: value for key, value in config.items() if key in StudyFile.model_fields}
+    settings = catalogue.operating_model(str(own.get("model", "paper"))).settings.model_fields
+    for key in config if warn else ():
+        near = get_close_matches(str(key), StudyFile.model_fields, n=1, cutoff=0.8)
+        if key not in own and (near or key in settings):
+            hint = f"Did you mean {near[0]}?" if near else "Its own goes under settings or grid."
+            print(f"warning: fishmort leaves the config key {key} to your workflow. {hint}", file=sys.stderr)
+    return own
+
+
+def study_of(workflow: Any, config: Mapping[str, Any]) -> Study:
+    """With no config at all, the study is the paper's."""
+    if not has_parent(workflow, config):
+        # The files are read again, since Snakemake's merging mixes distributions of different kinds.
+        files, changes = workflow.config_settings.configfiles, dict(workflow.config_settings.config)
+        changes.pop(SNAKEMAKES_OWN, None)
+        if name := changes.pop(HANDED, None):
+            return read_study([], [json.loads(_handed_file(Path(), name).read_bytes()), changes])
+        return read_study(files or [ROOT / "config.yaml"], [changes])
+    parent = workflow.modifier.parent_modifier
+    shared = parent is None or config is parent.globals["config"]
+    own = _own_keys(config, workflow.is_main_process) if shared else dict(config)
+    own.pop(SNAKEMAKES_OWN, None)
+    return read_study([] if own else [ROOT / "config.yaml"], [plain(own)])

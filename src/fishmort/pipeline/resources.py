@@ -1,0 +1,37 @@
+"""What a job asks of a cluster. Its second attempt asks for twice as much, and so on."""
+
+import math
+from typing import Any
+
+from fishmort.study.config import Study
+from fishmort.study.shards import Cost, shard_named
+
+SLACK = 10  # a job's time limit over its expected time
+
+
+def _slurm(study: Study) -> dict[str, str]:
+    return {f"slurm_{name}": value for name, value in study.config.slurm if value}
+
+
+def of_shard(study: Study, cost: Cost, stage: str) -> dict[str, Any]:
+    seconds = cost.fitting if stage == "fit" else cost.simulating
+    row_bytes = 250 if stage == "compare" else 0
+
+    def runtime(wildcards: Any, attempt: int) -> int:
+        expected = cost.startup + seconds * len(shard_named(wildcards.shard))
+        return attempt * (5 + math.ceil(SLACK * expected / 60))
+
+    def mem_mb(wildcards: Any, attempt: int) -> int:
+        rows = len(study.methods) * len(shard_named(wildcards.shard))
+        return attempt * (700 + cost.megabytes + math.ceil(row_bytes * rows / 1e6))
+
+    return {"runtime": runtime, "mem_mb": mem_mb, **_slurm(study)}
+
+
+def of_summary(study: Study) -> dict[str, Any]:
+    millions, thousands = study.fits / 1e6, len(study.scenarios) * len(study.methods) / 1e3
+    return {
+        "runtime": lambda _, attempt: attempt * (5 + math.ceil(millions + thousands)),
+        "mem_mb": lambda _, attempt: attempt * (700 + math.ceil(80 * millions + 30 * thousands)),
+        **_slurm(study),
+    }

@@ -1,0 +1,37 @@
+"""What a run needs of the machine."""
+
+import os
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+
+def require_posix() -> None:
+    try:
+        import_module("fcntl")
+    except ImportError:
+        posix = False
+    else:
+        posix = sys.platform != "win32" and hasattr(os, "fork")
+    if not posix:
+        raise OSError(
+            "run and check need Linux or macOS. On Windows, install fishmort in WSL and run them there."
+        )
+
+
+def ensure_cache(stand_in: Path) -> None:
+    """Snakemake cannot start without a cache folder, which a cluster's jobs must be able to see."""
+    from platformdirs import user_cache_path
+
+    try:
+        usual = user_cache_path("snakemake").absolute()
+        usual.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=usual).close()
+    except (OSError, RuntimeError):
+        print(
+            "note: the home folder cannot be used, so compiled code is not kept. "
+            "To keep it, set XDG_CACHE_HOME to a folder of your own.",
+            file=sys.stderr,
+        )
+        os.environ["XDG_CACHE_HOME"] = str(stand_in.absolute())

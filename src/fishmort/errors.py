@@ -1,7 +1,7 @@
 """The error that blames the input, and the wording that its messages share."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -22,6 +22,11 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     nearest = get_close_matches(str(name), names, n=1)
     guess = f"Did you mean {nearest[0]}? " if nearest else ""
     return f"{guess}Valid names: {', '.join(names)}."
+
+
+def some(items: Sequence[object]) -> str:
+    """The first six, and a count of the rest."""
+    return ", ".join(map(str, items[:6])) + (f" and {len(items) - 6} more" if len(items) > 6 else "")
 
 
 def guarded(action: Callable[[], Result]) -> Result:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from fishmort.assessment.schema import MAX_YEARS, SEXES, Curves, ModelFile
+from fishmort.assessment.schema import MAX_YEARS, SEXES, Curves, Forecast, ModelFile
 from fishmort.errors import InputError, suggest
 
 MAX_CELLS = 2_000_000
@@ -23,12 +23,6 @@ def _check_years(spec: ModelFile) -> None:
         raise InputError("years: runs backwards. Write [first, last].")
     if (count := last - first + 1 + spec.burn_in) > MAX_YEARS:
         raise InputError(f"years: with the burn-in there are {count}, and the limit is {MAX_YEARS}.")
-    span = spec.recruitment.deviations.years if spec.recruitment.deviations else None
-    if span and (span[0] < first - spec.burn_in or span[1] > last):
-        raise InputError(
-            f"recruitment.deviations.years: must lie within {first - spec.burn_in} to {last}. "
-            "A longer burn_in allows earlier ones."
-        )
     for name, fleet in spec.fleets.items():
         if fleet.burn_in_F != 0 and not spec.burn_in:
             raise InputError(f"fleets.{name}.burn_in_F: there is no burn-in. Give burn_in, in years.")
@@ -43,6 +37,11 @@ def _check_structure(spec: ModelFile) -> None:
     for key, curves in _curves(spec):
         if spec.structure == "size" and curves.age:
             raise InputError(f"{key}.age: the size structure has no ages. Give the curve by size.")
+    if spec.structure == "size" and spec.relative_M and spec.relative_M.given("age"):
+        raise InputError("relative_M.age: the size structure has no ages. Give it by size.")
+    sd = spec.ageing_error and spec.ageing_error.sd
+    if spec.structure != "size" and sd and len(sd) > spec.ages.size:
+        raise InputError(f"ageing_error.sd: has {len(sd)} values, for {spec.ages.size} ages from 0.")
     sizes = spec.growth.settlement.sizes if spec.growth.settlement else None
     if sizes and not any(sizes[0] <= size <= sizes[1] for size in spec.size_classes.midpoints):
         raise InputError("growth.settlement.sizes: holds the midpoint of no size class. Write [low, high].")
@@ -59,6 +58,21 @@ def _check_groups(spec: ModelFile) -> None:
     for name in spec.weights.fleets:
         if name not in spec.fleets:
             raise InputError(f"weights.fleets.{name}: no such fleet. {suggest(name, spec.fleets)}")
+
+
+def _check_forecast(spec: ModelFile, forecast: Forecast) -> None:
+    key = f"forecast.{forecast.given('catch', 'F')[0]}"
+    if not spec.fisheries:
+        raise InputError("forecast: the model has no fishery. Add one, with catches of 0 if need be.")
+    if isinstance(forecast.entry, dict):
+        for name in sorted(forecast.entry.keys() - spec.fisheries):
+            raise InputError(f"{key}.{name}: no such fishery. {suggest(name, spec.fisheries)}")
+        for name in sorted(spec.fisheries - forecast.entry.keys()):
+            raise InputError(
+                f"{key}: has nothing for {name}. Give every fishery, with 0 for one that closes."
+            )
+    elif forecast.F is None and not spec.has_one_catch_unit:
+        raise InputError(f"{key}: the fisheries differ in catch_units, so give a catch for each by name.")
 
 
 def check_size(spec: ModelFile, transitions_by_year: bool = False) -> None:
@@ -86,4 +100,6 @@ def check(spec: ModelFile) -> None:
     _check_years(spec)
     _check_structure(spec)
     _check_groups(spec)
+    if spec.forecast:
+        _check_forecast(spec, spec.forecast)
     check_size(spec)

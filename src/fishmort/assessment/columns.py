@@ -36,14 +36,25 @@ def whole(table: Table, column: int) -> Floats:
     return values
 
 
-def years(table: Table, spec: ModelFile, with_burn_in: bool = False) -> Ints:
-    """Each row's position among the model's years."""
-    column = table.require("year", "yr")
-    first, last = spec.all_years[0] if with_burn_in else spec.years[0], spec.years[1]
-    year = whole(table, column)
-    advice = f"is outside the model's years, {first} to {last}. Delete the row, or widen `years`."
-    table.refuse((year < first) | (year > last), column, advice)
-    return np.asarray(year - spec.all_years[0], np.int64)
+def calendar_years(table: Table) -> Floats:
+    return whole(table, table.require("year", "yr"))
+
+
+def within_years(table: Table, first: int, last: int) -> Table:
+    """Only the rows of these years, with a note of the others."""
+    year = calendar_years(table)
+    for outside, side in ((year < first, f"before {first}"), (year > last, f"after {last}")):
+        if outside.any():
+            ends = " to ".join(f"{end:.0f}" for end in np.unique([year[outside].min(), year[outside].max()]))
+            table.notes.append(
+                f"{table.source}: left out {outside.sum()} row(s) {side}, outside the model's years ({ends})."
+            )
+    return table.where((first <= year) & (year <= last))
+
+
+def years(table: Table, spec: ModelFile) -> Ints:
+    """Each row's position among the model's years, for a table that is `within_years`."""
+    return np.asarray(calendar_years(table) - spec.all_years[0], np.int64)
 
 
 def _named(table: Table, column: int, meanings: dict[str, str], what: str) -> Names:

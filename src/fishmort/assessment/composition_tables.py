@@ -8,6 +8,7 @@ from fishmort.assessment import columns
 from fishmort.assessment.checks import MAX_CELLS
 from fishmort.assessment.observations import Composition, Source, composition, limits, pooling
 from fishmort.assessment.schema import ModelFile
+from fishmort.fishing.ageing import ageing_matrix, misreading
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers.tables.table import Table
 
@@ -114,6 +115,14 @@ def read_sizes(table: Table, spec: ModelFile) -> dict[Source, Composition]:
     return found
 
 
+def _as_read(spec: ModelFile) -> Floats:
+    """`[true age, age read]`. A short list of errors repeats its last."""
+    error, ages = spec.ageing_error, spec.ages
+    if error and error.sd:
+        return misreading(ages, np.take(error.sd, ages, mode="clip"))
+    return ageing_matrix(ages, (error and error.cv) or 0)
+
+
 def read_ages(table: Table, spec: ModelFile) -> dict[Source, Composition]:
     """A sample is one year's fish of one sex, from `size_from` up to `size_to`, or of every size."""
     rows = _rows(table, spec)
@@ -137,9 +146,8 @@ def read_ages(table: Table, spec: ModelFile) -> dict[Source, Composition]:
         ages = np.arange(age[own].min(), age[own].max() + 1)
         position = np.zeros(len(table), np.int64)
         ranges, position[own] = np.unique(np.column_stack([low, high])[own], axis=0, return_inverse=True)
-        found[Source("ages", fleet, component)] = rows.tabulate(
-            "ages", own, (age - ages[0]).astype(np.int64), position, ages, ranges
-        )
+        read = rows.tabulate("ages", own, (age - ages[0]).astype(np.int64), position, ages, ranges)
+        found[Source("ages", fleet, component)] = read._replace(age_bins=_as_read(spec) @ read.age_bins)
         if ends:
             reached = pooling(spec.size_classes.edges, ranges, tails=False).sum(0) > 0
             rows.refuse_outside(own, reached[position], ends[0])

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishmort.assessment.checks import check_size
 from fishmort.assessment.observations import Observations, Source
-from fishmort.assessment.parameters import Parameter, collect
+from fishmort.assessment.parameters import FromTables, Parameter, collect
 from fishmort.assessment.schema import ModelFile
 from fishmort.numerics.arrays import Flags, Floats, Ints
 
@@ -38,6 +38,8 @@ class Inputs(NamedTuple):
     observations: Observations
     priors: Priors
     weights: dict[Source, float]
+    estimated: Flags  # by parameter
+    counted: Flags  # by year: those whose data and penalties are in the objective
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Model:
     parameters: list[Parameter]
     inputs: Inputs
     warnings: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()  # parameters of years that are not the model's
 
     @property
     def spec(self) -> ModelFile:
@@ -63,6 +66,12 @@ class Model:
     def with_observations(self, observations: Observations) -> Self:
         """The same model for other data of the same shape, whose catch is missing in the same years."""
         return replace(self, inputs=self.inputs._replace(observations=observations))
+
+    def until(self, last: int) -> Self:
+        """As if `years` ended with this one. The later years are still run, with no catch and no data."""
+        counted, seen = self.spec.all_years <= last, self.inputs.observations
+        seen = seen._replace(catch=np.where(counted[:, None], seen.catch, 0))
+        return replace(self, inputs=self.inputs._replace(observations=seen, counted=counted))
 
 
 def _priors(parameters: list[Parameter]) -> Priors:
@@ -87,13 +96,13 @@ def _weights(spec: ModelFile, sources: list[Source]) -> dict[Source, float]:
 def build(
     spec: ModelFile,
     observations: Observations,
-    deviations: Mapping[int, float] | None = None,
+    tables: FromTables | None = None,
     warnings: tuple[str, ...] = (),
 ) -> Model:
-    """`spec` has passed `checks.check`. `deviations` are those of its file, by year, if it names one."""
+    """`spec` has passed `checks.check`."""
     unknown = np.isnan(observations.catch) & (spec.all_years >= spec.years[0])[:, None]
     missing = {name: spec.all_years[unknown[:, f]].tolist() for f, name in enumerate(spec.fisheries)}
-    collector = collect(spec, missing, deviations)
+    collector = collect(spec, missing, tables or FromTables())
     parameters, places = collector.found, collector.places
     check_size(spec, any(len(place) > 1 for key, place in places.items() if key.startswith("growth.")))
 
@@ -103,7 +112,9 @@ def build(
         places,
         frozenset(key for key, place in places.items() if free[place].any()),
         (
-            spec.model_dump_json(exclude={"title", "weights", "data"}),
+            spec.model_dump_json(
+                exclude={"title", "weights", "data", "ageing_error", "spr_target", "forecast"}
+            ),
             *((key, place.shape, place.tobytes()) for key, place in places.items()),
         ),
     )
@@ -112,4 +123,5 @@ def build(
     sources += [Source("recruitment")] if spec.recruitment.deviations else []
     sources += [Source("missing_F", name) for name, years in missing.items() if years]
     sources += [Source("priors")] if priors.position.size else []
-    return Model(layout, parameters, Inputs(observations, priors, _weights(spec, sources)), warnings)
+    inputs = Inputs(observations, priors, _weights(spec, sources), free, np.ones(spec.all_years.size, bool))
+    return Model(layout, parameters, inputs, warnings, tuple(collector.left_out))

@@ -8,12 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishmort.assessment.checks import check
+from fishmort.assessment.columns import calendar_years, within_years
 from fishmort.assessment.composition_tables import read_ages, read_sizes
 from fishmort.assessment.model import Model, build
 from fishmort.assessment.observations import Observations
+from fishmort.assessment.parameters import FromTables
 from fishmort.assessment.schema import ModelFile
-from fishmort.assessment.series_tables import SERIES, read_catch, read_deviations, read_series
-from fishmort.errors import InputError
+from fishmort.assessment.series_tables import (
+    SERIES,
+    read_catch,
+    read_deviations,
+    read_series,
+    unknown_catches,
+)
+from fishmort.errors import InputError, some
 from fishmort.readers.tables.table import Table, read_table
 from fishmort.yaml_files import read_yaml, validate
 
@@ -64,6 +72,31 @@ def _observations(spec: ModelFile, tables: dict[str, Table]) -> Observations:
     return found
 
 
+def _shortened(spec: ModelFile, whole: dict[str, Table]) -> tuple[dict[str, Table], FromTables]:
+    """The tables within the model's years. One that has rows only in other years is dropped."""
+    first, last = spec.years
+    tables = {}
+    for kind, table in whole.items():
+        kept = within_years(table, first - spec.burn_in if kind == "deviations" else first, last)
+        if len(kept) or not len(table) or kind == "catch":
+            tables[kind] = kept
+    return tables, FromTables(
+        read_deviations(tables["deviations"], spec) if "deviations" in tables else {},
+        unknown_catches(whole["catch"], spec) if spec.fisheries else {},
+        int(min((calendar_years(table).min(initial=first) for table in whole.values()), default=first)),
+    )
+
+
+def _warnings(spec: ModelFile, whole: dict[str, Table]) -> Iterator[str]:
+    if spec.structure == "size" and "ages" in whole:
+        yield "The size structure has no ages, so the age data were left out."
+    if "catch" in whole and not spec.burn_in and (calendar_years(whole["catch"]) < spec.years[0]).any():
+        yield (
+            f"The catches before {spec.years[0]} were left out, so the stock is taken to be unfished in that "
+            "year. If it was not, give burn_in and each fishery's burn_in_F."
+        )
+
+
 def load(path: Path, data_dir: Path | None = None) -> Loaded:
     """The tables are looked for in `data_dir`, or else beside the model file."""
     document = read_yaml(path)
@@ -71,21 +104,22 @@ def load(path: Path, data_dir: Path | None = None) -> Loaded:
         spec = read_spec(document)
         files = _files(spec, data_dir or path.parent)
 
-    tables = {key.split(".")[1]: read_table(file, ["year", "fleet"]) for key, file in files.items()}
-    for table in tables.values():
+    whole = {key.split(".")[1]: read_table(file, ["year", "fleet"]) for key, file in files.items()}
+    for table in whole.values():
         if len(table) > MAX_ROWS:
             raise table.error(f"has {len(table):,} rows, and the limit is {MAX_ROWS:,}. Pool them.")
-    observations = _observations(spec, tables)
-    deviations = read_deviations(tables["deviations"], spec) if "deviations" in tables else None
+    tables, from_tables = _shortened(spec, whole)
+    observations, warnings = _observations(spec, tables), tuple(_warnings(spec, whole))
 
-    unused = spec.structure == "size" and "ages" in tables
-    warnings = ("The size structure has no ages, so the age data were left out.",) if unused else ()
     with _blaming(path):
-        model = build(spec, observations, deviations, warnings)
+        model = build(spec, observations, from_tables, warnings)
         estimated = [parameter.name for parameter in model.parameters if parameter.estimated]
         if estimated and not observations.sources:
             raise InputError(
                 f"{estimated[0]}: is to be estimated, but `data` names nothing to fit. Give it a plain "
                 "number to project, or add an index or compositions."
             )
-    return Loaded(model, [path, *files.values()], [note for table in tables.values() for note in table.notes])
+    notes = [note for table in whole.values() for note in table.notes]
+    if model.left_out:
+        notes.append(f"{path}: left out what lies outside the model's years: {some(model.left_out)}.")
+    return Loaded(model, [path, *files.values()], notes)

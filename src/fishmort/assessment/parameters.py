@@ -12,7 +12,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishmort.assessment.schema import SEXES, Curve, ModelFile, Quantity, Section
+from fishmort.assessment.schema import SEXES, Curve, ModelFile, Quantity, RelativeM, Section
 from fishmort.errors import InputError, suggest
 from fishmort.numerics.arrays import Ints
 from fishmort.yaml_files import validate
@@ -61,13 +61,14 @@ class Parameter(NamedTuple):
     upper: float
     positive: bool = False
     prior: Prior | None = None
+    kind: Quantity = Quantity()
 
     @property
     def estimated(self) -> bool:
         return self.lower < self.upper
 
 
-def _check_range(key: str, value: float, kind: Quantity) -> None:
+def check_range(key: str, value: float, kind: Quantity) -> None:
     if kind.positive and value <= 0:
         raise InputError(f"{key}: must be above 0, but is {value:g}.")
     if value < kind.low:
@@ -86,9 +87,15 @@ def _is_split(entry: Any) -> bool:
 
 @dataclass
 class Collector:
-    """`places[key][year, sex, platoon, point]` are positions in `found`. An unused axis has length 1."""
+    """`places[key][year, sex, platoon, point]` are positions in `found`. An unused axis has length 1.
+
+    `earliest` is the first year of the model or of its tables. What is stated for years that are not the
+    model's is `left_out`, so that `years` can be shortened and nothing else.
+    """
 
     spec: ModelFile
+    earliest: int
+    left_out: list[str] = field(default_factory=list)
     found: list[Parameter] = field(default_factory=lambda: [Parameter("zero", 0, 0, 0)])
     places: dict[str, Ints] = field(default_factory=dict)
 
@@ -96,8 +103,10 @@ class Collector:
         if isinstance(entry, dict):
             estimate = validate(Estimate, entry, f"{key}.")
             for bound in estimate.bounds:
-                _check_range(f"{key}.bounds", bound, kind)
-            self.found.append(Parameter(key, estimate.start, *estimate.bounds, kind.positive, estimate.prior))
+                check_range(f"{key}.bounds", bound, kind)
+            self.found.append(
+                Parameter(key, estimate.start, *estimate.bounds, kind.positive, estimate.prior, kind)
+            )
         else:
             try:
                 value = math.nan if isinstance(entry, bool) else float(entry)
@@ -108,8 +117,8 @@ class Collector:
                     f"{key}: must be a number, or {{start: X, bounds: [LOW, HIGH]}} to estimate it, but is "
                     f"{'empty' if entry is None else repr(str(entry)[:60])}."
                 )
-            _check_range(key, value, kind)
-            self.found.append(Parameter(key, value, value, value, kind.positive))
+            check_range(key, value, kind)
+            self.found.append(Parameter(key, value, value, value, kind.positive, kind=kind))
         return np.full((1, 1, 1, 1), len(self.found) - 1)
 
     def split(self, key: str, entry: Any, by: set[str], leaf: Callable[[str, Any], Ints]) -> Ints:
@@ -147,19 +156,21 @@ class Collector:
             return axis, groups[axis]
         names = sorted(names, key=int)
         first, last = self.spec.years
-        within = all(self.spec.all_years[0] < int(name) <= last for name in names[1:])
-        if int(names[0]) > first or not within:
-            raise InputError(
-                f"{key}: name each time block by its first year, starting with {first} and none after {last}."
-            )
-        return axis, names
+        if int(names[0]) > first or any(int(name) <= self.earliest for name in names[1:]):
+            raise InputError(f"{key}: name each time block by its first year, starting with {first}.")
+        over = sum(int(name) <= self.spec.all_years[0] for name in names[1:])
+        used = [name for name in names[over:] if int(name) <= last]
+        self.left_out += [f"{key}.{name}" for name in names if name not in used]
+        return axis, used
 
-    def listed(self, key: str, entry: Any, kind: Quantity, curve: Curve, axis: str) -> Ints:
-        """A curve's list of values. A `given` list that is short repeats its last value."""
-        points = curve.knots or (self.spec.ages if axis == "age" else self.spec.size_classes.edges[:-1])
-        least = len(points) if curve.knots else 1
+    def listed(
+        self, key: str, entry: Any, kind: Quantity, knots: tuple[float, ...] | None, axis: str
+    ) -> Ints:
+        """A curve's list of values. Without knots, a list that is short repeats its last value."""
+        points = knots or (self.spec.ages if axis == "age" else self.spec.size_classes.edges[:-1])
+        least = len(points) if knots else 1
         if not isinstance(entry, list) or not least <= len(entry) <= len(points):
-            what = "knots" if curve.knots else "ages, from 0" if axis == "age" else "size classes"
+            what = "knots" if knots else "ages, from 0" if axis == "age" else "size classes"
             raise InputError(f"{key}: must be a list with a value for each of the {len(points)} {what}.")
         parts = [self.single(f"{key}.{at:g}", item, kind) for at, item in zip(points, entry, strict=False)]
         return _join(parts + parts[-1:] * (len(points) - len(parts)), POINT)
@@ -173,7 +184,10 @@ class Collector:
             )
         self.places[key] = np.zeros((self.spec.all_years.size, 1, 1, 1), np.int64)
         for year, item in zip(years, entries, strict=True):
-            self.places[key][year - self.spec.all_years[0]] = self.single(f"{key}.{year}", item, kind)[0]
+            if year in self.spec.all_years:
+                self.places[key][year - self.spec.all_years[0]] = self.single(f"{key}.{year}", item, kind)[0]
+            else:
+                self.left_out.append(f"{key}.{year}")
 
     def section(self, section: Section, prefix: str, unused: set[str]) -> None:
         for name, declared in type(section).model_fields.items():
@@ -189,30 +203,58 @@ class Collector:
     def quantity(self, key: str, entry: Any, kind: Quantity, section: Section) -> None:
         def leaf(name: str, item: Any) -> Ints:
             if isinstance(section, Curve) and key.endswith(".values"):
-                return self.listed(name, item, kind, section, axis=key.split(".")[-2])
+                return self.listed(name, item, kind, section.knots, axis=key.split(".")[-2])
+            if isinstance(section, RelativeM) and not key.endswith(".lorenzen"):
+                return self.listed(name, item, kind, None, axis=key.split(".")[-1])
             return self.single(name, item, kind)
 
         self.places[key] = self.split(key, entry, set(kind.by), leaf)
 
 
-def collect(
-    spec: ModelFile, missing_catch: Mapping[str, Sequence[int]], deviations: Mapping[int, float] | None
-) -> Collector:
-    """`missing_catch` has each fishery's years without a catch; `deviations` are those of a file."""
-    collector = Collector(spec)
+class FromTables(NamedTuple):
+    """What the tables say of parameters. `unknown_catches` and `earliest` are from before any row is cut."""
+
+    deviations: Mapping[int, float] = {}
+    unknown_catches: Mapping[str, Sequence[int]] = {}
+    earliest: int = 9999
+
+
+def _missing_F(collector: Collector, name: str, years: Sequence[int], in_table: Sequence[int]) -> None:
+    entry = collector.spec.fleets[name].missing_F
+    if isinstance(entry, list) and len(entry) == len(in_table):
+        entry = [item for year, item in zip(in_table, entry, strict=True) if year in years]
+    collector.yearly(f"fleets.{name}.missing_F", entry, Quantity(0, 20, positive=True), years)
+
+
+def _deviations(collector: Collector, in_file: Mapping[int, float]) -> None:
+    stated = collector.spec.recruitment.deviations
+    entry, years = list(in_file.values()), list(in_file)
+    if stated and stated.years:
+        entry, years = stated.values, list(range(stated.years[0], stated.years[1] + 1))
+        if years[0] < collector.earliest:
+            raise InputError(
+                f"{DEVIATIONS}.years: must lie within {collector.spec.all_years[0]} to "
+                f"{collector.spec.years[1]}. A longer burn_in allows earlier ones."
+            )
+    collector.yearly(DEVIATIONS, entry, Quantity(-20, 20), years)
+
+
+def collect(spec: ModelFile, missing_catch: Mapping[str, Sequence[int]], tables: FromTables) -> Collector:
+    """`missing_catch` has each fishery's years without a catch, among the model's."""
+    if isinstance(spec.M, list) or (
+        isinstance(spec.M, dict) and spec.M.keys() & RelativeM.model_fields.keys()
+    ):
+        raise InputError(
+            "M: must be a number. To vary it with age or size, add relative_M, which multiplies it."
+        )
+    collector = Collector(spec, min(tables.earliest, spec.years[0]) - spec.burn_in)
     unused = {"growth.increment", "growth.settlement"} if spec.structure == "age" else {"growth.size_at_age"}
     collector.section(spec, "", unused)
     for name, fleet in spec.fleets.items():
         collector.section(fleet, f"fleets.{name}.", set())
     for name, years in missing_catch.items():
-        rate = Quantity(0, 20, positive=True)
-        collector.yearly(f"fleets.{name}.missing_F", spec.fleets[name].missing_F, rate, years)
-
-    stated = spec.recruitment.deviations
-    entry, years = list((deviations or {}).values()), list(deviations or {})
-    if stated and stated.years:
-        entry, years = stated.values, list(range(stated.years[0], stated.years[1] + 1))
-    collector.yearly(DEVIATIONS, entry, Quantity(-20, 20), years)
+        _missing_F(collector, name, years, tables.unknown_catches.get(name, years))
+    _deviations(collector, tables.deviations)
 
     if (count := sum(parameter.estimated for parameter in collector.found)) > MAX_ESTIMATED:
         raise InputError(f"{count} parameters are estimated, and the limit is {MAX_ESTIMATED}. Fix some.")

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fishmort.assessment import result_tables
+from fishmort.assessment.finding import Finding
 from fishmort.assessment.model import Model
 from fishmort.assessment.model_file import load
+from fishmort.assessment.requests import ProfileRange, Requests, requests
+from fishmort.assessment.residuals import sample_sizes
+from fishmort.errors import some
 from fishmort.numerics.result import FitResult
 
 if TYPE_CHECKING:
@@ -20,10 +24,15 @@ if TYPE_CHECKING:
 
     from fishmort.assessment.engine.fitting import Fit
 
+FINDINGS = ("reference_points", "forecast", "sample_sizes", "profile", "retrospective", "jitter")
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Assessment(FitResult):
-    """A projection has no `parameters`, no `max_gradient` (NaN) and no `positive_definite` (None)."""
+    """A projection has no `parameters`, no `max_gradient` (NaN) and no `positive_definite` (None).
+
+    The last six are as `--json` prints them: None, or an empty list, where there is none.
+    """
 
     _view = "assessment"
     title: str
@@ -31,6 +40,12 @@ class Assessment(FitResult):
     max_gradient: float
     positive_definite: bool | None
     unfished_spawning_biomass: float
+    reference_points: dict[str, float] | None = None
+    forecast: list[dict[str, Any]] = field(default_factory=list)
+    sample_sizes: list[dict[str, Any]] = field(default_factory=list)
+    profile: dict[str, Any] | None = None
+    retrospective: dict[str, Any] | None = None
+    jitter: dict[str, Any] | None = None
 
     @property
     def years_in_brief(self) -> pd.DataFrame:
@@ -51,62 +66,99 @@ class Assessment(FitResult):
             "likelihood": {} if parts is None else parts.set_index("part").to_dict("index"),
             "unfished_spawning_biomass": self.unfished_spawning_biomass,
             "years": self.tables["years"].to_dict("records"),
+            **{name: getattr(self, name) for name in FINDINGS},
         }
 
 
-def _some(items: Sequence[object]) -> str:
-    return ", ".join(map(str, items[:6])) + (f" and {len(items) - 6} more" if len(items) > 6 else "")
+def _shortfalls(model: Model, fit: Fit) -> Iterator[str]:
+    spec, sources = model.spec, model.inputs.observations.sources
+    seen = max((int(data.year.max()) for data in sources.values()), default=-1)
+    for name, short in zip(spec.fisheries, fit.short.T, strict=True):
+        advice = "Check the units of catch and weight, or allow a larger recruitment.log_R0."
+        if model.layout.estimated and not short[: seen + 1].any():
+            advice = (
+                f"The other data end in {spec.all_years[seen]}, so this catch has raised the estimates of "
+                "the past. If it is only planned, end `years` there and put it under `forecast`."
+            )
+        if short.any():
+            yield (
+                f"The stock cannot yield the catch of {name} in {some(spec.all_years[short].tolist())}: F "
+                f"passes max_F, {spec.max_F:g}, and less is landed. {advice}"
+            )
 
 
 def _warnings(model: Model, fit: Fit) -> Iterator[str]:
-    spec, population = model.spec, fit.outcome.population
+    population = fit.outcome.population
     names = np.array([parameter.name for parameter in model.parameters])
     if fit.status == "failed":
         yield "The fit did not converge, so do not use it. Try other starts, or fix some parameters."
     elif fit.positive_definite is False:
         yield (
             "The Hessian is not positive definite, so there are no standard errors. The data do not "
-            f"determine {_some(names[fit.undetermined].tolist()) or 'every parameter'}. Fix some, or give "
+            f"determine {some(names[fit.undetermined].tolist()) or 'every parameter'}. Fix some, or give "
             "them priors."
         )
-    for name, short in zip(spec.fisheries, fit.short.T, strict=True):
-        if short.any():
-            yield (
-                f"The stock cannot yield the catch of {name} in {_some(spec.all_years[short].tolist())}: F "
-                f"passes max_F, {spec.max_F:g}, and less is landed. Check the units of catch and weight, "
-                "or allow a larger recruitment.log_R0."
-            )
+    yield from _shortfalls(model, fit)
     if not population.unfished_spawning_biomass > 0:
         yield "No fish ever matures, so nothing recruits. Check maturity against the sizes and ages."
     if fit.at_bound.any():
-        yield f"On a bound, and so without a standard error: {_some(names[fit.at_bound].tolist())}."
+        yield f"On a bound, and so without a standard error: {some(names[fit.at_bound].tolist())}."
     if "recruitment.sigma" in model.layout.estimated:
         yield "recruitment.sigma is estimated with the deviations, which biases it low. It is usually fixed."
     yield from model.warnings
 
 
-def assess_model(model: Model) -> Assessment:
+def _findings(model: Model, best: Fit, asked: Requests) -> Iterator[tuple[str, Finding]]:
+    """In the order of their warnings."""
+    from fishmort.assessment import refits
+    from fishmort.assessment.forecast import forecast
+    from fishmort.assessment.reference_points import reference_points
+
+    if asked.jitter:
+        yield "jitter", refits.jitter(model, best, asked.jitter, asked.seed)
+    if asked.profile:
+        yield "profile", refits.profile(model, best, asked.profile)
+    if asked.retro:
+        yield "retrospective", refits.retrospective(model, best, asked.retro)
+    yield "forecast", forecast(model, best)
+    yield "reference_points", reference_points(model, best)
+
+
+def assess_model(model: Model, asked: Requests | None = None) -> Assessment:
     from fishmort.assessment.engine.fitting import fit  # JAX is not needed until the input has been checked
 
     best = fit(model)
-    parameters = result_tables.parameters(model, best)
+    parameters, tables = result_tables.parameters(model, best), result_tables.tables(model, best)
+    found = dict(_findings(model, best, asked or Requests()), sample_sizes=sample_sizes(model, tables))
     return Assessment(
         status=best.status,
         nll=float(best.outcome.nll),
         aic=2 * (float(best.outcome.nll) + len(parameters)),
         parameters=parameters,
-        warnings=list(_warnings(model, best)),
-        tables=result_tables.tables(model, best),
+        warnings=[*_warnings(model, best), *(text for each in found.values() for text in each.warnings)],
+        tables=tables | {name: table for each in found.values() for name, table in each.tables.items()},
         title=model.spec.title,
         structure=model.spec.structure,
         max_gradient=best.max_gradient,
         positive_definite=best.positive_definite,
         unfished_spawning_biomass=float(best.outcome.population.unfished_spawning_biomass),
+        **{name: each.summary for name, each in found.items()},
     )
 
 
-def assess(model_file: str | os.PathLike[str], data_dir: str | os.PathLike[str] | None = None) -> Assessment:
-    """Fit the model of a model file, or project it if nothing is estimated."""
+def assess(
+    model_file: str | os.PathLike[str],
+    data_dir: str | os.PathLike[str] | None = None,
+    *,
+    likelihood_profile: ProfileRange | None = None,
+    retro: int = 0,
+    jitter: int = 0,
+    seed: int = 1,
+) -> Assessment:
+    """Fit the model of a model file, or project it if nothing is estimated.
+
+    `likelihood_profile` is `"M=0.1:0.4"` or `{"M": (0.1, 0.4)}`, where a third number counts the values.
+    """
     loaded = load(Path(model_file), Path(data_dir) if data_dir else None)
-    result = assess_model(loaded.model)
+    result = assess_model(loaded.model, requests(loaded.model, likelihood_profile, retro, jitter, seed))
     return replace(result, warnings=[*result.warnings, *loaded.notes])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from fishmort.assessment import stock_tables
 from fishmort.assessment.model import Model
 from fishmort.assessment.observations import SAMPLE_AXES
 from fishmort.assessment.schema import SEXES, ModelFile
@@ -30,31 +31,36 @@ def parameters(model: Model, fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), list(rows), PARAMETER_COLUMNS, dtype=float)
 
 
+def with_interval(estimate: Floats, log_se: Floats, name: str = "") -> dict[str, Floats]:
+    """Columns for an estimate, its standard error, and a 95% interval that is symmetric on the log scale."""
+    factor = np.exp(np.minimum(Z_95 * log_se, 100))
+    ends = {f"{name}_lower": estimate / factor, f"{name}_upper": estimate * factor}
+    return {name: estimate, f"{name}_se": estimate * log_se, **ends}
+
+
 def _years(spec: ModelFile, fit: Fit) -> pd.DataFrame:
     population = fit.outcome.population
     with np.errstate(invalid="ignore"):
         depletion = population.spawning_biomass / population.unfished_spawning_biomass
-    estimates = {
-        "spawning_biomass": population.spawning_biomass,
-        "depletion": depletion,
-        "recruits": population.recruits,
-    }
-    table = {"year": spec.all_years}
-    for (name, estimate), log_se in zip(estimates.items(), fit.log_se, strict=True):
-        factor = np.exp(np.minimum(Z_95 * log_se, 100))
-        table |= {name: estimate, f"{name}_se": estimate * log_se}
-        table |= {f"{name}_lower": estimate / factor, f"{name}_upper": estimate * factor}
-    return pd.DataFrame(table | {"biomass": fit.outcome.biomass, "F": population.F.sum(1)})[spec.burn_in :]
+    return pd.DataFrame(
+        {"year": spec.all_years}
+        | with_interval(population.spawning_biomass, fit.log_se[0], "spawning_biomass")
+        | with_interval(depletion, fit.log_se[1], "depletion")
+        | with_interval(population.recruits, fit.log_se[2], "recruits")
+        | {"biomass": fit.outcome.biomass}
+        | with_interval(population.F.sum(1), fit.log_se[3], "F")
+    )[spec.burn_in :]
 
 
 def _fishing(model: Model, fit: Fit) -> Iterator[pd.DataFrame]:
     for position, name in enumerate(model.spec.fisheries):
+        F = fit.outcome.population.F[:, position]
         columns = {
-            "F": fit.outcome.population.F[:, position],
+            "F": F,
             "catch": model.inputs.observations.catch[:, position],
             "landed": fit.outcome.landed[name],
             "dead_discards": fit.outcome.dead_discards[name],
-        }
+        } | with_interval(F, fit.log_se[4 + position], "F")
         yield pd.DataFrame({"year": model.spec.all_years, "fleet": name, **columns})[model.spec.burn_in :]
 
 
@@ -72,7 +78,7 @@ def _selectivity(spec: ModelFile, fit: Fit) -> Iterator[pd.DataFrame]:
             kept = fleet.retention and getattr(fleet.retention, by)
             shown = ["total", "retained"] if kept else ["total"] if getattr(fleet.selectivity, by) else []
             for fate in shown:
-                curves = getattr(getattr(fit.outcome.gear[name], fate), by)
+                curves = getattr(getattr(fit.outcome.stock.gear[name], fate), by)
                 curves = curves.reshape(*curves.shape[:2], -1)[min(spec.burn_in, len(curves) - 1) :]
                 changed = np.append(True, (curves[1:] != curves[:-1]).any((1, 2)))
                 for year in np.flatnonzero(changed):
@@ -93,6 +99,7 @@ def _series(model: Model, fit: Fit) -> Iterator[pd.DataFrame]:
             "observed": data.observed,
             "log_se": data.log_se,
             "predicted": fit.outcome.predicted[source],
+            "residual": np.log(data.observed / fit.outcome.predicted[source]) / data.log_se,
         }
         yield pd.DataFrame(labels | {"year": model.spec.all_years[data.year]} | values)
 
@@ -108,12 +115,17 @@ def _compositions(kind: str, model: Model, fit: Fit) -> Iterator[pd.DataFrame]:
                 "size_from": data.sizes[size, 0],
                 "size_to": np.where(np.isinf(data.sizes), np.nan, data.sizes)[size, 1],
             }
+            fish, observed, predicted = (
+                sampled[taken],
+                data.observed[taken],
+                fit.outcome.predicted[source][taken],
+            )
+            pearson = (observed - predicted) * np.sqrt(fish / np.maximum(predicted * (1 - predicted), 1e-10))
             yield pd.DataFrame(
                 table
                 | {"year": model.spec.all_years[data.year[year]], "sex": _sex_names(data.sexes)[group]}
                 | (bins | {"age": data.ages[age].astype(int)} if kind == "ages" else bins)
-                | {"sample_size": sampled[taken], "observed": data.observed[taken]}
-                | {"predicted": fit.outcome.predicted[source][taken]}
+                | {"sample_size": fish, "observed": observed, "predicted": predicted, "residual": pearson}
             )
 
 
@@ -130,4 +142,6 @@ def tables(model: Model, fit: Fit) -> dict[str, pd.DataFrame]:
         "age_fit": _compositions("ages", model, fit),
     }
     filled = {name: [piece for piece in each if len(piece)] for name, each in pieces.items()}
+    for name, piece in stock_tables.pieces(model.spec, fit.outcome):
+        filled.setdefault(name, []).append(piece)
     return {name: pd.concat(each, ignore_index=True) for name, each in filled.items() if each}

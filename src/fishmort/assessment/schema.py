@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fishmort.numerics.arrays import Floats, Ints
 
@@ -38,6 +38,7 @@ Year = Annotated[int, Field(ge=-9999, le=9999)]
 TimeOfYear = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0)]
 Units = Literal["mass", "numbers"]
+OneOrMore = BeforeValidator(lambda entry: entry if isinstance(entry, list | tuple) else [entry])
 
 
 class Section(BaseModel):
@@ -167,6 +168,29 @@ class WeightAtSize(Section):
     b: Annotated[Any, Quantity(0, 10), Field(exclude=True)]
 
 
+class RelativeM(Section):
+    """What `M` is multiplied by. Lorenzen's curve is the size given here, over the fish's size."""
+
+    age: Positive = None
+    size: Positive = None
+    lorenzen: Positive = None
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        self.require_one("age", "size", "lorenzen")
+        return self
+
+
+class AgeingError(Section):
+    cv: Annotated[float, Field(ge=0, le=1)] | None = None
+    sd: Annotated[tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=1), OneOrMore] | None = None
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        self.require_one("cv", "sd")
+        return self
+
+
 class Deviations(Section):
     years: tuple[Year, Year] | None = None
     values: Annotated[Any, Field(exclude=True)] = None
@@ -254,6 +278,35 @@ class Weights(FleetWeights):
     fleets: dict[str, FleetWeights] = {}
 
 
+class Forecast(Section):
+    """`catch` or `F` is a number or a list by year, for all fisheries together or in a mapping by fleet."""
+
+    years: Annotated[int, Field(ge=1, le=MAX_YEARS, strict=True)]
+    catch: Any = None
+    F: Any = None
+
+    @property
+    def entry(self) -> Any:
+        entry = self.catch if self.F is None else self.F
+        return {str(name): each for name, each in entry.items()} if isinstance(entry, dict) else entry
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.require_one("catch", "F")
+        key, most = ("catch", 1e30) if self.F is None else ("F", 20)
+        for each in self.entry.values() if isinstance(self.entry, dict) else [self.entry]:
+            if isinstance(each, list) and len(each) != self.years:
+                raise ValueError(
+                    f"{key} has {len(each)} values, but needs one for each of {self.years} years."
+                )
+            for value in each if isinstance(each, list) else [each]:
+                if type(value) not in (int, float) or not 0 <= value <= most:
+                    raise ValueError(
+                        f"{key} must be a number from 0 to {most:g}, but is {str(value)[:60]!r}."
+                    )
+        return self
+
+
 class ModelFile(Section):
     title: str = "Stock assessment"
     structure: Literal["age", "size", "age-size"]
@@ -265,6 +318,7 @@ class ModelFile(Section):
     female_share: Annotated[float, Field(gt=0, lt=1)] = 0.5
     platoons: dict[str, Annotated[float, Field(gt=0)]] = {"all": 1.0}
     M: Annotated[Any, Quantity(0, 20, positive=True), Field(exclude=True)]
+    relative_M: RelativeM | None = None
     growth: Growth
     weight: WeightAtSize
     maturity: OneCurve
@@ -272,8 +326,11 @@ class ModelFile(Section):
     recruitment: Recruitment
     max_F: Annotated[float, Field(gt=0, le=20)] = 5
     fleets: Annotated[dict[str, Fleet], Field(max_length=MAX_FLEETS)] = {}
+    ageing_error: AgeingError | None = None
     weights: Weights = Weights()
     data: DataFiles = DataFiles()
+    spr_target: Annotated[float, Field(gt=0, lt=1)] = 0.4
+    forecast: Forecast | None = None
 
     @property
     def all_years(self) -> Ints:
@@ -292,3 +349,7 @@ class ModelFile(Section):
     @property
     def fisheries(self) -> list[str]:
         return [name for name, fleet in self.fleets.items() if fleet.type == "fishery"]
+
+    @property
+    def has_one_catch_unit(self) -> bool:
+        return len({self.fleets[name].catch_units for name in self.fisheries}) == 1

@@ -16,13 +16,24 @@ SERIES = {
     "discards": (("discards", "discard", "value"), "retention"),
     "effort": (("effort", "value"), "effort"),
 }
+CATCH = ("catch", "landings", "value")
+
+
+def unknown_catches(table: Table, spec: ModelFile) -> dict[str, list[int]]:
+    """Each fishery's years without a catch, whether or not they are among the model's."""
+    column = table.require(*CATCH)
+    year, unknown = columns.calendar_years(table), table.empty(column) | table.missing(column)
+    named = table.find("fleet")
+    texts, codes = (spec.fisheries[:1], np.zeros(len(table), int)) if named is None else table.distinct(named)
+    fleet = np.array([text.casefold() for text in texts])[codes]
+    return {name: sorted(map(int, year[unknown & (fleet == name.casefold())])) for name in spec.fisheries}
 
 
 def read_catch(table: Table, spec: ModelFile) -> Floats:
     """`[year, fishery]`, NaN where the cell is empty or `NA`."""
     year = columns.years(table, spec)
     fleet = columns.fleets(table, spec, spec.fisheries, "`type: fishery`")
-    values = columns.amounts(table, table.require("catch", "landings", "value"), blank=math.nan)
+    values = columns.amounts(table, table.require(*CATCH), blank=math.nan)
     columns.refuse_repeats(table, year, fleet)
     catch = np.full((spec.all_years.size, len(spec.fisheries)), np.nan)
     for position, name in enumerate(spec.fisheries):
@@ -74,7 +85,7 @@ def read_series(kind: str, table: Table, spec: ModelFile, catch: Floats) -> dict
 
 
 def read_deviations(table: Table, spec: ModelFile) -> dict[int, float]:
-    year = spec.all_years[columns.years(table, spec, with_burn_in=True)]
+    year = spec.all_years[columns.years(table, spec)]
     columns.refuse_repeats(table, year)
     column = table.require("recruitment_deviation", "deviation")
     values = table.numbers(column)

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fishmort.cli.options import Json, Out
-from fishmort.cli.output import print_fit, print_notes, print_table, write_out
+from fishmort.cli.options import Json, Out, Seed
+from fishmort.cli.output import print_fit, print_lines, print_notes, print_table, write_out
 
 if TYPE_CHECKING:
     from fishmort.assessment.result import Assessment
 
 
+TRUST = "Whether to trust the fit"
+
+
 def _print(result: Assessment) -> None:
+    from fishmort.report.assessment_findings import told
+
     if len(result.parameters):
         print_fit(result, as_json=False)
         hessian = "positive definite" if result.positive_definite else "not positive definite"
@@ -26,6 +32,9 @@ def _print(result: Assessment) -> None:
         if table is not None:
             print()
             print_table(table.dropna(axis="columns", how="all"))
+    for text, table in told(result).values():
+        print_lines(["", *textwrap.wrap(text, 100)])
+        print_table(table)
 
 
 def command(
@@ -34,6 +43,21 @@ def command(
         Path | None,
         typer.Option(metavar="DIR", help="Where its tables are. By default, beside the model file."),
     ] = None,
+    likelihood_profile: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME=LO:HI",
+            help="Refit with a parameter held at each of 10 values, as in M=0.1:0.4. M=0.1:0.4:25 tries 25.",
+            rich_help_panel=TRUST,
+        ),
+    ] = None,
+    retro: Annotated[
+        int, typer.Option(metavar="N", help="Refit without the last 1 to N years.", rich_help_panel=TRUST)
+    ] = 0,
+    jitter: Annotated[
+        int, typer.Option(metavar="N", help="Refit from N scattered starts.", rich_help_panel=TRUST)
+    ] = 0,
+    seed: Seed = 1,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
@@ -42,13 +66,17 @@ def command(
     For a model file to start from, run `fishmort example assessment`.
     """
     from fishmort.assessment.model_file import load
+    from fishmort.assessment.requests import requests
 
     loaded = load(model, data_dir)
+    asked = requests(loaded.model, likelihood_profile, retro, jitter, seed)
     print_notes(loaded.notes)
+    if asked.fits:
+        print_notes([f"after the fit come {asked.fits} more."])
 
     from fishmort.assessment.result import assess_model
 
-    result = assess_model(loaded.model)
+    result = assess_model(loaded.model, asked)
     if as_json:
         print_fit(result, as_json=True)
     else:

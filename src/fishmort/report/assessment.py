@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from fishmort.report import assessment_diagnostics as diagnose
 from fishmort.report import assessment_figures as draw
+from fishmort.report.assessment_findings import findings, told
 from fishmort.report.page import Picture, Section, Table, figures_in, page
-from fishmort.report.text import cell_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,26 +16,20 @@ if TYPE_CHECKING:
 
     from fishmort.assessment.result import Assessment
 
+__all__ = ["assessment_page", "figures", "findings", "main_table"]
+
 BANDS = "Bands are 95% intervals, from the Hessian."
-
-
-def findings(result: Assessment) -> list[str]:
-    last = result.tables["years"].iloc[-1]
-    biomass, depletion = cell_text(last["spawning_biomass"]), f"{last['depletion']:.0%} of its unfished level"
-    if last["spawning_biomass_se"] > 0:
-        biomass += f" (standard error {cell_text(last['spawning_biomass_se'])})"
-        depletion += f" (95% interval {last['depletion_lower']:.0%} to {last['depletion_upper']:.0%})"
-    findings = [f"Spawning biomass in {last['year']:.0f} is {biomass}, which is {depletion}."]
-    if "fishing" in result.tables:
-        findings.append(f"F on fully selected fish, summed over fisheries, is {last['F']:.3g} in that year.")
-    if not len(result.parameters):
-        return [*findings, f"This is a projection of the {result.structure} structure: nothing is estimated."]
-    return [
-        *findings,
-        f"The {result.structure} structure was fitted, with {len(result.parameters)} parameters. Status: "
-        f"{result.status.replace('_', ' ')}. The largest gradient is {result.max_gradient:.2g}, and the "
-        f"Hessian is {'' if result.positive_definite else 'not '}positive definite.",
-    ]
+FURTHER = {
+    "sample_sizes": ("Sample sizes", "The stated and implied size of a year's sample, for each source."),
+    "reference_points": ("Reference points", "At the last year's biology and shares of F. Yields are mass."),
+    "forecast": ("Forecast", "The years to come, with the 95% interval of spawning biomass."),
+    "profile": (
+        "Likelihood profile",
+        "Each row is a fit. Spawning biomass and depletion are the last year's.",
+    ),
+    "retrospective": ("Retrospective", "What each shorter fit says of its own last year."),
+    "jitter": ("Scattered starts", "Each minimum, and how many runs reached it, the fit itself included."),
+}
 
 
 def _fits(result: Assessment) -> list[Picture]:
@@ -54,6 +50,62 @@ def _fits(result: Assessment) -> list[Picture]:
     return pictures
 
 
+def _residuals(result: Assessment) -> Iterator[Picture]:
+    tables = result.tables
+    if "series_fit" in tables:
+        caption = (
+            "The log of observed over predicted, in standard errors. 95% should lie in the grey band, and "
+            "long runs of one sign show a misfit."
+        )
+        yield Picture("series_residuals", diagnose.series_residuals(tables["series_fit"]), caption)
+    axis = {"size_fit": "Size", "age_fit": "Age (years)"}
+    if samples := {label: tables[name] for name, label in axis.items() if name in tables}:
+        caption = (
+            "Pearson residuals of the samples, at the stated sample sizes. Blue marks more fish than "
+            "predicted, and red fewer. Patches of one colour show a misfit."
+        )
+        yield Picture("composition_residuals", diagnose.composition_residuals(samples), caption)
+
+
+def _further_pictures(result: Assessment, name: str) -> Iterator[Picture]:
+    tables = result.tables
+    if name == "forecast":
+        figure = draw.forecast(tables["years"], tables["forecast"], result.reference_points or {})
+        caption = (
+            "The forecast's line has each year's expected recruits. Its bands, where it has them, hold 95% "
+            "of simulated futures, which differ in recruitment and in the errors of the fit."
+        )
+        yield Picture(name, figure, caption)
+    elif name == "profile" and result.profile:
+        if tables["profile"]["nll_rise"].max() > 0:
+            figure = diagnose.profile(
+                tables["profile"], tables["profile_parts"], result.profile["value_in_fit"]
+            )
+            caption = (
+                "Sources that are lowest at different values disagree. Values below the dashed line form a "
+                "95% interval. The dotted line marks the value in the fit."
+            )
+            yield Picture(name, figure, caption)
+        caption = "How the state of the stock and its reference points move along the profile."
+        yield Picture("profile_meaning", diagnose.profile_meaning(tables["profile"]), caption)
+    elif name == "retrospective" and result.retrospective:
+        figure = diagnose.retrospective(tables["retrospective"], result.retrospective["mohn_rho"])
+        caption = (
+            "The full fit is black. Each other line is a fit that ends at its point. Mohn's rho is the mean "
+            "share by which those points lie above the full fit."
+        )
+        yield Picture(name, figure, caption)
+    elif name == "jitter" and tables["jitter"]["nll"].notna().any():
+        caption = "Where each start ended. The dashed lines mark the fit that this page reports."
+        yield Picture(name, diagnose.jitter(tables["jitter"]), caption)
+
+
+def _further(result: Assessment) -> Iterator[Section]:
+    for name, (text, table) in told(result).items():
+        title, caption = FURTHER[name]
+        yield Section(title, [text, *_further_pictures(result, name), Table(table, caption)])
+
+
 def _sections(result: Assessment) -> list[Section]:
     tables = result.tables
     years, bands = tables["years"], BANDS if result.positive_definite else ""
@@ -66,6 +118,11 @@ def _sections(result: Assessment) -> list[Section]:
             draw.recruits_and_F(years, tables.get("fishing")),
             f"Recruits at age 0, and each fishery's mortality on fully selected fish. {bands}",
         ),
+        Picture(
+            "stock_recruit",
+            draw.stock_recruit(tables["stock_recruit"], tables["stock_recruit_curve"]),
+            "Each year's recruits against the mass that made them, and the Beverton-Holt curve.",
+        ),
     ]
     by_year = Table(years.dropna(axis="columns", how="all"), "The stock by year", folded=True)
     sections = [Section("Biomass, recruitment and F", [*stock, by_year])]
@@ -76,7 +133,8 @@ def _sections(result: Assessment) -> list[Section]:
         )
     if "likelihood" in tables:
         parts = Table(tables["likelihood"], f"The parts of the objective, which sum to {result.nll:.3f}.")
-        sections.append(Section("Fit to the data", [*_fits(result), parts]))
+        sections.append(Section("Fit to the data", [*_fits(result), *_residuals(result), parts]))
+    sections += _further(result)
     if "parameters" in tables:
         sections.append(
             Section("Parameters", [Table(tables["parameters"], "Estimates, with 95% intervals.")])

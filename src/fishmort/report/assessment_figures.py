@@ -1,4 +1,6 @@
-"""The figures of `fishmort assess`."""
+"""The figures of an assessed stock, and of its fit to the data."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -6,23 +8,46 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishmort.assessment.residuals import with_fish, yearly_means
 from fishmort.numerics.status import Z_95
-from fishmort.report.style import BLUE, GREY, legend_above, panels
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels
 
 MAX_LEGEND = 8
+LABELS = {
+    "spawning_biomass": "Spawning biomass (unit of catch)",
+    "depletion": "Spawning biomass / unfished",
+    "recruits": "Recruits (unit of R0)",
+    "F": "F (per year)",
+    "yield": "Landings (mass)",
+}
 
 
-def _by_year(axes: Axes, label: str, from_zero: bool = True) -> None:
+def by_year(axes: Axes, label: str, from_zero: bool = True) -> None:
     axes.set(xlabel="Year", ylabel=label)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     if from_zero:
         axes.set_ylim(bottom=0)
 
 
-def _trajectory(axes: Axes, years: pd.DataFrame, name: str, label: str) -> None:
-    axes.fill_between(years["year"], years[f"{name}_lower"], years[f"{name}_upper"], alpha=0.2, lw=0)
-    axes.plot(years["year"], years[name], color=BLUE)
-    _by_year(axes, label)
+def panel_for_each(
+    table: pd.DataFrame, keys: list[str], columns: int = 3, height: float = 2.4
+) -> tuple[Figure, list[tuple[Axes, Any, pd.DataFrame]]]:
+    groups = table.groupby(keys, sort=False)
+    figure, all_axes = panels(len(groups), 2 if len(groups) == 4 else columns, height)
+    return figure, [(axes, key, rows) for axes, (key, rows) in zip(all_axes, groups, strict=True)]
+
+
+def _banded(axes: Axes, years: pd.DataFrame, name: str, **style: Any) -> None:
+    year, lower, upper = years["year"], years[f"{name}_lower"], years[f"{name}_upper"]
+    (line,) = axes.plot(year, years[name], ".-" if len(years) == 1 else "-", **style)
+    if len(years) == 1:
+        axes.vlines(year, lower, upper, line.get_color(), alpha=0.2, lw=6)
+    axes.fill_between(year, lower, upper, color=line.get_color(), alpha=0.2, lw=0)
+
+
+def _trajectory(axes: Axes, years: pd.DataFrame, name: str) -> None:
+    _banded(axes, years, name)
+    by_year(axes, LABELS[name])
 
 
 def _legend(axes: Axes) -> None:
@@ -32,19 +57,44 @@ def _legend(axes: Axes) -> None:
 
 def biomass(years: pd.DataFrame) -> Figure:
     figure, (left, right) = panels(2)
-    _trajectory(left, years, "spawning_biomass", "Spawning biomass (unit of catch)")
-    _trajectory(right, years, "depletion", "Spawning biomass / unfished")
+    _trajectory(left, years, "spawning_biomass")
+    _trajectory(right, years, "depletion")
     return figure
 
 
 def recruits_and_F(years: pd.DataFrame, fishing: pd.DataFrame | None) -> Figure:
     figure, axes = panels(1 if fishing is None else 2)
-    _trajectory(axes[0], years, "recruits", "Recruits (unit of R0)")
+    _trajectory(axes[0], years, "recruits")
     if fishing is not None:
         for fleet, rows in fishing.groupby("fleet", sort=False):
-            axes[1].plot(rows["year"], rows["F"], label=fleet)
-        _by_year(axes[1], "F (per year)")
+            _banded(axes[1], rows, "F", label=fleet)
+        by_year(axes[1], LABELS["F"])
         _legend(axes[1])
+    return figure
+
+
+def stock_recruit(made: pd.DataFrame, curve: pd.DataFrame) -> Figure:
+    figure, (axes,) = panels(1)
+    axes.plot(curve["mature_mass"], curve["expected"], color=BLACK)
+    points = axes.scatter(made["mature_mass"], made["recruits"], 14, made["year"], zorder=3)
+    figure.colorbar(points, label="Year", ticks=MaxNLocator(5, integer=True), aspect=30)
+    axes.set(xlabel="Mature mass at the start of the year", ylabel=LABELS["recruits"])
+    axes.set(xlim=(0, None), ylim=(0, None))
+    return figure
+
+
+def forecast(years: pd.DataFrame, future: pd.DataFrame, points: dict[str, float]) -> Figure:
+    figure, all_axes = panels(4, columns=2, height=2.1)
+    at_MSY = {"spawning_biomass": "B_MSY", "recruits": "", "F": "F_MSY", "yield": "MSY"}
+    for axes, (name, point) in zip(all_axes, at_MSY.items(), strict=True):
+        if name in years:
+            _banded(axes, years, name, color=BLUE, label="Past")
+        _banded(axes, future, name, color=ORANGE, label="Forecast")
+        if np.isfinite(level := points.get(point, np.nan)):
+            axes.axhline(level, color=GREY, lw=0.8, ls="--", label="At MSY")
+        axes.set_ylim(top=1.05 * axes.get_ylim()[1])
+        by_year(axes, LABELS[name])
+    legend_above(figure)
     return figure
 
 
@@ -62,9 +112,8 @@ def selectivity(curves: pd.DataFrame) -> Figure:
 
 
 def series(fits: pd.DataFrame) -> Figure:
-    groups = fits.groupby(["data", "fleet", "sex"], sort=False)
-    figure, all_axes = panels(len(groups), columns=2 if len(groups) == 4 else 3)
-    for axes, ((data, *who), rows) in zip(all_axes, groups, strict=True):
+    figure, each = panel_for_each(fits, ["data", "fleet", "sex"])
+    for axes, (data, *who), rows in each:
         observed, factor = rows["observed"], np.exp(np.minimum(Z_95 * rows["log_se"], 10))
         reach = [observed - observed / factor, observed * factor - observed]
         axes.errorbar(rows["year"], observed, reach, fmt="o", color=GREY, ms=3, lw=0.7, label="Observed")
@@ -72,41 +121,18 @@ def series(fits: pd.DataFrame) -> Figure:
             rows["year"], rows["predicted"], ".-" if len(rows) == 1 else "-", zorder=3, label="Predicted"
         )
         axes.set_title(", ".join(filter(None, who)))
-        _by_year(axes, data.capitalize())
+        by_year(axes, data.capitalize())
     legend_above(figure)
     return figure
-
-
-def _yearly_means(rows: pd.DataFrame) -> pd.DataFrame:
-    """Observed and predicted means of `x`, and the standard error that the prediction implies."""
-    sample = ["year", "sex", "size_from", "size_to"] if "age" in rows else ["year", "sexed"]
-    rows = rows.assign(sexed=rows["sex"] != "", mean=rows["predicted"] * rows["x"])
-    centre = rows.groupby(sample, dropna=False)["mean"].transform("sum")
-    terms = {
-        "fish": rows["expected"],
-        "observed": rows["seen"] * rows["x"],
-        "predicted": rows["expected"] * rows["x"],
-        "variance": rows["expected"] * (rows["x"] - centre) ** 2,
-    }
-    sums = pd.DataFrame(terms).groupby(rows["year"]).sum()
-    return sums.assign(se=np.sqrt(sums["variance"])).div(sums["fish"], axis="index")
 
 
 def composition(rows: pd.DataFrame, column: str) -> Figure:
     """One fleet's samples of size (`column` is size_from) or of age."""
     what = "age (years)" if column == "age" else "size"
-    x, width = rows[column], 1
-    if column != "age":
-        width = (
-            (rows["size_to"] - x).ffill().fillna(1)
-        )  # the open last bin is drawn as wide as the one before
-        x = x + width / 2
-    rows = rows.assign(
-        x=x, seen=rows["observed"] * rows["sample_size"], expected=rows["predicted"] * rows["sample_size"]
-    )
+    rows = with_fish(rows)
     figure, (pooled, yearly) = panels(2)
     for sex, own in rows.groupby("sex"):
-        density = rows[["seen", "expected"]].div(width, axis="index").loc[own.index]
+        density = rows[["seen", "expected"]].div(rows["width"], axis="index").loc[own.index]
         shares = density.groupby(own["x"]).sum() / rows["seen"].sum()
         (line,) = pooled.plot(shares.index, shares["expected"], label=sex or "Both sexes")
         pooled.scatter(shares.index, shares["seen"], s=9, color=line.get_color())
@@ -114,8 +140,8 @@ def composition(rows: pd.DataFrame, column: str) -> Figure:
     pooled.set(xlabel=what.capitalize(), ylabel=label, ylim=(0, None))
     _legend(pooled)
 
-    means = _yearly_means(rows)
+    means = yearly_means(rows)
     yearly.errorbar(means.index, means["observed"], Z_95 * means["se"], fmt="o", color=GREY, ms=3, lw=0.7)
     yearly.plot(means.index, means["predicted"], ".-" if len(means) == 1 else "-", color=BLUE, zorder=3)
-    _by_year(yearly, f"Mean {what}", from_zero=False)
+    by_year(yearly, f"Mean {what}", from_zero=False)
     return figure

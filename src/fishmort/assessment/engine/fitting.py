@@ -1,7 +1,8 @@
 """The best fit within the bounds, and its uncertainty."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import jax
 import numpy as np
@@ -16,18 +17,22 @@ ROUNDS = 6  # fresh Hessians; between them the curvature is updated by BFGS
 STEP = 1e-5
 SETTLED = 1e-6  # the fall in nll that a Newton step may still promise, at convergence
 FLAT = 1e-7  # less curvature than this, relative to the diagonal, is lost in the error of the differences
+NUDGE = 1e-4  # a step for results that are themselves found by a search
 NEGLIGIBLE_SHORTFALL = 1e-6
 
 
 class Scaled:
-    """The estimated parameters, each on a scale of order 1: its logarithm, or a share of its range."""
+    """The estimated parameters, each on a scale of order 1: its logarithm, or a share of its range.
 
-    def __init__(self, model: Model, values: Floats) -> None:
+    Those that are `held` are left out.
+    """
+
+    def __init__(self, model: Model, values: Floats, held: Flags | bool = False) -> None:
         self.layout, self.inputs, self.fixed = model.layout, jax.device_put(model.inputs), values
-        self.free = np.flatnonzero([parameter.estimated for parameter in model.parameters])
-        low, high, positive = np.array([model.parameters[k][2:5] for k in self.free], float).T
+        self.free = np.flatnonzero(model.inputs.estimated & np.logical_not(held))
+        stated, low, high, positive = np.array([each[1:5] for each in model.parameters], float)[self.free].T
         self.logged = positive > 0
-        self.unit = np.minimum((high - low) / 4, np.maximum(np.abs(values[self.free]) / 4, 1))
+        self.unit = np.minimum((high - low) / 4, np.maximum(np.abs(stated) / 4, 1))
         self.start, self.lower, self.upper = map(self.scale, (values[self.free], low, high))
         self.evaluations = 0
 
@@ -52,11 +57,14 @@ class Scaled:
 
 
 def reported(outcome: Any) -> Floats:
-    """`[quantity, year]`: the logs of spawning biomass, depletion and recruits, which get standard errors."""
-    population = outcome.population
+    """`[quantity, year]`: the logs of spawning biomass, depletion, recruits, F and each fishery's F.
+
+    They get standard errors.
+    """
+    population, F = outcome.population, np.asarray(outcome.population.F)
     spawning, unfished = np.asarray(population.spawning_biomass), float(population.unfished_spawning_biomass)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.log([spawning, spawning / unfished, np.asarray(population.recruits)])
+        return np.log([spawning, spawning / unfished, np.asarray(population.recruits), F.sum(1), *F.T])
 
 
 def _differences(scaled: Scaled, x: Floats, central: bool) -> tuple[Floats, Floats]:
@@ -114,6 +122,27 @@ def _descend(scaled: Scaled, x: Floats, curvature: Floats, evaluations: int) -> 
     return minimise(objective, x, scaled.lower, scaled.upper, np.ones(x.size), evaluations).x
 
 
+class Optimum(NamedTuple):
+    """Where the search ended. There is no `covariance` where there are no standard errors."""
+
+    scaled: Scaled
+    x: Floats
+    hessian: Floats
+    covariance: Floats | None
+
+    def root(self) -> Floats:
+        """`[direction, parameter]`: independent errors, each of one standard deviation."""
+        assert self.covariance is not None
+        variance, directions = np.linalg.eigh(self.covariance)
+        return np.asarray((directions * np.sqrt(np.maximum(variance, 0))).T)
+
+    def nudged(self) -> Iterator[tuple[float, Any]]:
+        """For each direction of `root`, a small share of it, and the outcome after that step."""
+        for error in self.root():
+            share = NUDGE / max(np.abs(error).max(), NUDGE)
+            yield share, self.scaled(self.x + share * error)[2]
+
+
 @dataclass(frozen=True)
 class Fit:
     """Vectors run over all the model's parameters. `outcome` holds NumPy arrays."""
@@ -128,6 +157,7 @@ class Fit:
     max_gradient: float = np.nan
     positive_definite: bool | None = None
     evaluations: int = 1
+    optimum: Optimum | None = None
 
     @classmethod
     def projection(cls, values: Floats, outcome: Any) -> Self:
@@ -158,15 +188,26 @@ def _undetermined(hessian: Floats) -> Flags:
     return np.asarray((directions[:, curvature < FLAT] ** 2).sum(1) > 0.5 / max(len(hessian), 10))
 
 
-def fit(model: Model, values: Floats | None = None) -> Fit:
-    """Fit from the model's starting values, or from `values`. With nothing to estimate, project."""
+def fit(
+    model: Model, values: Floats | None = None, held: Flags | bool = False, near: Fit | None = None
+) -> Fit:
+    """Fit from the model's starting values, or from `values`. With nothing to estimate, project.
+
+    `near` is a fit close by, with nothing held, whose Hessian starts the search.
+    """
     values = model.values() if values is None else values
     if not model.layout.estimated:
         return Fit.projection(values, evaluate(model, values))
 
-    scaled = Scaled(model, values)
+    scaled = Scaled(model, values, held)
     x = scaled.start
-    hessian, _ = _differences(scaled, x, central=False)
+    if not x.size:
+        return Fit.projection(values, jax.device_get(scaled(x)[2]))
+    if near and near.optimum:
+        kept = np.isin(near.optimum.scaled.free, scaled.free)
+        hessian = near.optimum.hessian[np.ix_(kept, kept)]
+    else:
+        hessian, _ = _differences(scaled, x, central=False)
     for _ in range(ROUNDS):
         x = _descend(scaled, x, _positive(hessian), 100 + 4 * x.size)
         nll, gradient, outcome = scaled(x)
@@ -192,6 +233,7 @@ def fit(model: Model, values: Floats | None = None) -> Fit:
     log_se = np.full(derivatives.shape[:2], np.nan)
     if covariance is not None and settled:
         se[scaled.free[inside]] = (np.sqrt(np.diag(covariance)) * scaled.slope(x))[inside]
+        derivatives[np.isneginf(reported(outcome))] = 0  # an F of zero is exact
         log_se = np.sqrt(np.maximum((derivatives @ covariance * derivatives).sum(-1), 0))
     at_bound[scaled.free] = ~inside
     outcome = jax.device_get(outcome)
@@ -206,4 +248,5 @@ def fit(model: Model, values: Floats | None = None) -> Fit:
         max_gradient=float(np.abs(gradient[moving]).max(initial=0)),
         positive_definite=covariance is not None,
         evaluations=scaled.evaluations,
+        optimum=Optimum(scaled, x, hessian, covariance if settled else None),
     )

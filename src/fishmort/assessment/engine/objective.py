@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
@@ -12,7 +11,7 @@ from fishmort.assessment.engine.compilation import compiled_for_layout
 from fishmort.assessment.engine.curves import Values
 from fishmort.assessment.engine.population import Population, project
 from fishmort.assessment.engine.predictions import Predictor
-from fishmort.assessment.engine.stock import Gear, in_state, make_stock
+from fishmort.assessment.engine.stock import Stock, in_state, make_stock
 from fishmort.assessment.model import Inputs, Layout, Model, Priors
 from fishmort.assessment.observations import Composition, Series, Source
 from fishmort.assessment.parameters import DEVIATIONS
@@ -29,31 +28,36 @@ class Outcome(NamedTuple):
     biomass: Array  # of all fish, at the start of each year
     landed: dict[str, Array]  # by fishery, in the units of its catch
     dead_discards: dict[str, Array]  # the same
-    gear: dict[str, Gear]
+    stock: Stock
 
 
 def lognormal(data: Series, predicted: Array) -> Array:
-    return (jnp.log(data.log_se) + 0.5 * (jnp.log(data.observed / predicted) / data.log_se) ** 2).sum()
+    """For each row."""
+    return jnp.log(data.log_se) + 0.5 * (jnp.log(data.observed / predicted) / data.log_se) ** 2
 
 
 def multinomial(data: Composition, predicted: Array) -> Array:
-    """Zero for a perfect fit."""
+    """For each year. Zero for a perfect fit."""
     ratio = (data.observed + LEAST_PROPORTION) / (predicted + LEAST_PROPORTION)
-    return jnp.sum(data.sample_size * data.observed * jnp.log(ratio))
+    return jnp.sum(data.sample_size * data.observed * jnp.log(ratio), (1, 2, 3))
 
 
-def _recruitment_penalty(layout: Layout, values: Values) -> Array:
-    sigma = values["recruitment.sigma"].sum()
-    penalty = 0.5 * ((values[DEVIATIONS] / sigma) ** 2).sum()
-    if "recruitment.sigma" in layout.estimated:  # or else a larger sigma would always do better
-        penalty += np.count_nonzero(layout.places[DEVIATIONS]) * jnp.log(sigma)
-    return penalty
+def _recruitment_penalty(layout: Layout, values: Values, inputs: Inputs) -> Array:
+    sigma, counted = (
+        values["recruitment.sigma"].sum(),
+        inputs.counted & (layout.places[DEVIATIONS].ravel() > 0),
+    )
+    # Without this term, a larger sigma would always do better.
+    spread = jnp.where(inputs.estimated[layout.places["recruitment.sigma"].item()], jnp.log(sigma), 0)
+    return jnp.sum(0.5 * (values[DEVIATIONS].ravel() / sigma) ** 2 + spread, where=counted)
 
 
-def _missing_F_penalty(layout: Layout, values: Values, fleet: str) -> Array:
+def _missing_F_penalty(layout: Layout, values: Values, inputs: Inputs, fleet: str) -> Array:
+    """Only the estimated years are drawn towards their mean."""
     key = f"fleets.{fleet}.missing_F"
-    log_F = jnp.log(values[key].ravel()[np.flatnonzero(layout.places[key])])
-    return ((log_F - log_F.mean()) ** 2).sum()
+    pooled = inputs.estimated[layout.places[key].ravel()] & inputs.counted
+    log_F = jnp.log(jnp.where(pooled, values[key].ravel(), 1))
+    return jnp.sum((log_F - log_F.sum() / jnp.maximum(pooled.sum(), 1)) ** 2, where=pooled)
 
 
 def _prior_penalty(priors: Priors, vector: Array) -> Array:
@@ -62,9 +66,13 @@ def _prior_penalty(priors: Priors, vector: Array) -> Array:
     return 0.5 * (((scaled - priors.centre) / priors.sd) ** 2).sum()
 
 
-def run(layout: Layout, vector: Array, held: Array, catch: ArrayLike) -> Predictor:
+def by_key(layout: Layout, vector: Array, held: Array) -> Values:
     """`held` equals `vector`. Keys that are wholly fixed read it, so that nothing differentiates them."""
-    values = {key: (vector if key in layout.estimated else held)[at] for key, at in layout.places.items()}
+    return {key: (vector if key in layout.estimated else held)[at] for key, at in layout.places.items()}
+
+
+def run(layout: Layout, vector: Array, held: Array, catch: ArrayLike) -> Predictor:
+    values = by_key(layout, vector, held)
     stock = make_stock(layout.spec, values)
     return Predictor(layout.spec, values, stock, project(layout, stock, values, jnp.asarray(catch)))
 
@@ -76,15 +84,17 @@ def _objective(layout: Layout, vector: Array, held: Array, inputs: Inputs) -> tu
     predicted, parts = {}, {}
     for source in inputs.weights:
         if source in observations.series:
-            predicted[source] = predictor.series(source, observations.series[source])
-            parts[source] = lognormal(observations.series[source], predicted[source])
+            series = observations.series[source]
+            predicted[source] = predictor.series(source, series)
+            parts[source] = lognormal(series, predicted[source]).sum(where=inputs.counted[series.year])
         elif source in observations.compositions:
-            predicted[source] = predictor.composition(source, observations.compositions[source])
-            parts[source] = multinomial(observations.compositions[source], predicted[source])
+            samples = observations.compositions[source]
+            predicted[source] = predictor.composition(source, samples)
+            parts[source] = multinomial(samples, predicted[source]).sum(where=inputs.counted[samples.year])
         elif source.kind == "recruitment":
-            parts[source] = _recruitment_penalty(layout, values)
+            parts[source] = _recruitment_penalty(layout, values, inputs)
         elif source.kind == "missing_F":
-            parts[source] = _missing_F_penalty(layout, values, source.fleet)
+            parts[source] = _missing_F_penalty(layout, values, inputs, source.fleet)
         elif source.kind == "priors":
             parts[source] = _prior_penalty(inputs.priors, vector)
         else:
@@ -92,7 +102,7 @@ def _objective(layout: Layout, vector: Array, held: Array, inputs: Inputs) -> tu
     nll = sum((inputs.weights[source] * part for source, part in parts.items()), jnp.zeros(()))
     biomass = (population.numbers * in_state(stock.weight, stock.start_sizes)).sum((1, 2, 3, 4))
     landed, dead = predictor.totals("retained"), predictor.totals("dead_discards")
-    return nll, Outcome(nll, parts, predicted, population, biomass, landed, dead, stock.gear)
+    return nll, Outcome(nll, parts, predicted, population, biomass, landed, dead, stock)
 
 
 @compiled_for_layout

@@ -51,6 +51,19 @@ def _gear(name: str, fleet: Fleet, values: Values, spec: ModelFile) -> Gear:
     return Gear(selected, selected.times(kept), returned, dead)
 
 
+def _natural_mortality(spec: ModelFile, values: Values, sizes: Array | None) -> Array:
+    M = values["M"][..., None]
+    if not spec.relative_M:
+        return M
+    if "relative_M.age" in values:
+        return M * values["relative_M.age"][..., :, None]
+    lorenzen = "relative_M.lorenzen" in values
+    by_size = (
+        values["relative_M.lorenzen"] / spec.size_classes.midpoints if lorenzen else values["relative_M.size"]
+    )
+    return in_state(Share(M, by_size[..., None, :]), sizes)
+
+
 def make_stock(spec: ModelFile, values: Values) -> Stock:
     classes, stated = spec.size_classes, spec.growth
     by_sex = np.array([spec.female_share, 1 - spec.female_share] if spec.sexes == 2 else [1.0])
@@ -73,7 +86,7 @@ def make_stock(spec: ModelFile, values: Values) -> Stock:
     weight = Share(jnp.ones((1, 1, 1, 1, 1)), mass[..., None, :])
     mature = in_state(share(spec.maturity, "maturity", values, spec).times(weight), start_sizes)
     return Stock(
-        M=values["M"][..., None],
+        M=_natural_mortality(spec, values, caught_sizes),
         weight=weight,
         fecundity=mature * (np.arange(spec.sexes) == 0)[:, None, None, None],
         settlement=settlement * (spec.ages == 0)[:, None],

@@ -17,7 +17,8 @@ size_classes: {lower: 8, upper: 72, width: 4}
 # platoons: {slow: 0.25, average: 0.5, fast: 0.25}  # shares of the recruits
 # burn_in: 10  # years run before the first, at each fishery's burn_in_F
 
-M: 0.3
+M: 0.3  # to see what rests on it, add --likelihood-profile M=0.2:0.4
+# relative_M: {lorenzen: 40}  # M holds at 40 cm and falls as 1 / size. Or multiples of M: {age: [2, 1.3, 1]}
 growth:
   L_inf: {start: 55, bounds: [40, 80]}  # true: 60
   k: {start: 0.2, bounds: [0.05, 1]}  # true: 0.25
@@ -68,6 +69,10 @@ fleets:
       q: {start: 1, bounds: [0.01, 10], prior: {median: 0.6, log_sd: 0.5}}  # true: 0.7
 
 weights: {index: 1, discards: 1, effort: 1, sizes: 1, ages: 1}
+# ageing_error: {cv: 0.1}  # or sd, in years: one value, or a list by age
+
+# spr_target: 0.4  # the spawning potential ratio of the second set of reference points
+# forecast: {years: 10, catch: 400}  # or F. Each may be a list by year, or a mapping by fleet
 
 data:  # looked for beside this file, or in --data-dir
   catch: catch.csv

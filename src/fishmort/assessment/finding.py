@@ -1,0 +1,15 @@
+"""What one further analysis of a fit adds to the result."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`summary` is its part of `--json`, and `tables` are by file name."""
+
+    summary: Any = None
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

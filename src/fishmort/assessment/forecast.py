@@ -1,0 +1,125 @@
+"""The years after the last, under stated catches or F. Nothing here enters the fit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishmort.assessment.engine.fitting import Fit
+from fishmort.assessment.engine.outlook import Future, Plan, future
+from fishmort.assessment.finding import Finding
+from fishmort.assessment.model import Model
+from fishmort.assessment.reference_points import shares_of_F
+from fishmort.assessment.schema import Forecast
+from fishmort.errors import some
+from fishmort.numerics.arrays import Floats, Ints
+
+FUTURES = 1000
+SEED = 1
+NEGLIGIBLE = 1e-9  # of the largest cell: below this, a cell's logarithm is rounding error
+RISK = 0.05  # the share of futures that may miss a catch without a warning
+
+
+def _plan(stated: Forecast, fisheries: list[str], shares: Floats) -> Any:
+    """An entry for all the fisheries together is split among them by `shares` of F."""
+    entry = stated.entry
+    groups = [entry[name] for name in fisheries] if isinstance(entry, dict) else [entry]
+    values = np.column_stack([np.broadcast_to(np.array(each, float), stated.years) for each in groups])
+    catch, F = (values, 0 * values) if stated.F is None else (0 * values, values)
+    return Plan._make([catch, F, np.eye(len(groups)) if isinstance(entry, dict) else shares[None]])
+
+
+def _starts(fit: Fit, random: np.random.Generator) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Parameters, survivors and shares of F, each time with another error of the fit.
+
+    The survivors' logarithms are linear in the error, as in the intervals of the years before.
+    """
+    survivors, shares = fit.outcome.population.survivors, shares_of_F(fit.outcome)
+    if not (optimum := fit.optimum):
+        yield from [(fit.values, survivors, shares)] * FUTURES
+        return
+    floor = NEGLIGIBLE * survivors.max()
+
+    def logs(outcome: Any) -> Floats:
+        state = np.asarray(outcome.population.survivors).ravel() + floor
+        return np.asarray(np.log(np.concatenate([state, shares_of_F(outcome) + NEGLIGIBLE])))
+
+    centre, root, scaled = logs(fit.outcome), optimum.root(), optimum.scaled
+    slopes = np.array([(logs(outcome) - centre) / share for share, outcome in optimum.nudged()])
+    for error in _paired(random, len(root)):
+        values = scaled.values(np.clip(optimum.x + error @ root, scaled.lower, scaled.upper))
+        state, split = np.split(np.exp(np.minimum(centre + error @ slopes, 200)), [survivors.size])
+        yield values, np.maximum(state - floor, 0).reshape(survivors.shape), split / split.sum()
+
+
+def _paired(random: np.random.Generator, size: int) -> Floats:
+    """`[future, size]`: standard normal values, each row with its opposite, which steadies the intervals."""
+    half = random.standard_normal((size, FUTURES // 2)).T
+    return np.concatenate([half, -half])
+
+
+def _futures(model: Model, fit: Fit, stated: Forecast) -> Any:
+    """A `Future` whose first axis runs over the draws. None if there is nothing to draw, or no way to."""
+    place = model.layout.places.get("recruitment.sigma")
+    if fit.optimum.covariance is None if fit.optimum else place is None:
+        return None
+    errors, recruitment = np.random.default_rng(SEED).spawn(2)
+    runs = []
+    for (values, survivors, shares), z in zip(
+        _starts(fit, errors), _paired(recruitment, stated.years), strict=True
+    ):
+        sigma = 0 if place is None else values[place.item()]
+        plan = _plan(stated, model.spec.fisheries, shares)
+        runs.append(future(model.layout, values, survivors, plan, np.exp(sigma * z - sigma**2 / 2)))
+    return Future._make(map(np.array, zip(*runs, strict=True)))
+
+
+def _years(year: Ints, catch: Floats, expected: Any, futures: Any) -> pd.DataFrame:
+    def quantities(of: Any) -> dict[str, Floats]:
+        named = {name: getattr(of, name) for name in ("spawning_biomass", "depletion", "recruits")}
+        return named | {"F": of.F.sum(-1), "yield": of.landed_mass}
+
+    table: dict[str, Any] = {"year": year}
+    for name, estimate in quantities(expected).items():
+        draws = quantities(futures)[name] if futures else np.full((1, year.size), np.nan)
+        lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+        table |= {name: estimate, f"{name}_se": draws.std(0), f"{name}_lower": lower, f"{name}_upper": upper}
+    risk = futures.short.any(-1).mean(0) if futures else np.nan
+    met = {"catch": catch, "catch_met": ~expected.short.any(1), "shortfall_risk": risk}
+    return pd.DataFrame(table | {"biomass": expected.biomass} | met)
+
+
+def _warnings(model: Model, plan: Any, expected: Any, table: pd.DataFrame) -> Iterator[str]:
+    spec, year = model.spec, table["year"].to_numpy()
+    for group, catch in zip(plan.shares > 0, plan.catch.T, strict=True):
+        if (short := np.flatnonzero(expected.short[:, group].any(1))).size:
+            fleets = some(np.array(spec.fisheries)[group].tolist())
+            yield (
+                f"The stock cannot yield the forecast catch of {fleets} in {some(year[short].tolist())}. "
+                f"In {year[short[0]]}, fishing at max_F, {spec.max_F:g}, lands "
+                f"{expected.landed[short[0], group].sum():.4g} of the {catch[short[0]]:g} stated."
+            )
+    risk = table["shortfall_risk"].fillna(0).to_numpy()
+    if table["catch_met"].all() and risk.max() > RISK:
+        worst = year[risk.argmax()]
+        yield f"In {risk.max():.0%} of simulated futures, the stock cannot yield the catch of {worst}."
+    if spec.recruitment.sigma is None:
+        yield "The forecast leaves out the variation of recruitment. To include it, give recruitment.sigma."
+
+
+def forecast(model: Model, fit: Fit) -> Finding:
+    spec = model.spec
+    if not (stated := spec.forecast) or fit.status == "failed":
+        return Finding([])
+    year = spec.years[1] + 1 + np.arange(stated.years)
+    plan = _plan(stated, spec.fisheries, shares_of_F(fit.outcome))
+    expected = future(model.layout, fit.values, fit.outcome.population.survivors, plan, np.ones(year.size))
+    catch = plan.catch.sum(1) if stated.F is None and spec.has_one_catch_unit else np.full(year.size, np.nan)
+    table = _years(year, catch, expected, _futures(model, fit, stated))
+    by_fleet = [
+        pd.DataFrame({"year": year, "fleet": name, "F": F, "landed": landed})
+        for name, F, landed in zip(spec.fisheries, expected.F.T, expected.landed.T, strict=True)
+    ]
+    tables = {"forecast": table, "forecast_fishing": pd.concat(by_fleet, ignore_index=True)}
+    return Finding(table.to_dict("records"), tables, list(_warnings(model, plan, expected, table)))

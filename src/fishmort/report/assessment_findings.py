@@ -1,0 +1,160 @@
+"""What `fishmort assess` found, in sentences, each with the table behind it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from fishmort.report.text import cell_text
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    from fishmort.assessment.result import Assessment
+
+MEANING = ["spawning_biomass", "depletion", "MSY", "B_MSY", "F_MSY", "yield_SPR", "F_SPR"]
+
+
+class Told(NamedTuple):
+    text: str
+    table: pd.DataFrame
+
+
+def _with_interval(row: Mapping[Any, Any], name: str, show: Callable[[Any], str] = cell_text) -> str:
+    lower, upper = row[f"{name}_lower"], row[f"{name}_upper"]
+    return show(row[name]) + (f" (95% interval {show(lower)} to {show(upper)})" if lower < upper else "")
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+def _shown(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    return table.filter(columns).dropna(axis="columns", how="all")
+
+
+def _reference_points(result: Assessment, points: dict[str, float]) -> Told:
+    said = []
+    if math.isfinite(points["MSY"]):
+        said.append(
+            f"MSY is {_with_interval(points, 'MSY')}, at an F of {points['F_MSY']:.3g} and a spawning "
+            f"biomass of {cell_text(points['B_MSY'])}. In the last year, F is {points['F_over_F_MSY']:.2f} "
+            f"times that, and spawning biomass {points['B_over_B_MSY']:.2f} times."
+        )
+    if math.isfinite(points["F_SPR"]):
+        said.append(
+            f"An F of {points['F_SPR']:.3g} leaves {_percent(points['spr_target'])} of the spawning "
+            f"potential, and yields {cell_text(points['yield_SPR'])} at a spawning biomass of "
+            f"{cell_text(points['B_SPR'])}."
+        )
+    table = result.tables["reference_points"].dropna(axis="columns", how="all")
+    estimated = [f"{name}." for name in result.parameters.index]
+    keys = {"M": "M.", "steepness": "recruitment.steepness."}
+    fixed = [name for name, key in keys.items() if not any(each.startswith(key) for each in estimated)]
+    if fixed and "se" in table:
+        said.append(f"The intervals take {' and '.join(fixed)} as known.")
+    return Told(" ".join(said) or "No F up to max_F gives a reference point.", table)
+
+
+def _forecast(result: Assessment, years: list[dict[str, Any]]) -> Told:
+    last, short = years[-1], [row["year"] for row in years if not row["catch_met"]]
+    text = f"The stock cannot yield the forecast catch, first in {short[0]}. " if short else ""
+    text += (
+        f"In the forecast, spawning biomass in {last['year']} is {_with_interval(last, 'spawning_biomass')}, "
+        f"which is {_percent(last['depletion'])} of its unfished level."
+    )
+    table = result.tables["forecast"]
+    columns = ["year", "spawning_biomass", "spawning_biomass_lower", "spawning_biomass_upper", "depletion"]
+    risk = ["catch_met", "shortfall_risk"] if short or table["shortfall_risk"].any() else []
+    shown = _shown(table, [*columns, "F", "yield", *risk])
+    return Told(text, shown.rename(columns=lambda name: name.removeprefix("spawning_biomass_")))
+
+
+def _sample_sizes(result: Assessment, _: object) -> Told:
+    text = (
+        "The effective sample size is the number of fish a year that the scatter of the yearly mean sizes "
+        "or ages implies (Francis 2011). The implied weight, with its 95% interval, would match it."
+    )
+    return Told(text, result.tables["sample_sizes"])
+
+
+def _profile(result: Assessment, profile: dict[str, Any]) -> Told:
+    table, name = result.tables["profile"], profile["parameter"]
+    low, high = profile["lowest_supported"], profile["highest_supported"]
+    first, last = table["value"].iloc[[0, -1]]
+    text = f"As {name} runs from {first:.4g} to {last:.4g}"
+    ends = table.dropna(subset="depletion")
+    if ends.empty:
+        text += ", no fit converges."
+    else:
+        moved = [f"depletion lies between {ends['depletion'].min():.0%} and {ends['depletion'].max():.0%}"]
+        if "MSY" in ends and ends["MSY"].notna().any():
+            moved.append(f"MSY between {cell_text(ends['MSY'].min())} and {cell_text(ends['MSY'].max())}")
+        text += f", {', and '.join(moved)}."
+    if math.isfinite(profile["best"]):
+        text += f" Of the values tried, {profile['best']:.4g} fits best"
+        text += f", and those from {low:.4g} to {high:.4g} fit about as well." if low < high else "."
+        if low == first or high == last:
+            text += " The data allow an end of this range, so widen it."
+    return Told(
+        text, _shown(table, ["value", "status", "nll_rise", *MEANING]).rename(columns={"value": name})
+    )
+
+
+def _retrospective(_: Assessment, found: dict[str, Any]) -> Told:
+    rho = [
+        f"{value:+.3f} for {name.replace('_', ' ')}"
+        for name, value in found["mohn_rho"].items()
+        if math.isfinite(value)
+    ]
+    text = f"Mohn's rho is {', '.join(rho)}." if rho else "There is no rho, since the fits did not converge."
+    return Told(f"Up to {len(found['peels'])} year(s) were left off. {text}", pd.DataFrame(found["peels"]))
+
+
+def _jitter(result: Assessment, _: object) -> Told:
+    runs, minima = result.tables["jitter"], result.tables["jitter_minima"]
+    own, others = runs["minimum"].iloc[0], runs["minimum"].iloc[1:]
+    text = (
+        f"Of {len(others)} scattered starts, {others.isin([own]).sum() if pd.notna(own) else 0} came back to "
+        f"this fit, and {others.isna().sum()} did not converge. "
+    )
+    text += "One minimum was found." if len(minima) == 1 else f"{len(minima)} minima were found."
+    return Told(text, _shown(minima, ["minimum", "runs", "status", "nll", "nll_rise", *MEANING[:3]]))
+
+
+TELLERS: dict[str, Callable[[Assessment, Any], Told]] = {
+    "sample_sizes": _sample_sizes,
+    "reference_points": _reference_points,
+    "forecast": _forecast,
+    "profile": _profile,
+    "retrospective": _retrospective,
+    "jitter": _jitter,
+}
+
+
+def told(result: Assessment) -> dict[str, Told]:
+    """By the attribute of the result, for those that it has."""
+    return {name: tell(result, found) for name, tell in TELLERS.items() if (found := getattr(result, name))}
+
+
+def findings(result: Assessment) -> list[str]:
+    last = result.tables["years"].iloc[-1].to_dict()
+    biomass, depletion = cell_text(last["spawning_biomass"]), f"{last['depletion']:.0%} of its unfished level"
+    if last["spawning_biomass_se"] > 0:
+        biomass += f" (standard error {cell_text(last['spawning_biomass_se'])})"
+        depletion += f" (95% interval {last['depletion_lower']:.0%} to {last['depletion_upper']:.0%})"
+    said = [f"Spawning biomass in {last['year']:.0f} is {biomass}, which is {depletion}."]
+    if "fishing" in result.tables:
+        said.append(f"F on fully selected fish, summed over fisheries, is {last['F']:.3g} in that year.")
+    said += [each.text for name, each in told(result).items() if name != "sample_sizes"]
+    if not len(result.parameters):
+        return [*said, f"This is a projection of the {result.structure} structure: nothing is estimated."]
+    return [
+        *said,
+        f"The {result.structure} structure was fitted, with {len(result.parameters)} parameters. Status: "
+        f"{result.status.replace('_', ' ')}. The largest gradient is {result.max_gradient:.2g}, and the "
+        f"Hessian is {'' if result.positive_definite else 'not '}positive definite.",
+    ]

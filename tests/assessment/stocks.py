@@ -144,6 +144,13 @@ def full(structure):
     )
 
 
+def fixed(document):
+    """With every estimated parameter fixed at its start."""
+    if isinstance(document, dict):
+        return document.get("start", {key: fixed(each) for key, each in document.items()})
+    return [fixed(each) for each in document] if isinstance(document, list) else document
+
+
 def full_tables():
     """Arbitrary data of every kind. Size bins are unequal, and one begins inside a class."""
     random = np.random.default_rng(1)

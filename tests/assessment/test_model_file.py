@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from fishmort.assessment.model_file import load
 from fishmort.assessment.observations import Source
 from fishmort.errors import InputError
-from tests.assessment.stocks import PLAIN, YEARS, catches, changed, free, logistic, model_of
+from tests.assessment.stocks import PLAIN, YEARS, catches, changed, free, grid, logistic, model_of, write
 
 BASE = changed(
     PLAIN,
@@ -73,6 +74,20 @@ BIG = {"size_classes.width": 0.5, "max_age": 200, "sexes": 2, "burn_in": 100}
         ({"fleets.survey.discard_mortality": 0.5}, "fleets.survey: a survey takes no catch"),
         ({"fleets.trawl.burn_in_F": 0.1}, "burn_in_F: there is no burn-in"),
         ({"weights.fleets.trawler.sizes": 2}, "weights.fleets.trawler: no such fleet. Did you mean trawl?"),
+        ({"M": {"age": [0.5, 0.3]}}, "M: must be a number. To vary it with age or size, add relative_M"),
+        ({"relative_M": {"age": [1], "lorenzen": 30}}, "relative_M: needs exactly one of"),
+        ({"relative_M.age": [1, 0]}, "relative_M.age.1: must be above 0"),
+        ({"relative_M.size": [1] * 7}, "a value for each of the 6 size classes"),
+        ({"structure": "size", "relative_M.age": [1]}, "relative_M.age: the size structure has no ages"),
+        ({"ageing_error.sd": [0.5] * 6}, "ageing_error.sd: has 6 values, for 5 ages"),
+        ({"ageing_error.cv": 10}, "ageing_error.cv: "),
+        ({"spr_target": 40}, "spr_target: "),
+        ({"forecast": {"years": 3}}, "forecast: needs exactly one of catch and F"),
+        ({"forecast": {"years": 2030, "F": 0.1}}, "forecast.years: "),
+        ({"forecast": {"years": 3, "F": [0.1, 0.2]}}, "F has 2 values, but needs one for each of 3 years"),
+        ({"forecast": {"years": 3, "catch": -1}}, "catch must be a number from 0"),
+        ({"forecast": {"years": 3, "F": {"survey": 1}}}, "forecast.F.survey: no such fishery"),
+        ({"forecast": {"years": 3, "F": {}}}, "forecast.F: has nothing for trawl"),
         ({"data": {}}, "data.catch: is missing"),
         ({"data.catch": "landings.csv"}, "data.catch: there is no file"),
     ],
@@ -90,7 +105,6 @@ def test_a_wrong_model_file_is_refused_with_the_key_and_the_cause(tmp_path, chan
         ("catch", CATCH.replace("2004,3\n", ""), "no row for trawl in 2004"),
         ("catch", CATCH.replace("2004,3", "2004,-3"), "line 5, column 'catch': '-3' is below zero"),
         ("catch", CATCH + "2004,7\n", "line 10: repeats line 5"),
-        ("catch", CATCH + "2040,7\n", "line 10, column 'year': '2040' is outside the model's years"),
         ("index", "year,index\n2001,5\n", "no column is named log_se"),
         ("index", "year,index,log_se\n2001,0,0.2\n", "line 2, column 'index': '0' is not above zero"),
         ("index", "year,fleet,index,log_se\n2001,survy,5,0.2\n", "Did you mean survey?"),
@@ -142,3 +156,30 @@ def test_ages_without_sizes_are_pooled_and_the_oldest_join_the_plus_group(tmp_pa
     assert sample.sample_size.item() == 10
     assert sample.size_bins.all()
     assert_array_equal(sample.age_bins.argmax(1), [0, 0, 0, 1, 2])
+
+
+def test_shortened_years_leave_out_rows_and_parameters_with_a_note(tmp_path):
+    changes = {
+        "years": [2001, 2005],
+        "M": {2001: 0.3, 2007: 0.4},
+        "recruitment.sigma": 0.5,
+        "recruitment.deviations": {"years": [2004, 2008], "values": [0.1, 0.2, 0.3, 0.4, 0.5]},
+        "fleets.trawl.missing_F": [0.25, 0.35],
+    }
+    tables = {
+        "catch": CATCH.replace("2004,3", "2004,NA").replace("2007,6", "2007,NA"),
+        "index": grid(year=YEARS, index=5, log_se=0.2),
+        "effort": grid(year=2008, effort=5, log_se=0.2),
+    }
+    model, _, notes = load(write(tmp_path, changed(BASE, changes), tables))
+    assert [len(each.year) for each in model.inputs.observations.sources.values()] == [5]
+    values = {each.name: each.value for each in model.parameters if each.name[-4:-1] == "200"}
+    assert list(values.values()) == [0.3, 0.25, 0.1, 0.2]
+    assert sum("left out 3 row(s) after 2005" in note for note in notes) == 2
+    assert "M.2007, recruitment.deviations.2006" in notes[-1]
+
+
+def test_leaving_out_early_catches_warns_that_the_stock_starts_unfished(tmp_path):
+    model = model_of(tmp_path, changed(BASE, {"years": [2004, 2008]}), {"catch": CATCH})
+    assert model.inputs.observations.catch.ravel().tolist() == [3, 4, 5, 6, 7]
+    assert "taken to be unfished" in model.warnings[0]

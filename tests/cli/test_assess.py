@@ -35,7 +35,7 @@ def test_the_example_recovers_the_values_that_it_was_simulated_from(tmp_path):
     sizes = pd.read_csv(tmp_path / "size_fit.csv").query("fleet == 'trawl'")
     counts = pd.read_csv(FOLDER / "sizes.csv", comment="#").query("fleet == 'trawl'")["count"]
     assert (sizes["observed"] * sizes["sample_size"]).tolist() == pytest.approx(counts.tolist())
-    assert (tmp_path / "report.html").read_text().count("<img") == 7
+    assert (tmp_path / "report.html").read_text().count("<img") == 10
 
 
 def test_a_projection_warns_of_a_catch_that_the_stock_cannot_yield(tmp_path):
@@ -52,6 +52,13 @@ def test_a_wrong_table_is_refused_before_jax_is_needed(tmp_path):
     done = without_jax("assess", write(tmp_path, PLAIN, catches(-1)))
     assert done.returncode == 2
     assert "catch.csv, line 2" in done.stderr
+
+
+@pytest.mark.parametrize("asked", ["--likelihood-profile=m=0.1:0.4", "--retro=30", "--jitter=1000"])
+def test_a_wrong_name_range_or_count_is_refused_before_jax_is_needed(asked):
+    done = without_jax("assess", FOLDER / "model.yaml", asked)
+    assert done.returncode == 2
+    assert f"{asked.partition('=')[0]}: " in done.stderr
 
 
 @pytest.mark.parametrize("study", [None, "structures", "size_selective"])

@@ -20,6 +20,7 @@ RAMP = {2001: 0.5, 2002: 1, 2003: 1, 2004: 1, 2005: 0.75, 2006: 0.5, 2007: 0.25}
 CATCH = {"trawl": [40, 80, 120, None, 150, None, 60, 0], "pots": [0, 20, 30, 40, 50, 40, 30, 20]}
 MISSING_F, BURN_IN_F = {2004: 0.3, 2006: 0.15}, {"trawl": 0.1, "pots": 0.0}
 LETHAL = {"trawl": 0.4, "pots": 0.7}
+R0 = np.exp(7)
 
 
 def table(formula):
@@ -62,15 +63,15 @@ WEIGHT = table(lambda s, p, a, k: [1e-5, 1.2e-5][s] * L[k] ** 3)
 class Twin:
     """After `run`, `numbers`, `Z`, `F`, `recruits` and `spawning` hold each year's values, by year."""
 
-    def __init__(self, structure):
-        self.structure, self.has_ages = structure, structure != "size"
+    def __init__(self, structure, relative_M=lambda a, k: 1, last=2008):
+        self.structure, self.has_ages, self.relative_M = structure, structure != "size", relative_M
         self.numbers, self.Z, self.F, self.recruits, self.spawning = {}, {}, {}, {}, {}
         mature = table(lambda s, p, a, k: (s == 0) * logistic(L[k], 35, 47))
         self.fecundity = WEIGHT * mature
-        self.run()
+        self.run(last)
 
     def M(self, year):
-        return table(lambda s, p, a, k: [0.3, 0.35 if year < 2005 else 0.45][s])
+        return table(lambda s, p, a, k: [0.3, 0.35 if year < 2005 else 0.45][s] * self.relative_M(a, k))
 
     def selected(self, fleet, year):
         if fleet == "trawl":
@@ -113,10 +114,10 @@ class Twin:
     def surveyed(self, year):
         return self.selected("survey", year) * self.met(self.numbers[year]) * np.exp(-0.25 * self.Z[year])
 
-    def solve_F(self, year):
+    def solve_F(self, year, catch=None):
         if year < 2001:
             return BURN_IN_F
-        catch = {fleet: by_year[year - 2001] for fleet, by_year in CATCH.items()}
+        catch = catch or {fleet: by_year[year - 2001] for fleet, by_year in CATCH.items()}
         known = {fleet: MISSING_F[year] if c is None else 0.0 for fleet, c in catch.items() if not c}
         unknown = [fleet for fleet in catch if fleet not in known]
 
@@ -145,18 +146,33 @@ class Twin:
             following[s, p, older] += survivors[s, p, a, k] * sizes
         return following
 
-    def run(self):
-        R0, old, survival = np.exp(7), np.zeros(SHAPE), np.exp(-self.M(1999))
+    def year(self, year, luck=1, F=None, catch=None):
+        ratio = (self.fecundity * self.old).sum() / self.S0
+        self.recruits[year] = 4 * 0.7 * R0 * ratio / (1 - 0.7 + (5 * 0.7 - 1) * ratio) * luck
+        self.numbers[year] = self.old + self.settle(self.recruits[year])
+        self.F[year] = F or self.solve_F(year, catch)
+        self.Z[year] = self.mortality(self.F[year], year)
+        self.spawning[year] = (self.fecundity * self.old * np.exp(-0.3 * self.Z[year])).sum()
+        self.old = self.advance(self.numbers[year] * np.exp(-self.Z[year]))
+
+    def landed_mass(self, year):
+        return sum((self.caught(fleet, year, "retained")[0] * WEIGHT).sum() for fleet in CATCH)
+
+    def steady(self, recruits, Z):
+        """The fish just before a year's recruits arrive, after many years alike."""
+        old, settled = np.zeros(SHAPE), self.settle(recruits)
         for _ in range(120):
-            old = self.advance((old + self.settle(R0)) * survival)
-        S0 = (self.fecundity * old).sum()
-        self.unfished = (self.fecundity * old * survival**0.3).sum()
-        for year in range(1999, 2009):
-            ratio = (self.fecundity * old).sum() / S0
-            luck = np.exp(DEVIATIONS.get(year, 0) - RAMP.get(year, 0) * 0.5**2 / 2)
-            self.recruits[year] = 4 * 0.7 * R0 * ratio / (1 - 0.7 + (5 * 0.7 - 1) * ratio) * luck
-            self.numbers[year] = old + self.settle(self.recruits[year])
-            self.F[year] = self.solve_F(year)
-            self.Z[year] = self.mortality(self.F[year], year)
-            self.spawning[year] = (self.fecundity * old * np.exp(-0.3 * self.Z[year])).sum()
-            old = self.advance(self.numbers[year] * np.exp(-self.Z[year]))
+            old = self.advance((old + settled) * np.exp(-Z))
+        return old
+
+    def spawning_per_recruit(self, F):
+        Z = self.mortality(F, 2008)
+        return (self.fecundity * self.steady(1, Z) * np.exp(-0.3 * Z)).sum()
+
+    def run(self, last):
+        M = self.mortality({}, 1999)
+        self.old = self.steady(R0, M)
+        self.S0 = (self.fecundity * self.old).sum()
+        self.unfished = (self.fecundity * self.old * np.exp(-0.3 * M)).sum()
+        for year in range(1999, last + 1):
+            self.year(year, np.exp(DEVIATIONS.get(year, 0) - RAMP.get(year, 0) * 0.5**2 / 2))

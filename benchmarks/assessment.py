@@ -17,12 +17,15 @@ from fishmort.assessment.engine.objective import gradient_at, outcome_at
 from fishmort.assessment.model import Model
 from fishmort.assessment.model_file import load
 from fishmort.assessment.observations import COMPONENTS
-from fishmort.study import structures
+from fishmort.study.estimators.assessment import assess, assessment
+from fishmort.study.models import structures
 from fishmort.study.models.sized_stock import logistic, true_stock
 from fishmort.study.seeds import Streams
 
 ROOT = Path(__file__).resolve().parents[1]
 STOCK_SYNTHESIS = ROOT.parent / "shared" / "data" / "ss3-simple"
+STOCK_SYNTHESIS_FIT = ROOT / "tests" / "peer" / "ss3_fit.yaml"
+EXAMPLE = ROOT / "src" / "fishmort" / "examples" / "assessment" / "model.yaml"
 
 
 def _seconds(function, model: Model, calls: int = 30) -> float:
@@ -37,7 +40,7 @@ def _gradient(name: str, model: Model) -> Ratio:
 
 
 def _stock_synthesis() -> Iterator[Ratio]:
-    model = load(ROOT / "tests" / "peer" / "ss3_fit.yaml", STOCK_SYNTHESIS).model
+    model = load(STOCK_SYNTHESIS_FIT, STOCK_SYNTHESIS).model
     yield _gradient("Stock Synthesis case", model)
     scaled, found = Scaled(model, model.values()), []
 
@@ -61,8 +64,17 @@ def _compilations() -> Ratio:
     for platoon_cv in (0, 0.15):
         settings, streams = structures.Structures(years=12, platoon_cv=platoon_cv), Streams(1, {}, range(5))
         samples = structures.sample(structures.simulate(settings, streams), settings, streams, ["yearly"])
-        structures.assess("age-size", samples["yearly"], settings)
+        assess("age-size", samples["yearly"], settings)
     return Ratio("compilations for 10 fits in two scenarios", gradient_at._cache_size() - before, at_most=1)
+
+
+def _further_fits(name: str, *files: object, profile: str) -> Iterator[Ratio]:
+    command = [sys.executable, "-m", "fishmort", "assess", *map(str, files)]
+    first = min((usage(command) for _ in range(2)), key=lambda used: used.wall)
+    every = usage([*command, "--likelihood-profile", profile, "--retro", "5", "--jitter", "10"])
+    what, detail = f"a fit with 10 profile values, 5 peels and 10 jitters, {name}", f"{every.wall:.1f} s"
+    yield Ratio(f"{what} / the fit alone", every.wall / first.wall, at_most=5, detail=detail)
+    yield Ratio(f"megabytes for {what}", every.megabytes, at_most=2000)
 
 
 def _largest_model(folder: Path) -> Path:
@@ -95,14 +107,17 @@ def _largest_model(folder: Path) -> Path:
 def measure() -> Iterator[Ratio]:
     if STOCK_SYNTHESIS.is_dir():
         yield from _stock_synthesis()
+        files = STOCK_SYNTHESIS_FIT, "--data-dir", STOCK_SYNTHESIS
+        yield from _further_fits("Stock Synthesis case", *files, profile="M=0.05:0.2")
     else:
         print("  skipped the Stock Synthesis case: ../shared/data is absent")
 
-    short, long = (structures.assessment("age-size", structures.Structures(years=n)) for n in (25, 100))
+    short, long = (assessment("age-size", structures.Structures(years=n)) for n in (25, 100))
     yield _gradient("age-size structure with growth estimated", short)
     growth = _seconds(gradient_at, long) / _seconds(gradient_at, short)
     yield Ratio("gradient for 100 years / for 25", growth, at_most=5)
     yield _compilations()
+    yield from _further_fits("example", EXAMPLE, profile="M=0.15:0.45")
 
     with tempfile.TemporaryDirectory() as folder:
         used = usage([sys.executable, "-m", "fishmort", "assess", str(_largest_model(Path(folder)))])

@@ -1,6 +1,6 @@
 # The public interface. In functions, the names after * are keywords. In json, 0 is a list's first item.
 functions:
-  assess: model_file data_dir
+  assess: model_file data_dir * likelihood_profile retro jitter seed
   catch_curve: counts * ages column where missing by age_length_key no_plus_group plus_group widths sample_size
     first_year first_age
   check: counts effort catch * weights catch_unit ages years plus_group sample_size catch_cv ageing_cv column where
@@ -35,7 +35,7 @@ flags:
   growth: --json --out --help --column --where --missing --by --age-length-key --no-plus-group --fix --bound --lengths-rounded
     --length-class --dates --survey-date --spawning-date --spawning-concentration --ring-date --min-ring-age --scheme
     --refine --max-age --estimate-t0
-  assess: --data-dir --json --out --help
+  assess: --data-dir --json --out --help --likelihood-profile --retro --jitter --seed
   read: --help --column --where --missing --by --age-length-key --no-plus-group --plus-group
   example: --help
 json:
@@ -71,7 +71,11 @@ json:
     likelihood.recruitment likelihood.priors likelihood.catch_shortfall unfished_spawning_biomass years.0.year years.0.spawning_biomass
     years.0.spawning_biomass_se years.0.spawning_biomass_lower years.0.spawning_biomass_upper years.0.depletion
     years.0.depletion_se years.0.depletion_lower years.0.depletion_upper years.0.recruits years.0.recruits_se years.0.recruits_lower
-    years.0.recruits_upper years.0.biomass years.0.F
+    years.0.recruits_upper years.0.biomass years.0.F reference_points.MSY reference_points.B_MSY reference_points.F_MSY
+    reference_points.F_SPR reference_points.B_SPR reference_points.yield_SPR sample_sizes.0.effective_sample_size forecast
+  assess assessment/model.yaml --likelihood-profile M=0.2:0.4:3 --retro 1 --jitter 1: profile.parameter profile.best
+    profile.fits.0.value profile.fits.0.nll profile.fits.0.likelihood profile.fits.0.MSY profile.fits.0.depletion
+    retrospective.mohn_rho.spawning_biomass retrospective.peels.0.year jitter.minima.0.nll jitter.minima.0.runs jitter.runs.0.nll
 study:
   keys: model seed replicates outdir grid strategies estimators settings scenarios figures mullet keep_stages shard_size
     slurm

@@ -81,9 +81,9 @@ def _francis(model: Model, tables: Mapping[str, pd.DataFrame]) -> Iterator[dict[
 def sample_sizes(model: Model, tables: Mapping[str, pd.DataFrame]) -> Finding:
     table = pd.DataFrame(list(_francis(model, tables)))
     warnings = [
-        f"The {row.data} of {row.fleet} stray as if from {row.effective_sample_size:.3g} fish a year, not "
-        f"{row.sample_size:.4g}, so the intervals are too narrow. Try weights.fleets.{row.fleet}.{row.data}: "
-        f"{row.implied_weight:.2g}."
+        f"The {f'{row.component} {row.data}'.strip()} of {row.fleet} stray as if from "
+        f"{row.effective_sample_size:.3g} fish a year, not {row.sample_size:.4g}, so the intervals are too "
+        f"narrow. Try weights.fleets.{row.fleet}.{row.data}: {row.implied_weight:.2g}."
         for row in table.itertuples()
         if model.layout.estimated and row.weight > max(row.upper, OVERWEIGHT * row.implied_weight)
     ]

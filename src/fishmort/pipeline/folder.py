@@ -97,10 +97,13 @@ def discard_other_designs(current: Path) -> None:
             shutil.rmtree(design.parent, ignore_errors=True)
 
 
-def causes_of_failure(logs: Path, since: float) -> list[str]:
-    """Why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can."""
+def causes_of_failure(logs: Path, records: list[Path], since: float) -> list[str]:
+    """Why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can.
+
+    A retry deletes the log, even if it then cannot start, so the `records` of failed attempts count too.
+    """
     causes = {}
-    for log in logs.rglob("*.log"):
+    for log in [*records, *logs.rglob("*.log")]:
         if log.stat().st_mtime >= since:
             lines = log.read_text(errors="replace").splitlines()
             if lines and lines[-1].startswith("error: "):

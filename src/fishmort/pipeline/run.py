@@ -119,12 +119,15 @@ class Run:
             return
         folder.claim(self._shown(self._folder))
         folder.discard_leftovers(self._folder, self._files())
-        for request in self.requests.values():
-            shutil.rmtree(self._on_disk(request).with_name(RECORDS), ignore_errors=True)
+        for records in self._records():
+            shutil.rmtree(records, ignore_errors=True)
         self._record_requests()
         self.writing[self._folder] = self
         if not self.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
             atexit.register(self._at_exit)
+
+    def _records(self) -> set[Path]:
+        return {self._on_disk(request).with_name(RECORDS) for request in self.requests.values()}
 
     def _record_requests(self) -> None:
         """Before any job is planned, since to Snakemake an input that is missing is not a newer one."""
@@ -199,7 +202,8 @@ class Run:
         return request.exists() and findings.exists() and findings.stat().st_mtime >= request.stat().st_mtime
 
     def causes(self) -> list[str]:
-        return folder.causes_of_failure(self._shown(self._folder / "logs"), self._began)
+        records = [self._shown(path) for each in self._records() for path in each.glob("*")]
+        return folder.causes_of_failure(self._shown(self._folder / "logs"), records, self._began)
 
     def missing(self) -> str:
         """What a run that failed has left to do."""

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from fishmort.report.text import listed
 from fishmort.study.measures import measures
 
 
@@ -29,3 +30,8 @@ def test_each_monte_carlo_error_is_the_scatter_of_its_measure_over_repeated_stud
     for name in (key.removesuffix("_mcse") for key in studies[0] if key.endswith("_mcse")):
         scatter = np.std([study[name] for study in studies])
         assert np.mean([study[f"{name}_mcse"] for study in studies]) == pytest.approx(scatter, rel=0.1), name
+
+
+def test_a_finding_names_only_the_first_of_thousands_of_scenarios():
+    assert listed(range(10_000)).endswith("22, 23 and 9,976 more")
+    assert listed(range(25)).endswith("23 and 24")

@@ -5,7 +5,8 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from contextlib import ExitStack, redirect_stderr
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -83,6 +84,26 @@ def _quieten(parsed: Namespace) -> list[str]:
     return logger.LogHandler.errors
 
 
+@contextmanager
+def _executors_reasons() -> Iterator[list[str]]:
+    """Why groups of jobs failed, such as that sbatch refused them. Snakemake is told, and logs none of it."""
+    from snakemake.jobs import GroupJob
+
+    reasons: list[str] = []
+    log_error = GroupJob.log_error
+
+    def noting(group: Any, msg: str | None = None, *more: Any, **named: Any) -> None:
+        if msg:
+            reasons.append(" ".join(msg.partition("sbatch call:")[0].split()))
+        log_error(group, msg, *more, **named)
+
+    GroupJob.log_error = noting
+    try:
+        yield reasons
+    finally:
+        GroupJob.log_error = log_error
+
+
 def _execute(parser: Any, parsed: Namespace) -> bool:
     from snakemake import cli
 
@@ -117,11 +138,13 @@ def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = 
         if study:
             parsed.config = [*(parsed.config or []), during.enter_context(given.handed(study, workdir))]
         ensure_cache(workdir / ".snakemake" / "cache")
+        reasons = during.enter_context(_executors_reasons())
         finished, run = _execute(parser, parsed), Run.current()
         if not finished:
             causes = run.causes() if run else []
             sys.stderr.writelines(f"{error}\n" for error in errors if not causes)
-            raise Failed("\nerror: ".join([run.missing() if run else "the run did not start.", *causes]))
+            missing = run.missing() if run else "the run did not start."
+            raise Failed("\nerror: ".join([missing, *(causes or reasons[-1:])]))
     return run if run and run.conclude() else None
 
 

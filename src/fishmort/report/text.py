@@ -32,7 +32,9 @@ def column_text(values: Sequence[object]) -> list[str]:
     ]
 
 
-def listed(items: Iterable[object]) -> str:
-    """`a, b and c`."""
+def listed(items: Iterable[object], most: int = 24) -> str:
+    """`a, b and c`. Those past the first `most` are counted."""
     words = [str(item) for item in items]
+    if len(words) > most + 1:
+        words[most:] = [f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

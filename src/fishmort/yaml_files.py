@@ -113,6 +113,8 @@ def validate(model: type[Model], document: Any, prefix: str = "") -> Model:
         cause = f"unknown key. {suggest(place[-1], _keys_at(model, place[:-1]))}"
     elif error["type"] == "missing":
         cause = "is missing."
+    elif error["type"] == "invalid_key":
+        cause = "is not a key. If it is the end of a number, write that without a comma."
     elif error["type"] == "value_error":
         cause = error["msg"].removeprefix("Value error, ")
     else:

@@ -183,3 +183,9 @@ def test_leaving_out_early_catches_warns_that_the_stock_starts_unfished(tmp_path
     model = model_of(tmp_path, changed(BASE, {"years": [2004, 2008]}), {"catch": CATCH})
     assert model.inputs.observations.catch.ravel().tolist() == [3, 4, 5, 6, 7]
     assert "taken to be unfished" in model.warnings[0]
+    for changes, warned in [
+        ({"years": [2002, 2008]}, False),  # the catch of 2001 is 0
+        ({"years": [2004, 2008], "burn_in": 3}, True),
+        ({"years": [2004, 2008], "burn_in": 3, "fleets.trawl.burn_in_F": 0.1}, False),
+    ]:
+        assert bool(model_of(tmp_path, changed(BASE, changes), {"catch": CATCH}).warnings) == warned

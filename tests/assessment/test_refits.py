@@ -10,7 +10,7 @@ from fishmort.assessment.engine.objective import gradient_at
 from fishmort.assessment.engine.outlook import equilibrium
 from fishmort.assessment.residuals import sample_sizes
 from fishmort.errors import InputError
-from fishmort.report.assessment import figures
+from fishmort.report.assessment import figures, findings
 from tests.assessment.stocks import PLAIN, YEARS, catches, changed, free, grid, model_of, write
 
 INDEX = np.array([900, 1100, 1000, 1300, 800, 950, 1200, 1050.0])
@@ -57,6 +57,24 @@ def test_a_profile_is_split_by_source_and_names_those_in_conflict(tmp_path):
     assert '"index, north" is best at 6.3 and "index, south" at 7' in result.warnings[0]
     agreed = fishmort.assess(unfished(tmp_path), likelihood_profile={"recruitment.log_R0": (6, 7.2)})
     assert agreed.warnings == []
+
+
+def test_a_coarse_grid_makes_no_conflict_and_supports_no_value_that_the_fit_beats(tmp_path):
+    coarse = fishmort.assess(
+        unfished(tmp_path, 1.1 * INDEX), likelihood_profile="recruitment.log_R0=5.9:7.7:3"
+    )
+    assert (
+        coarse.tables["profile_parts"].query("nll_rise == 0 and part != 'catch_shortfall'")["value"].nunique()
+        == 2
+    )
+    assert coarse.warnings == []
+    held = unfished(tmp_path, changes={"recruitment.log_R0": 6.3})
+    result = fishmort.assess(held, likelihood_profile="recruitment.log_R0=7:8:3")
+    assert result.tables["profile"]["nll_rise"][0] == pytest.approx(
+        result.profile["fits"][0]["nll"] - result.nll
+    )
+    assert np.isnan(result.profile["lowest_supported"])
+    assert any("Every value tried fits clearly worse" in each for each in findings(result))
 
 
 def test_each_point_of_a_profile_of_M_is_the_fit_with_that_M(fished, tmp_path):
@@ -123,6 +141,18 @@ def test_the_errors_of_the_fit_carry_into_the_reference_points_and_the_forecast(
     assert points["MSY_se"] / points["MSY"] == pytest.approx(se, rel=1e-3)
     assert points["F_MSY_se"] < 1e-3 * points["F_MSY"]
     assert last["spawning_biomass_se"] / last["spawning_biomass"] == pytest.approx(se, rel=0.1)
+
+
+@pytest.mark.slow
+def test_with_uncertain_growth_a_forecast_has_the_intervals_of_more_years_without_data(tmp_path):
+    model = {"structure": "age-size", "size_classes.width": 3, "growth.increment.sd": 2}
+    model["growth.k"] = free(0.35, 0.05, 2, median=0.35, log_sd=0.3)
+    ahead = refit(tmp_path, model | {"forecast": {"years": 2, "F": 0}}).tables["forecast"]
+    catch = pd.concat([FISHED_TABLES["catch"], grid(year=[2009, 2010], fleet="trawl", catch=0)])
+    longer = {"years": [2001, 2010], "recruitment.deviations.years": [2001, 2010]}
+    years = refit(tmp_path, model | longer, FISHED_TABLES | {"catch": catch}).tables["years"]
+    ends = [f"{name}_{end}" for name in ("spawning_biomass", "depletion") for end in ("lower", "upper")]
+    assert_allclose(ahead[ends], years[ends].tail(2), rtol=0.15)
 
 
 def test_a_fixed_missing_F_does_not_pull_an_estimated_one(tmp_path):

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishmort.assessment.engine.fitting import Fit
-from fishmort.assessment.engine.outlook import Future, Plan, future
+from fishmort.assessment.engine.outlook import Future, Plan, Start, future
+from fishmort.assessment.engine.population import TINY
 from fishmort.assessment.finding import Finding
 from fishmort.assessment.model import Model
 from fishmort.assessment.reference_points import shares_of_F
@@ -18,6 +19,7 @@ from fishmort.numerics.arrays import Floats, Ints
 FUTURES = 1000
 SEED = 1
 NEGLIGIBLE = 1e-9  # of the largest cell: below this, a cell's logarithm is rounding error
+MAX_TILT = 5  # the most that the logarithm of a size class's share of its cohort may rise
 RISK = 0.05  # the share of futures that may miss a catch without a warning
 
 
@@ -30,27 +32,46 @@ def _plan(stated: Forecast, fisheries: list[str], shares: Floats) -> Any:
     return Plan._make([catch, F, np.eye(len(groups)) if isinstance(entry, dict) else shares[None]])
 
 
-def _starts(fit: Fit, random: np.random.Generator) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Parameters, survivors and shares of F, each time with another error of the fit.
+def _start(outcome: Any) -> Any:
+    survivors = np.asarray(outcome.population.survivors)
+    mature = (np.asarray(outcome.stock.fecundity)[-1] * survivors).sum()
+    return Start._make([survivors, mature, np.float64(outcome.population.renewal.mature)])
 
-    The survivors' logarithms are linear in the error, as in the intervals of the years before.
+
+def _starts(fit: Fit, random: np.random.Generator) -> Iterator[tuple[Floats, Any, Floats]]:
+    """Parameters, a `Start` and shares of F, each time with another error of the fit.
+
+    The logarithms of the mature masses and of each cohort are linear in the error, as in the intervals of the
+    years before. Within a cohort it only tilts the sizes, since a nearly empty class can have any slope.
     """
-    survivors, shares = fit.outcome.population.survivors, shares_of_F(fit.outcome)
+    start = _start(fit.outcome)
     if not (optimum := fit.optimum):
-        yield from [(fit.values, survivors, shares)] * FUTURES
+        yield from [(fit.values, start, shares_of_F(fit.outcome))] * FUTURES
         return
-    floor = NEGLIGIBLE * survivors.max()
+    floor = NEGLIGIBLE * start.survivors.max() + TINY
 
-    def logs(outcome: Any) -> Floats:
-        state = np.asarray(outcome.population.survivors).ravel() + floor
-        return np.asarray(np.log(np.concatenate([state, shares_of_F(outcome) + NEGLIGIBLE])))
+    def logs(outcome: Any) -> list[Floats]:
+        survivors, *masses = _start(outcome)
+        cohorts = (survivors + floor).sum(-1, keepdims=True)
+        parts = (
+            cohorts,
+            (survivors + floor) / cohorts,
+            np.add(masses, TINY),
+            shares_of_F(outcome) + NEGLIGIBLE,
+        )
+        return [np.log(part) for part in parts]
 
     centre, root, scaled = logs(fit.outcome), optimum.root(), optimum.scaled
-    slopes = np.array([(logs(outcome) - centre) / share for share, outcome in optimum.nudged()])
+    nudged = [(share, logs(outcome)) for share, outcome in optimum.nudged()]
+    slopes = [np.array([(moved[k] - at) / share for share, moved in nudged]) for k, at in enumerate(centre)]
     for error in _paired(random, len(root)):
         values = scaled.values(np.clip(optimum.x + error @ root, scaled.lower, scaled.upper))
-        state, split = np.split(np.exp(np.minimum(centre + error @ slopes, 200)), [survivors.size])
-        yield values, np.maximum(state - floor, 0).reshape(survivors.shape), split / split.sum()
+        cohorts, sizes, masses, shares = (
+            np.exp(at + np.minimum(np.tensordot(error, slope, 1), most))
+            for at, slope, most in zip(centre, slopes, (100, MAX_TILT, 100, 100), strict=True)
+        )
+        survivors = cohorts * sizes / sizes.sum(-1, keepdims=True)
+        yield values, Start._make([survivors, *masses]), shares / shares.sum()
 
 
 def _paired(random: np.random.Generator, size: int) -> Floats:
@@ -66,12 +87,12 @@ def _futures(model: Model, fit: Fit, stated: Forecast) -> Any:
         return None
     errors, recruitment = np.random.default_rng(SEED).spawn(2)
     runs = []
-    for (values, survivors, shares), z in zip(
+    for (values, start, shares), z in zip(
         _starts(fit, errors), _paired(recruitment, stated.years), strict=True
     ):
         sigma = 0 if place is None else values[place.item()]
         plan = _plan(stated, model.spec.fisheries, shares)
-        runs.append(future(model.layout, values, survivors, plan, np.exp(sigma * z - sigma**2 / 2)))
+        runs.append(future(model.layout, values, start, plan, np.exp(sigma * z - sigma**2 / 2)))
     return Future._make(map(np.array, zip(*runs, strict=True)))
 
 
@@ -114,7 +135,7 @@ def forecast(model: Model, fit: Fit) -> Finding:
         return Finding([])
     year = spec.years[1] + 1 + np.arange(stated.years)
     plan = _plan(stated, spec.fisheries, shares_of_F(fit.outcome))
-    expected = future(model.layout, fit.values, fit.outcome.population.survivors, plan, np.ones(year.size))
+    expected = future(model.layout, fit.values, _start(fit.outcome), plan, np.ones(year.size))
     catch = plan.catch.sum(1) if stated.F is None and spec.has_one_catch_unit else np.full(year.size, np.nan)
     table = _years(year, catch, expected, _futures(model, fit, stated))
     by_fleet = [

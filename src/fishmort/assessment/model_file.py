@@ -16,6 +16,7 @@ from fishmort.assessment.parameters import FromTables
 from fishmort.assessment.schema import ModelFile
 from fishmort.assessment.series_tables import (
     SERIES,
+    fished_before,
     read_catch,
     read_deviations,
     read_series,
@@ -90,7 +91,8 @@ def _shortened(spec: ModelFile, whole: dict[str, Table]) -> tuple[dict[str, Tabl
 def _warnings(spec: ModelFile, whole: dict[str, Table]) -> Iterator[str]:
     if spec.structure == "size" and "ages" in whole:
         yield "The size structure has no ages, so the age data were left out."
-    if "catch" in whole and not spec.burn_in and (calendar_years(whole["catch"]) < spec.years[0]).any():
+    unfished = all(fleet.burn_in_F == 0 for fleet in spec.fleets.values())
+    if spec.fisheries and unfished and fished_before(whole["catch"], spec.years[0]):
         yield (
             f"The catches before {spec.years[0]} were left out, so the stock is taken to be unfished in that "
             "year. If it was not, give burn_in and each fishery's burn_in_F."

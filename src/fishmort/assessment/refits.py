@@ -56,17 +56,19 @@ def _profile_fits(model: Model, best: Fit, asked: Profile) -> Iterator[tuple[flo
 
 
 def _conflict(name: str, parts: pd.DataFrame) -> list[str]:
-    """`parts` has each source's rise in nll, by value. Two conflict if no value suits both."""
-    suits = (parts < CUTOFF).loc[:, parts.max() >= CUTOFF]
-    pairs = [
-        (a, b) for a in suits for b in suits if suits.index[suits[a]].max() < suits.index[suits[b]].min()
-    ]
+    """`parts` has each source's rise in nll. Two conflict if a value between their best suits neither.
+
+    Then no value suits both, however coarse the grid.
+    """
+    suits = (parts.dropna() < CUTOFF).loc[:, parts.max() >= CUTOFF]
+    at = {source: np.flatnonzero(column) for source, column in suits.items()}
+    pairs = [(a, b) for a in at for b in at if at[a].max() + 1 < at[b].min()]
     if not pairs:
         return []
     low, high = max(pairs, key=lambda pair: (parts[pair[0]] + parts[pair[1]]).min())
     return [
         f'The sources conflict about {name}: "{low}" is best at {parts[low].idxmin():.4g} and "{high}" at '
-        f"{parts[high].idxmin():.4g}, and no value tried suits both. Their weights decide the estimate."
+        f"{parts[high].idxmin():.4g}, and no value suits both. Their weights decide the estimate."
     ]
 
 
@@ -81,7 +83,8 @@ def profile(model: Model, best: Fit, asked: Profile) -> Finding:
         by_part[value] = weighted if result.status != "failed" else dict.fromkeys(weighted, np.nan)
     table, parts = (pd.DataFrame(list(each.values()), list(each)).sort_index() for each in (rows, by_part))
     name, nll, rises = parameter.name, table["nll"], parts - parts.min()
-    lowest = np.fmin(nll.min(), best.outcome.nll) if parameter.estimated else nll.min()
+    comparable = parameter.estimated or name != "recruitment.sigma"  # a fixed sigma's nll lacks ln(sigma)
+    lowest = np.fmin(nll.min(), best.outcome.nll) if comparable else nll.min()
     table.insert(2, "nll_rise", nll - lowest)
     table = table.rename_axis("value").reset_index()
 
@@ -93,7 +96,7 @@ def profile(model: Model, best: Fit, asked: Profile) -> Finding:
             f"The fit is not the best: with {name} at {nll.idxmin():.4g}, nll is lower by "
             f"{best.outcome.nll - nll.min():.3g}. Start {name} there."
         )
-    elif fitted and name != "recruitment.sigma" and best.outcome.nll > nll.min() + CUTOFF:
+    elif fitted and comparable and best.outcome.nll > nll.min() + CUTOFF:
         warnings.append(
             f"The data reject the fixed {name} of {used:.4g}: at {nll.idxmin():.4g}, nll is lower by "
             f"{best.outcome.nll - nll.min():.3g}."

@@ -129,7 +129,9 @@ def assess_model(model: Model, asked: Requests | None = None) -> Assessment:
 
     best = fit(model)
     parameters, tables = result_tables.parameters(model, best), result_tables.tables(model, best)
-    found = dict(_findings(model, best, asked or Requests()), sample_sizes=sample_sizes(model, tables))
+    found = dict(_findings(model, best, asked or Requests()))
+    if best.status != "failed":
+        found["sample_sizes"] = sample_sizes(model, tables)
     return Assessment(
         status=best.status,
         nll=float(best.outcome.nll),

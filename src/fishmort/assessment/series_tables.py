@@ -29,6 +29,13 @@ def unknown_catches(table: Table, spec: ModelFile) -> dict[str, list[int]]:
     return {name: sorted(map(int, year[unknown & (fleet == name.casefold())])) for name in spec.fisheries}
 
 
+def fished_before(table: Table, year: int) -> bool:
+    """Whether an earlier row has any catch but zero."""
+    texts, codes = table.distinct(table.require(*CATCH))
+    zero = np.array([bool(text) and not text.strip("0.,") for text in texts], bool)
+    return bool((~zero[codes] & (columns.calendar_years(table) < year)).any())
+
+
 def read_catch(table: Table, spec: ModelFile) -> Floats:
     """`[year, fishery]`, NaN where the cell is empty or `NA`."""
     year = columns.years(table, spec)

@@ -84,4 +84,4 @@ def command(
     if out:
         from fishmort.report.assessment import assessment_page
 
-        write_out(out, result.tables, assessment_page(result), loaded.files)
+        write_out(out, result.tables, assessment_page(result, loaded.notes), loaded.files)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from fishmort.report import assessment_diagnostics as diagnose
@@ -150,5 +150,6 @@ def figures(result: Assessment) -> dict[str, Figure]:
     return figures_in(_sections(result))
 
 
-def assessment_page(result: Assessment) -> str:
-    return page(result.title, findings(result), _sections(result), result.warnings)
+def assessment_page(result: Assessment, notes: Sequence[str] = ()) -> str:
+    read = [Section("Notes on the input", list(notes))] if notes else []
+    return page(result.title, findings(result), [*_sections(result), *read], result.warnings)

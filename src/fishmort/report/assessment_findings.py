@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fishmort.assessment.result import Assessment
 
 MEANING = ["spawning_biomass", "depletion", "MSY", "B_MSY", "F_MSY", "yield_SPR", "F_SPR"]
+FLAT = 0.01  # a profile whose nll rises by less
 
 
 class Told(NamedTuple):
@@ -29,7 +30,7 @@ def _with_interval(row: Mapping[Any, Any], name: str, show: Callable[[Any], str]
 
 
 def _percent(share: float) -> str:
-    return f"{share:.0%}"
+    return f"{share:.0%}" if math.isfinite(share) else "an undefined share"
 
 
 def _shown(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -86,19 +87,24 @@ def _profile(result: Assessment, profile: dict[str, Any]) -> Told:
     low, high = profile["lowest_supported"], profile["highest_supported"]
     first, last = table["value"].iloc[[0, -1]]
     text = f"As {name} runs from {first:.4g} to {last:.4g}"
-    ends = table.dropna(subset="depletion")
-    if ends.empty:
-        text += ", no fit converges."
-    else:
-        moved = [f"depletion lies between {ends['depletion'].min():.0%} and {ends['depletion'].max():.0%}"]
-        if "MSY" in ends and ends["MSY"].notna().any():
-            moved.append(f"MSY between {cell_text(ends['MSY'].min())} and {cell_text(ends['MSY'].max())}")
-        text += f", {', and '.join(moved)}."
+    ranges = [
+        f"{what} lies between {show(table[what].min())} and {show(table[what].max())}"
+        for what, show in (("depletion", _percent), ("MSY", cell_text))
+        if what in table and table[what].notna().any()
+    ]
+    text += f", {', and '.join(ranges) or 'no fit gives a depletion'}."
     if math.isfinite(profile["best"]):
-        text += f" Of the values tried, {profile['best']:.4g} fits best"
-        text += f", and those from {low:.4g} to {high:.4g} fit about as well." if low < high else "."
-        if low == first or high == last:
-            text += " The data allow an end of this range, so widen it."
+        if math.isnan(low):
+            text += (
+                f" Every value tried fits clearly worse than the fit's own, {profile['value_in_fit']:.4g}."
+            )
+        elif table["nll_rise"].max() < FLAT:
+            text += " Every value fits equally well."
+        else:
+            text += f" Of the values tried, {profile['best']:.4g} fits best"
+            text += f", and those from {low:.4g} to {high:.4g} fit about as well." if low < high else "."
+            if low == first or high == last:
+                text += " The data do not rule out an end of this range."
     return Told(
         text, _shown(table, ["value", "status", "nll_rise", *MEANING]).rename(columns={"value": name})
     )
@@ -142,7 +148,10 @@ def told(result: Assessment) -> dict[str, Told]:
 
 def findings(result: Assessment) -> list[str]:
     last = result.tables["years"].iloc[-1].to_dict()
-    biomass, depletion = cell_text(last["spawning_biomass"]), f"{last['depletion']:.0%} of its unfished level"
+    biomass, depletion = (
+        cell_text(last["spawning_biomass"]),
+        f"{_percent(last['depletion'])} of its unfished level",
+    )
     if last["spawning_biomass_se"] > 0:
         biomass += f" (standard error {cell_text(last['spawning_biomass_se'])})"
         depletion += f" (95% interval {last['depletion_lower']:.0%} to {last['depletion_upper']:.0%})"

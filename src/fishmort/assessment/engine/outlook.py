@@ -11,7 +11,7 @@ from jax import Array
 from fishmort.assessment.engine.catches import Harvest, mean_survival, solve_F
 from fishmort.assessment.engine.compilation import compiled_for_layout
 from fishmort.assessment.engine.objective import by_key
-from fishmort.assessment.engine.population import Renewal, conditions, per_recruit, run_years, unfished
+from fishmort.assessment.engine.population import TINY, Renewal, conditions, per_recruit, run_years, unfished
 from fishmort.assessment.engine.stock import Stock, in_state, make_stock
 from fishmort.assessment.model import Layout
 from fishmort.numerics.arrays import Floats
@@ -41,6 +41,14 @@ def steady_state(layout: Layout, outcome: Any) -> Callable[[Floats], Floats]:
     """`equilibrium` for the stock of an `Outcome`, as a function of `F[fishery]`."""
     stock, renewal = jax.device_put((outcome.stock, outcome.population.renewal))
     return lambda F: np.asarray(equilibrium(layout, stock, renewal, F))
+
+
+class Start(NamedTuple):
+    """The fish that enter the first year. They and the unfished stock are scaled to these mature masses."""
+
+    survivors: Array
+    mature: Array
+    unfished: Array
 
 
 class Plan(NamedTuple):
@@ -75,14 +83,19 @@ def _up_to_max_F(harvest: Harvest) -> tuple[Array, Array]:
 
 
 @compiled_for_layout
-def ahead(layout: Layout, vector: Array, survivors: Array, plan: Plan, luck: Array) -> Future:
+def ahead(layout: Layout, vector: Array, start: Start, plan: Plan, luck: Array) -> Future:
     """`luck[year]` multiplies the recruits that the curve expects."""
     spec, values = layout.spec, by_key(layout, vector, vector)
     stock = make_stock(spec, values)
-    renewal = unfished(spec, stock, values)[1]
+    curve = unfished(spec, stock, values)[1]
+    scale = start.unfished / curve.mature
+    renewal = curve._replace(
+        R0=scale * curve.R0, mature=start.unfished, spawning_biomass=scale * curve.spawning_biomass
+    )
     now = {key: array[-1:] for key, array in conditions(spec, stock).items()}
     grouped = {key: jnp.tensordot(plan.shares, now[key][0], 1)[None] for key in ("lethal", "landable")}
     stated = {"catch": plan.catch, "stated_F": plan.F, "luck": luck}
+    survivors = start.survivors * (start.mature + TINY) / ((now["fecundity"] * start.survivors).sum() + TINY)
     run = run_years(spec, renewal, survivors, now | grouped | stated, _up_to_max_F)
 
     F, exposed = run.F @ plan.shares, run.numbers * mean_survival(run.Z)
@@ -101,6 +114,6 @@ def ahead(layout: Layout, vector: Array, survivors: Array, plan: Plan, luck: Arr
     )
 
 
-def future(layout: Layout, values: Floats, survivors: Floats, plan: Plan, luck: Floats) -> Any:
+def future(layout: Layout, values: Floats, start: Start, plan: Plan, luck: Floats) -> Any:
     """What lies `ahead`, in NumPy arrays."""
-    return jax.device_get(ahead(layout, values, survivors, plan, luck))
+    return jax.device_get(ahead(layout, values, start, plan, luck))

@@ -93,6 +93,7 @@ def test_a_failed_run_raises_its_cause_and_finds_code_on_this_process_path(tmp_p
         fishmort.run(SMALL, estimators=["dies:fit"], replicates=np.int64(1))
 
 
+@pytest.mark.slow
 def test_a_study_runs_and_shows_itself_in_a_jupyter_kernel(tmp_path):
     manager, client = start_new_kernel(cwd=str(tmp_path))
     messages = []

@@ -79,6 +79,7 @@ def test_a_row_replays_and_its_sample_refits_to_the_same_M(first):
     )
 
 
+@pytest.mark.slow
 def test_the_study_file_runs_by_itself_and_can_be_edited(first, tmp_path):
     study = yaml.safe_load((first[0] / "check" / "study.yaml").read_text())
     study["scenarios"] = {"as fitted": {"M": [0.31]}, "mine": {"held": {"sd_F": 0.3}}}
@@ -94,6 +95,7 @@ def test_the_study_file_runs_by_itself_and_can_be_edited(first, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_killed_check_of_other_data_leaves_nothing_stale_and_resumes(first):
     folder = first[0] / "check"
     with (folder / "study.yaml").open("a") as file:

@@ -4,11 +4,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from fishmort.study.bundled import ROOT
 from tests.commands import fishmort
 
 
+@pytest.mark.slow
 def test_a_wheel_and_a_git_url_install_the_same_workflow_which_runs_anywhere(tmp_path):
     def call(*words):
         subprocess.run(words, check=True, cwd=source, capture_output=True)

@@ -56,6 +56,7 @@ def test_a_run_that_is_stopped_again_and_again_ends_with_the_same_table(tmp_path
     assert_same(fits(tmp_path), in_one_process(tmp_path, **TWO_SHARDS))
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_damaged_shards_never_give_a_short_table(tmp_path):
     expected = in_one_process(tmp_path, **TWO_SHARDS)  # which also fills the compiler's cache
     write_study(tmp_path, **TWO_SHARDS)

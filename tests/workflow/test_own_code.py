@@ -111,6 +111,7 @@ def test_the_comparison_pairs_estimators_by_replicate_and_names_the_winner(tmp_p
     assert "survival against multinomial: survival wins in every case" in " ".join(done.stdout.split())
 
 
+@pytest.mark.slow
 def test_the_robustness_study_draws_every_violation(tmp_path):
     changes = ["--set", "replicates=30", "--set", "estimators=[survival]", "--set", "figures.dpi=50"]
     done = command("run", "robustness", *changes, "--outdir", tmp_path, cwd=tmp_path)

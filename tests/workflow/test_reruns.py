@@ -1,6 +1,8 @@
 import os
 import shutil
 
+import pytest
+
 from fishmort.study.bundled import ROOT
 from tests.commands import fishmort
 from tests.workflow.runs import (
@@ -27,6 +29,7 @@ def test_adding_grid_values_and_strategies_keeps_the_old_rows(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_each_change_recomputes_what_depends_on_it_and_no_more(tmp_path):
     write_study(tmp_path, replicates=3)
     fishmort("run", "study.yaml", cwd=tmp_path)

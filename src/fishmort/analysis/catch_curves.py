@@ -13,11 +13,10 @@ from scipy.special import stdtrit
 from fishmort.analysis.inputs import age_table
 from fishmort.analysis.samples import widths_within
 from fishmort.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
-from fishmort.errors import InputError
+from fishmort.errors import InputError, some
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.rate import Rate
 from fishmort.readers.age_table import AgeTable
-from fishmort.readers.ages import first_few
 from fishmort.readers.stated import Pairs, Stated, Words
 from fishmort.readers.tally import first_to_last, follows_one_cohort
 from fishmort.shown import Shown
@@ -140,7 +139,7 @@ def _some(names: list[str], everyone: int) -> str:
     """Which samples a message is about, as its last words."""
     if len(names) == everyone:
         return "" if everyone == 1 else " (all samples)"
-    return f" ({first_few(names)})"
+    return f" ({some(names)})"
 
 
 def _warnings(estimates: pd.DataFrame) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishmort.analysis.estimate import Estimate
 from fishmort.analysis.profile import cutoff, without_fishing
+from fishmort.errors import some
 from fishmort.numerics.optimiser import minimise
 from fishmort.readers.fishery import Fishery
 
@@ -71,8 +72,7 @@ def bound_warnings(ends: list[str], cause: str | None) -> list[str]:
     """`cause` is given if M or a q is among the parameters that ended on a bound."""
     advice = "The data ask for a selectivity outside this form, or have no fish of that age."
     advice = f"That is a limit, not an estimate. {cause}" if cause else advice
-    more = f" and {len(ends) - 6} more" if len(ends) > 6 else ""
-    return [f"Ended on a bound: {', '.join(ends[:6])}{more}. {advice}"] if ends else []
+    return [f"Ended on a bound: {some(ends)}. {advice}"] if ends else []
 
 
 def open_interval_warnings(M: pd.Series, least: float, most: float) -> list[str]:

@@ -83,7 +83,9 @@ def _paired(random: np.random.Generator, size: int) -> Floats:
 def _futures(model: Model, fit: Fit, stated: Forecast) -> Any:
     """A `Future` whose first axis runs over the draws. None if there is nothing to draw, or no way to."""
     place = model.layout.places.get("recruitment.sigma")
-    if fit.optimum.covariance is None if fit.optimum else place is None:
+    if fit.optimum and fit.optimum.covariance is None:
+        return None
+    if not fit.optimum and place is None:
         return None
     errors, recruitment = np.random.default_rng(SEED).spawn(2)
     runs = []

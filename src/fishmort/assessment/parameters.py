@@ -59,9 +59,8 @@ class Parameter(NamedTuple):
     value: float  # fixed, or the start
     lower: float
     upper: float
-    positive: bool = False
-    prior: Prior | None = None
     kind: Quantity = Quantity()
+    prior: Prior | None = None
 
     @property
     def estimated(self) -> bool:
@@ -104,9 +103,7 @@ class Collector:
             estimate = validate(Estimate, entry, f"{key}.")
             for bound in estimate.bounds:
                 check_range(f"{key}.bounds", bound, kind)
-            self.found.append(
-                Parameter(key, estimate.start, *estimate.bounds, kind.positive, estimate.prior, kind)
-            )
+            self.found.append(Parameter(key, estimate.start, *estimate.bounds, kind, estimate.prior))
         else:
             try:
                 value = math.nan if isinstance(entry, bool) else float(entry)
@@ -118,7 +115,7 @@ class Collector:
                     f"{'empty' if entry is None else repr(str(entry)[:60])}."
                 )
             check_range(key, value, kind)
-            self.found.append(Parameter(key, value, value, value, kind.positive, kind=kind))
+            self.found.append(Parameter(key, value, value, value, kind))
         return np.full((1, 1, 1, 1), len(self.found) - 1)
 
     def split(self, key: str, entry: Any, by: set[str], leaf: Callable[[str, Any], Ints]) -> Ints:

@@ -14,10 +14,9 @@ from fishmort.assessment.model import Model
 from fishmort.assessment.reference_points import points
 from fishmort.assessment.requests import Profile
 from fishmort.errors import some
-from fishmort.numerics.status import Z_95
+from fishmort.numerics.status import CUTOFF_95
 
 QUANTITIES = ("spawning_biomass", "depletion", "recruits", "F")
-CUTOFF = Z_95**2 / 2  # the rise in nll at the ends of a 95% interval
 SAME_NLL, SAME_BIOMASS = 0.01, 0.01  # fits this close, the second as a share, are at one minimum
 USUAL_RHO = (-0.15, 0.2)  # of spawning biomass
 
@@ -60,7 +59,7 @@ def _conflict(name: str, parts: pd.DataFrame) -> list[str]:
 
     Then no value suits both, however coarse the grid.
     """
-    suits = (parts.dropna() < CUTOFF).loc[:, parts.max() >= CUTOFF]
+    suits = (parts.dropna() < CUTOFF_95).loc[:, parts.max() >= CUTOFF_95]
     at = {source: np.flatnonzero(column) for source, column in suits.items()}
     pairs = [(a, b) for a in at for b in at if at[a].max() + 1 < at[b].min()]
     if not pairs:
@@ -90,13 +89,13 @@ def profile(model: Model, best: Fit, asked: Profile) -> Finding:
 
     warnings = _failures(f"The profile's fit with {name} at", table["value"], table)
     fitted = bool(model.inputs.observations.sources and nll.notna().any())
-    supported = table["value"][(table["nll_rise"] < CUTOFF) & fitted]
+    supported = table["value"][(table["nll_rise"] < CUTOFF_95) & fitted]
     if parameter.estimated and nll.min() < best.outcome.nll - SAME_NLL:
         warnings.append(
             f"The fit is not the best: with {name} at {nll.idxmin():.4g}, nll is lower by "
             f"{best.outcome.nll - nll.min():.3g}. Start {name} there."
         )
-    elif fitted and comparable and best.outcome.nll > nll.min() + CUTOFF:
+    elif fitted and comparable and best.outcome.nll > nll.min() + CUTOFF_95:
         warnings.append(
             f"The data reject the fixed {name} of {used:.4g}: at {nll.idxmin():.4g}, nll is lower by "
             f"{best.outcome.nll - nll.min():.3g}."
@@ -186,7 +185,7 @@ def jitter(model: Model, best: Fit, count: int, seed: int) -> Finding:
             f"The fit is not the best: another start reached nll {first['nll']:.3f}, with a spawning "
             f"biomass of {first['spawning_biomass']:.4g} in the last year. {advice} Start from the first.",
         )
-    elif len(rivals := minima["spawning_biomass"][minima["nll_rise"] < CUTOFF]) > 1:
+    elif len(rivals := minima["spawning_biomass"][minima["nll_rise"] < CUTOFF_95]) > 1:
         warnings.append(
             f"{len(rivals)} minima fit about as well, with spawning biomass from {rivals.min():.4g} to "
             f"{rivals.max():.4g} in the last year. {advice}"

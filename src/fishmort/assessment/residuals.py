@@ -63,19 +63,18 @@ def _francis(model: Model, tables: Mapping[str, pd.DataFrame]) -> Iterator[dict[
             weight = 1 / variance if len(means) >= LEAST_YEARS and variance > 0 else np.nan
             freedom = max(len(means) - 1, 1)
             lower, upper = weight * chdtri(freedom, [0.975, 0.025]) / freedom
-            yield (
-                {"data": kind, "fleet": fleet, "component": component, "years": len(means)}
-                | {
-                    "sample_size": means["fish"].mean(),
-                    "effective_sample_size": weight * means["fish"].mean(),
-                }
-                | {
-                    "weight": weights[kind, fleet, component],
-                    "implied_weight": weight,
-                    "lower": lower,
-                    "upper": upper,
-                }
-            )
+            yield {
+                "data": kind,
+                "fleet": fleet,
+                "component": component,
+                "years": len(means),
+                "sample_size": means["fish"].mean(),
+                "effective_sample_size": weight * means["fish"].mean(),
+                "weight": weights[kind, fleet, component],
+                "implied_weight": weight,
+                "lower": lower,
+                "upper": upper,
+            }
 
 
 def sample_sizes(model: Model, tables: Mapping[str, pd.DataFrame]) -> Finding:

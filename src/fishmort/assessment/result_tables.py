@@ -26,7 +26,9 @@ def parameters(model: Model, fit: Fit) -> pd.DataFrame:
     for parameter, value, se in zip(model.parameters, fit.values, fit.se, strict=True):
         if parameter.estimated:
             reach = Z_95 * se * np.array([-1, 1])
-            ends = value * np.exp(np.minimum(reach / value, 100)) if parameter.positive else value + reach
+            ends = (
+                value * np.exp(np.minimum(reach / value, 100)) if parameter.kind.positive else value + reach
+            )
             rows[parameter.name] = [value, se, *np.clip(ends, parameter.lower, parameter.upper)]
     return pd.DataFrame(list(rows.values()), list(rows), PARAMETER_COLUMNS, dtype=float)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishmort.errors import some
 from fishmort.numerics.arrays import Ints
 from fishmort.readers import columns, doubts, labels, lowestoft, vocabulary
 from fishmort.readers.age_column import age_column, in_whole_years
@@ -99,10 +100,6 @@ def _frame(table: Table, shape: Shape) -> tuple[AgeTable, Axes]:
     return frame, Axes(group, year - years[0], age - ages[0], size)
 
 
-def first_few(names: list[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
-
-
 def _roles(table: Table, shape: Shape) -> str:
     names = table.names
     taken = {"age": shape.age, "year of birth" if shape.cohorts else "year": shape.year, "group": shape.group}
@@ -131,11 +128,11 @@ def _account(frame: AgeTable, table: Table, rest: Table, shape: Shape, unused: l
     ]
     if gaps:
         what = plural(len(gaps), "group" if frame.years is None else "year")
-        notes.append(f"read {what} with no counts as not observed: {first_few(gaps)}.")
+        notes.append(f"read {what} with no counts as not observed: {some(gaps)}.")
     notes.append(_roles(table, shape))
     if names := [repr(table.names[k][:30]) for k in unused if table.names[k]]:
         pooled = "pooled the rows over" if shape.summed and shape.counts else "made no use of"
-        notes.append(f"{pooled} {first_few(names)}.")
+        notes.append(f"{pooled} {some(names)}.")
     return [f"{table.source}: {note}" for note in notes]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishmort.assessment.residuals import by_year_and_bin
-from fishmort.numerics.status import Z_95
+from fishmort.numerics.status import CUTOFF_95, Z_95
 from fishmort.report.assessment_figures import LABELS, by_year, panel_for_each
 from fishmort.report.style import BLACK, BLUE, GREY, MARKERS, RED, legend_above, panels, whole_numbers
 
@@ -64,7 +64,7 @@ def profile(fits: pd.DataFrame, parts: pd.DataFrame, used: float) -> Figure:
         left.plot(rise.index, rise, label=part, **style)  # type: ignore[arg-type]
     right.plot(fits["value"], fits["nll_rise"], "o-", color=BLACK, ms=3)
     for axes, title in ((left, "Each source, from its own best"), (right, "All together")):
-        axes.axhline(Z_95**2 / 2, color=GREY, lw=0.8, ls="--")
+        axes.axhline(CUTOFF_95, color=GREY, lw=0.8, ls="--")
         if fits["value"].min() <= used <= fits["value"].max():
             axes.axvline(used, color=GREY, lw=0.8, ls=":")
         top = min(axes.get_ylim()[1], max(MAX_RISE, 2 * fits["nll_rise"].min()))

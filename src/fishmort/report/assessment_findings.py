@@ -24,9 +24,10 @@ class Told(NamedTuple):
     table: pd.DataFrame
 
 
-def _with_interval(row: Mapping[Any, Any], name: str, show: Callable[[Any], str] = cell_text) -> str:
+def _with_interval(row: Mapping[Any, Any], name: str) -> str:
     lower, upper = row[f"{name}_lower"], row[f"{name}_upper"]
-    return show(row[name]) + (f" (95% interval {show(lower)} to {show(upper)})" if lower < upper else "")
+    interval = f" (95% interval {cell_text(lower)} to {cell_text(upper)})" if lower < upper else ""
+    return cell_text(row[name]) + interval
 
 
 def _percent(share: float) -> str:

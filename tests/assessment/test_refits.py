@@ -11,7 +11,9 @@ from fishmort.assessment.engine.outlook import equilibrium
 from fishmort.assessment.residuals import sample_sizes
 from fishmort.errors import InputError
 from fishmort.report.assessment import figures, findings
-from tests.assessment.stocks import PLAIN, YEARS, catches, changed, free, grid, model_of, write
+from fishmort.yaml_files import read_yaml
+from tests.assessment.simulated_example import FOLDER
+from tests.assessment.stocks import PLAIN, YEARS, catches, changed, fixed, free, grid, model_of, write
 
 INDEX = np.array([900, 1100, 1000, 1300, 800, 950, 1200, 1050.0])
 SURVEY = {"type": "survey", "timing": 0, "index": {"units": "numbers", "q": 0.5}}
@@ -153,6 +155,25 @@ def test_with_uncertain_growth_a_forecast_has_the_intervals_of_more_years_withou
     years = refit(tmp_path, model | longer, FISHED_TABLES | {"catch": catch}).tables["years"]
     ends = [f"{name}_{end}" for name in ("spawning_biomass", "depletion") for end in ("lower", "upper")]
     assert_allclose(ahead[ends], years[ends].tail(2), rtol=0.15)
+
+
+@pytest.mark.slow
+def test_nearly_empty_size_classes_do_not_blow_up_a_forecasts_interval(tmp_path):
+    """The example's classes reach far beyond its young fish, and without its samples k is uncertain."""
+    example = changed(fixed(read_yaml(FOLDER / "model.yaml")), {"data": None, "growth.L_inf": 60})
+    estimated = {
+        "growth.k": free(0.2, 0.05, 1, median=0.25, log_sd=0.3),
+        "recruitment.log_R0": free(9, 5, 13),
+        "recruitment.deviations.values": free(0, -4, 4),
+        "fleets.survey.index.q": free(1, 0.01, 10, median=0.6, log_sd=0.5),
+    }
+    tables = {name: (FOLDER / f"{name}.csv").read_text() for name in ("catch", "index")}
+    model = changed(example, estimated)
+    ahead = fishmort.assess(write(tmp_path, model | {"forecast": {"years": 1, "F": 0}}, tables)).forecast[0]
+    tables["catch"] += "2025,trawl,0\n"
+    last = fishmort.assess(write(tmp_path, model | {"years": [2001, 2025]}, tables)).tables["years"].iloc[-1]
+    for end in ("spawning_biomass_lower", "spawning_biomass_upper"):
+        assert ahead[end] == pytest.approx(last[end], rel=0.15)
 
 
 def test_a_fixed_missing_F_does_not_pull_an_estimated_one(tmp_path):

@@ -15,7 +15,7 @@ from PIL import Image
 from fishmort import __version__
 from fishmort.files import csv_text
 from fishmort.outputs.result_folder import PAGE, ResultFolder
-from fishmort.report.style import WIDTH, render
+from fishmort.report.style import WIDTH, lay_out, render
 from fishmort.report.text import cell_text, column_text
 
 MAX_ROWS = 1000
@@ -125,6 +125,8 @@ class Page:
     ) -> None:
         """Write the page, the tables, each figure as a PDF, and those named in `pngs` as PNGs too."""
         figures = figures_in(self.sections)
+        for figure in figures.values():
+            lay_out(figure)
         files: dict[str, str | bytes] = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
         files |= {f"{name}.png": render(figures[name]) for name in pngs if name in figures}
         files[PAGE] = self.html()

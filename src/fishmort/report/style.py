@@ -22,6 +22,7 @@ RED, SKY, GREY, BLACK = "#D55E00", "#56B4E9", "#777777", "#000000"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, BLACK)
 MARKERS = "osD^vP*X"
 WIDTH = 7.2  # inches: a journal's full text width
+DPI = 150
 SAVE_OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 4}},
@@ -46,16 +47,20 @@ STYLE: dict[Any, Any] = {
 }
 
 
+def _label_log_axes_plainly(figure: Figure) -> None:
+    """Replace the usual labels of a log axis, which are mathtext. That is turned off."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+            axis.set_minor_formatter(LogFormatter())
+
+
 class StyledFigure(Figure):
     """A figure that keeps fishmort's look when a user saves or shows it under settings of their own."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
-            # The usual labels of a log axis are mathtext, which is turned off.
-            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
-                axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
-                axis.set_minor_formatter(LogFormatter())
+        _label_log_axes_plainly(self)
         with mpl.rc_context(STYLE):
             super().savefig(*arguments, **options)
 
@@ -102,9 +107,11 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
         figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
 
 
-def lay_out(figure: Figure) -> None:
+def lay_out(figure: Figure, dpi: float = DPI) -> None:
     """Settle where everything goes. Until then, each file that is saved costs a second drawing."""
+    figure.set_dpi(dpi)
     if engine := figure.get_layout_engine():
+        _label_log_axes_plainly(figure)
         with _without_glyph_warnings():
             engine.execute(figure)
         figure.set_layout_engine(None)
@@ -144,7 +151,7 @@ def _without_glyph_warnings() -> Iterator[None]:
         yield
 
 
-def render(figure: Figure, kind: str = "png", dpi: float = 150) -> bytes:
+def render(figure: Figure, kind: str = "png", dpi: float = DPI) -> bytes:
     """The figure as the bytes of a PNG or a PDF, the same each time."""
     buffer = io.BytesIO()
     with _without_glyph_warnings():

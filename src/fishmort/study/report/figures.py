@@ -48,8 +48,7 @@ def _write(name: str) -> None:
     _embed_fonts_quickly()
     tables = _to_draw[0]
     figure = drawn(tables, name)
-    figure.set_dpi(dpi := tables.study.config.figures.dpi)
-    lay_out(figure)
+    lay_out(figure, dpi := tables.study.config.figures.dpi)
     for kind in "png", "pdf":
         OutputFolder(tables.outdir, "study").write(f"figures/{name}.{kind}", render(figure, kind, dpi))
 

@@ -13,7 +13,7 @@ import pytest
 
 from fishmort import startup
 from fishmort.cli import main
-from tests.processes import run_module
+from tests.warm_python import warm_python
 
 FISHMORT = [sys.executable, "-m", "fishmort"]
 HIDDEN_BY_PYTHON = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
@@ -42,18 +42,23 @@ def fishmort(*arguments, status=0, cwd=os.curdir, env=None, in_process=None, tim
     """Run a command, and require its exit status.
 
     By default only `run` and `check`, whose Snakemake takes a process over, and a command with its own
-    environment get a new process. Starting one costs seconds.
+    environment get a new process. That is the real Python, which takes seconds to import the libraries, only
+    with an `env` or a `timeout`.
     """
     words = list(map(str, arguments))
     if in_process is None:
         in_process = env is None and (words[0] not in ("run", "check") or "--help" in words)
     if in_process:
         done = _in_this_process(words, cwd)
-    elif env is None and timeout is None:
-        done = run_module("fishmort", words, cwd)
     else:
+        python = warm_python() if env is None and timeout is None else sys.executable
         done = subprocess.run(
-            [*FISHMORT, *words], capture_output=True, text=True, cwd=cwd, env=env, timeout=timeout
+            [python, "-m", "fishmort", *words],
+            capture_output=True,
+            text=True,
+            cwd=cwd,
+            env=env,
+            timeout=timeout,
         )
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr

@@ -5,16 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fishmort.startup import start_quickly
-
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    max_examples=40,
-    database=None,
-    suppress_health_check=[HealthCheck.too_slow],
-)
-settings.load_profile("seeded")
+from tests.figures import BLANK, allow_blank_figures
 
 PEER_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -37,12 +28,29 @@ FIRST = [
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the long tests")
+    parser.addoption(
+        "--slow",
+        action="store_true",
+        help="also run the long tests, paint every figure, and try more random examples",
+    )
     parser.addoption("--slurm", action="store_true", help="also submit a small study to this machine's Slurm")
 
 
 def pytest_configure(config):
     start_quickly()
+    slow = config.getoption("--slow")
+    if not slow:
+        os.environ[BLANK] = "1"
+        allow_blank_figures()
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        deadline=None,
+        max_examples=40 if slow else 15,
+        database=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+    settings.load_profile("seeded")
     # The integrated model's cases are tiny, so optimising their machine code would take most of their time.
     os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0")
     # JAX names each entry by a hash of the whole program and its options, so this cache cannot go stale.
@@ -66,12 +74,9 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture
-def blank_figures(monkeypatch):
-    """Figures are built and saved but not laid out or painted, for tests that only ask which files exist."""
-    monkeypatch.setattr("matplotlib.figure.Figure.draw", lambda figure, renderer: None)
-    monkeypatch.setattr(
-        "matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda engine, figure: None
-    )
+def painted(monkeypatch):
+    """Figures are laid out and painted, even without --slow."""
+    monkeypatch.delenv(BLANK, raising=False)
 
 
 @pytest.fixture(scope="session")

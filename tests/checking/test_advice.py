@@ -32,6 +32,7 @@ def made_up(study, shifts, seed=0, own_noise=0.05):
     return Trials(study, columns | {"M_true": truth, "M_hat": truth + moved + errors, "M_se": se})
 
 
+@pytest.mark.slow
 def test_the_monte_carlo_error_of_a_stress_is_its_scatter_over_repeated_studies(mullet):
     shifts = [shift for seed in range(15) for shift in advice.stresses(made_up(mullet, {}, seed)).values()]
     scatter = np.sqrt(np.mean([shift.value**2 for shift in shifts]))

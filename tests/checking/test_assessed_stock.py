@@ -179,6 +179,7 @@ def test_a_folder_is_checked_with_an_estimator_of_ones_own_and_a_row_replays(tmp
     assert fishmort_json("replay", "check", *where, cwd=tmp_path)["matches"]
 
 
+@pytest.mark.slow
 @pytest.mark.peer
 def test_a_simulated_set_of_li_and_others_is_trusted(peer_data):
     result = calibration.checked({"counts": peer_data / "surveys" / "li-c1"}, 27, 10)

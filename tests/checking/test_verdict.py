@@ -162,6 +162,7 @@ def test_one_more_fit_tells_whether_the_interval_of_fit_holds_a_value():
         assert list(method.compare(fitted, seen, {"M_true": M}, settings)["interval_holds"]) == [holds] * 4
 
 
+@pytest.mark.slow
 def test_it_foresees_the_survival_methods_coverage(good):
     noisy = calibration.checked(simulate(1)[1], 18, 30, ["survival"])
     clean, ordinary = (

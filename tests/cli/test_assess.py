@@ -1,6 +1,5 @@
 import shlex
 import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -10,13 +9,12 @@ import pytest
 from tests.assessment.simulated_example import FOLDER, TRUTH
 from tests.assessment.stocks import PLAIN, catches, changed, write
 from tests.commands import fishmort, fishmort_json
+from tests.warm_python import warm_python
 
 
 def without_jax(*arguments):
     script = "import sys; sys.modules['jax'] = None; from fishmort.cli import main; main()"
-    return subprocess.run(
-        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
-    )
+    return subprocess.run([warm_python(), "-c", script, *map(str, arguments)], capture_output=True, text=True)
 
 
 def test_the_example_recovers_the_values_that_it_was_simulated_from(tmp_path):
@@ -67,5 +65,5 @@ def test_without_the_extra_one_line_says_how_to_install_it(tmp_path, study):
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1
-    command = [sys.executable, "-m", "pip", "install", *project["optional-dependencies"]["assessment"]]
+    command = [warm_python(), "-m", "pip", "install", *project["optional-dependencies"]["assessment"]]
     assert shlex.split(line.partition("Install it with: ")[2]) == command

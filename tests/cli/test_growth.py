@@ -6,7 +6,6 @@ from tests.commands import fishmort, fishmort_json
 from tests.growth.surveys import survey
 
 
-@pytest.mark.usefixtures("blank_figures")
 def test_a_spreadsheet_with_calendar_dates_gives_json_a_report_and_a_key(tmp_path):
     fish, path = survey(300), tmp_path / "<b>fish.csv"
     days = fish.date.map({2021.125: "02/03/2021", 2021.875: "05/11/2021"})

@@ -46,7 +46,6 @@ def test_a_result_is_written_as_tables_a_page_and_a_pdf_of_each_figure(written):
 
 
 @pytest.mark.parametrize("recorded", [True, False])
-@pytest.mark.usefixtures("blank_figures")
 def test_the_next_result_replaces_the_last_whole_and_leaves_the_users_files(written, tmp_path, recorded):
     folder = shutil.copytree(written[1], tmp_path / "out")
     if not recorded:  # as the releases without a record left it
@@ -83,7 +82,6 @@ def test_an_assessment_is_refused_before_it_is_fitted(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["figures/curves.pdf", "figures"])
-@pytest.mark.usefixtures("blank_figures")
 def test_a_users_file_where_a_pdf_would_go_only_skips_it(tmp_path, capsys, name):
     (tmp_path / name).parent.mkdir(exist_ok=True)
     (tmp_path / name).write_text("mine")

@@ -102,6 +102,7 @@ def test_a_flat_top_leads_with_the_form_that_fits_far_better(arguments):
     assert "the choice of selectivity moves M from 0.001 to 0.807" in done.stdout.splitlines()[0]
 
 
+@pytest.mark.slow
 def test_samples_of_the_planned_size_from_the_fitted_fishery_reach_the_target(arguments, fit, files):
     size = fishmort_json("plan", *arguments, "--selectivity", "flat-from:1", "--target-se", 0.02)[
         "sample_size"

@@ -28,6 +28,7 @@ def data_of(folder):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ACCEPTED)
 def test_each_gets_an_estimate_or_a_reason_and_none_is_trusted_wrongly(peer_data, name):
     M, longevity = ACCEPTED[name]

@@ -1,5 +1,7 @@
 """Small studies, run by Snakemake or stage by stage."""
 
+import subprocess
+
 import pandas as pd
 import yaml
 
@@ -7,7 +9,7 @@ from fishmort.study.bundled import ROOT
 from fishmort.study.config import resolve
 from fishmort.study.stages import on_disk
 from tests.commands import fishmort
-from tests.processes import run_module
+from tests.warm_python import warm_python
 
 SMALL = {
     "replicates": 4,
@@ -17,9 +19,10 @@ SMALL = {
 TABLE_ONLY = ["run", "study.yaml", "--", "results/fits.parquet"]
 
 
-def snakemake(folder, *arguments, snakefile=ROOT / "Snakefile", status=0):
+def snakemake(folder, *arguments, snakefile=ROOT / "Snakefile", status=0, python=None):
     """Plain Snakemake, and all that it prints."""
-    done = run_module("snakemake", ["--snakefile", snakefile, *arguments], folder)
+    words = [python or warm_python(), "-m", "snakemake", "--snakefile", snakefile, *arguments]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
     assert done.returncode == status, done.stdout + done.stderr
     return done.stderr + done.stdout
 

@@ -76,5 +76,5 @@ def test_a_cancelled_job_is_sent_again_with_more_time_and_memory(tmp_path, monke
 
 def test_a_submission_that_slurm_refuses_ends_with_its_reason(tmp_path):
     write_study(tmp_path, slurm={"partition": "no_such_partition"})
-    done = fishmort(*ON_SLURM, "--retries", "0", status=1, cwd=tmp_path)
+    done = fishmort(*ON_SLURM, "--retries", "0", status=1, cwd=tmp_path, timeout=1200)
     assert "invalid partition specified: no_such_partition" in done.stderr.splitlines()[-1]

@@ -5,15 +5,16 @@ import pty
 import re
 import subprocess
 
-from tests.commands import FISHMORT, fishmort
+from tests.commands import fishmort
 from tests.pipeline.runs import write_study
+from tests.warm_python import warm_python
 
 
 def on_a_terminal(folder, *words):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     with subprocess.Popen(
-        [*FISHMORT, *words], cwd=folder, stdout=theirs, stderr=theirs, env=environment
+        [warm_python(), "-m", "fishmort", *words], cwd=folder, stdout=theirs, stderr=theirs, env=environment
     ) as run:
         os.close(theirs)
         printed = b""

@@ -123,7 +123,6 @@ def test_a_result_that_the_user_replaced_is_in_the_way(project, name, recorded):
         study_folder.require_room(project, ["bias"], mullet=False)
 
 
-@pytest.mark.usefixtures("blank_figures")
 def test_a_fit_in_a_studys_folder_leaves_its_tables(project):
     fishmort.catch_curve([90, 40, 20, 8], out=project)
     assert len(fishmort.load(project).fits)

@@ -46,6 +46,7 @@ def assert_shows_itself(result):
         assert {text.get_fontsize() for text in figure.findobj(Text) if text.get_text()} == {8.5}
 
 
+@pytest.mark.usefixtures("painted")
 @pytest.mark.parametrize("name", RESULTS)
 def test_every_result_shows_itself(name):
     assert_shows_itself(RESULTS[name]())

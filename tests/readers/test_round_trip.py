@@ -7,6 +7,8 @@ from fishmort.errors import InputError
 from fishmort.readers.ages.counts import read_ages
 from tests.readers import writing
 
+EXAMPLES = settings().max_examples  # more with --slow
+
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
@@ -14,7 +16,7 @@ def path(tmp_path_factory):
 
 
 @pytest.mark.parametrize("shape", ["wide", "years across", "long", "fish"])
-@settings(max_examples=80)
+@settings(max_examples=2 * EXAMPLES)
 @given(data=st.data())
 def test_a_table_reads_back_the_same_however_it_is_written(path, shape, data):
     truth = data.draw(writing.truths(whole=shape == "fish"))
@@ -32,7 +34,7 @@ def test_a_table_reads_back_the_same_however_it_is_written(path, shape, data):
 @pytest.mark.parametrize(
     "shape", ["wide", "years across", "long", "fish", "survey", "prefixed years", "shares"]
 )
-@settings(max_examples=60)
+@settings(max_examples=3 * EXAMPLES // 2)
 @given(data=st.data())
 def test_unrelated_columns_never_change_an_answer_in_silence(path, shape, data):
     truth = data.draw(writing.truths(whole=shape in ("fish", "survey")))
@@ -52,7 +54,7 @@ CELLS = ["", "NA", "age", "year", "n", "fleet", "effort", "Total", "0", "1", "2"
 CELLS += ["2001/02", "1,234", "1e999", "1-Feb", "a b", '"', "#", "\u00b2", "catch (kg)", "year01", "0-1"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=8 * EXAMPLES)
 @given(st.integers(0, 10**9))
 def test_any_jumble_of_cells_is_read_or_refused(path, seed):
     rng = np.random.default_rng(seed)

@@ -1,7 +1,8 @@
-"""The whole default study, run once by plain Snakemake."""
+"""The whole default study, run once by plain Snakemake and the real Python."""
 
 import json
 import re
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -24,7 +25,7 @@ def folder(tmp_path_factory):
     assert all(f"rule {stage}:" in planned for stage in ("simulate", "sample", "fit", "compare"))
     assert re.search(r"rule figures:\n +input: .*results/fits.parquet", planned)
     assert not (folder / "results").exists()
-    (folder / "printed").write_text(snakemake(folder, "--cores", "2"))
+    (folder / "printed").write_text(snakemake(folder, "--cores", "2", python=sys.executable))
     return folder
 
 

@@ -80,6 +80,7 @@ def test_two_fleets_with_blocks_give_back_the_truth_with_recruitment_and_F(metho
     np.testing.assert_allclose(result.tables["fishing_mortality"]["estimate"], F.ravel(), rtol=2e-3)
 
 
+@pytest.mark.slow
 def test_the_intervals_of_two_sampled_fleets_cover_M_and_recruitment():
     effort = np.array([EFFORT, EFFORT[::-1] ** 2])
     caught, recruits = fished(

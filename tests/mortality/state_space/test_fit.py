@@ -146,6 +146,7 @@ def test_the_estimate_is_the_lowest_point_of_its_profile_and_the_interval_ends_a
     assert rises == pytest.approx([1.92, 1.92], abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_sizes_of_the_errors_are_estimated():
     true = {
         "sd_F": 0.3,

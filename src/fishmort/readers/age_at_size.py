@@ -13,7 +13,7 @@ from fishmort.readers.ages import misreadings
 from fishmort.readers.ages.age_length_key import MeasuredFish, in_finest_classes
 from fishmort.readers.ages.plus_marks import marked_rows
 from fishmort.readers.columns.age_column import could_be_age, units_per_year
-from fishmort.readers.columns.contents import optional_numbers
+from fishmort.readers.columns.contents import lacking, optional_numbers
 from fishmort.readers.columns.dates import DATES, capture_dates, gives_dates
 from fishmort.readers.columns.labels import groups_down
 from fishmort.readers.columns.lengths import LENGTH_NAMES, in_one_unit, length_columns, stated_factors
@@ -160,8 +160,7 @@ def _weights(table: Table, values: dict[str, Floats], kept: Flags) -> Floats:
         return weight
     group = np.zeros(len(table), np.int64)
     if (column := table.roles.get("group")) is not None:
-        texts, codes = table.distinct(column)
-        blank = np.array([not text or cells.is_missing(text) for text in texts])[codes]
+        codes, blank = table.distinct(column)[1], lacking(table, column)
         group = codes if (np.isin(codes, codes[aged]) & ~blank)[unaged].mean() > 0.5 else group
     sets = (MeasuredFish(group[chosen], length[chosen], count[chosen]) for chosen in (aged, unaged))
     weight[aged], lost, fish, _ = in_finest_classes(next(sets), next(sets))
@@ -216,9 +215,9 @@ def read_age_at_size(
 
     kept = np.ones(len(table), bool)
     for name in ("rings", "length", "date", "count"):
-        if lacking := int((kept & np.isnan(values[name])).sum()):
+        if without := int((kept & np.isnan(values[name])).sum()):
             table.notes.append(
-                f"{table.source}: left out {lacking:,} of {len(table):,} rows for lack of {name}."
+                f"{table.source}: left out {without:,} of {len(table):,} rows for lack of {name}."
             )
             kept &= ~np.isnan(values[name])
     if not options.no_plus_group and (vague := values["count"][kept & marked_rows(table)].sum()):

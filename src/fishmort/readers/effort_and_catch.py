@@ -8,10 +8,10 @@ from fishmort.numerics.arrays import Floats, Ints
 from fishmort.readers.ages.age_table import AgeTable
 from fishmort.readers.columns import contents, labels, vocabulary
 from fishmort.readers.columns.headers import with_plain_years, year_headers
+from fishmort.readers.columns.vocabulary import NAMES_QUANTITY
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Table
 
-NAMES_QUANTITY = {"effort": vocabulary.is_effort, "catch": vocabulary.is_catch}
 OTHER = {"effort": "catch", "catch": "effort"}
 
 
@@ -151,7 +151,7 @@ def _years_across(
     others = [k for k in range(len(table.names)) if k not in across]
     headers = [words]
     for k in others:
-        if (rows := np.array([NAMES_QUANTITY[quantity](text) for text in table.text(k)])).any():
+        if (rows := table.passing(k, NAMES_QUANTITY[quantity])).any():
             table = table.where(rows)
             headers = table.distinct(k)[0]
     fleet_rows = _rows_of_fleets(table, _fleet_column(table, ages, others), ages, quantity, optional)

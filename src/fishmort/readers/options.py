@@ -218,10 +218,7 @@ def grouped(table: Table, keys: list[int]) -> Table:
     parts = [
         pa.array([text or "NA" for text in table.distinct(k)[0]]).take(table.distinct(k)[1]) for k in keys
     ]
-    totals = [
-        np.array([vocabulary.is_total(text) for text in table.distinct(k)[0]])[table.distinct(k)[1]]
-        for k in keys
-    ]
+    totals = [table.passing(k, vocabulary.is_total) for k in keys]
     joined = pc.if_else(np.any(totals, axis=0), "total", pc.binary_join_element_wise(*parts, " "))
     return replace(
         table,

@@ -32,10 +32,7 @@ def _aged_rows(table: Table, age: int) -> tuple[Table, Table]:
     texts, codes = table.distinct(age)
     yearly = bool(year_headers(table))
     other = np.array(
-        [
-            not t or cells.is_missing(t) or (yearly and (vocabulary.is_effort(t) or vocabulary.is_catch(t)))
-            for t in texts
-        ]
+        [cells.is_blank(t) or (yearly and (vocabulary.is_effort(t) or vocabulary.is_catch(t))) for t in texts]
     )
     if other.all():
         raise table.error(
@@ -203,9 +200,8 @@ def _without_undated(table: Table, shape: Shape) -> tuple[Table, int]:
     """
     if shape.year is None or (shape.counts and shape.length is None) or not len(table):
         return table, 0
-    texts, codes = table.distinct(shape.year)
-    coded = np.array([cells.number(text) in contents.MISSING_CODES for text in texts])
-    undated = contents.lacking(table, shape.year) | coded[codes]
+    coded = table.passing(shape.year, lambda text: cells.number(text) in contents.MISSING_CODES)
+    undated = contents.lacking(table, shape.year) | coded
     return (
         (table, 0)
         if table.empty(shape.year).mean() >= 0.5 or undated.all()

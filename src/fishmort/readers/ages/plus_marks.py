@@ -20,8 +20,7 @@ def marked_rows(table: Table) -> Flags:
     """The rows whose fish are of their stated age or older."""
     if not (found := table.matching(*MARK_NAMES)):
         return np.zeros(len(table), bool)
-    texts, codes = table.distinct(found[0])
-    return np.array([text == "+" for text in texts], bool)[codes]
+    return table.passing(found[0], lambda text: text == "+")
 
 
 def _species_apart(table: Table, shape: Shape) -> tuple[str, Ints]:

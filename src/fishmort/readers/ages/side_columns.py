@@ -52,13 +52,10 @@ def _rows_below(
         np.full(axes.size[:2], np.nan),
         None,
     )
-    groups, test = (
-        None if shape.group is None else ageless_rows.text(shape.group),
-        getattr(vocabulary, f"is_{quantity}"),
-    )
+    groups = None if shape.group is None else ageless_rows.text(shape.group)
     for row, name in enumerate(ageless_rows.text(shape.age)):
         key = keys[0] if groups is None else labels.group_key(groups[row])
-        if test(name) and key in keys:
+        if vocabulary.NAMES_QUANTITY[quantity](name) and key in keys:
             if not np.isnan(values := found[keys.index(key)]).all():
                 raise ageless_rows.error(f"is a second row of {quantity}. Delete one.", row)
             values[axes.year], unit = (

@@ -9,6 +9,7 @@ from fishmort.readers.columns import labels
 from fishmort.readers.columns.vocabulary import (
     FLEET_NAMES,
     LATIN,
+    NAMES_QUANTITY,
     SPECIES,
     YEAR_NAMES,
     is_catch,
@@ -27,8 +28,7 @@ MISSING_CODES = (-9, -99, -999, -9999)
 
 def quantity_column(table: Table, quantity: str, among: list[int]) -> int | None:
     """The one column that holds the `quantity`, effort or catch. A total is preferred to its parts."""
-    test = is_effort if quantity == "effort" else is_catch
-    found = [k for k in among if test(table.names[k])]
+    found = [k for k in among if NAMES_QUANTITY[quantity](table.names[k])]
     found = [k for k in found if bare_name(table.names[k]) == quantity] or found
     return table.role(quantity, [k for k in found if is_total(table.names[k])] or found)
 
@@ -36,7 +36,7 @@ def quantity_column(table: Table, quantity: str, among: list[int]) -> int | None
 def _first_cells(table: Table, column: int, rows: int | None = 2000) -> list[str]:
     """Some of a column's different values. Where the first `rows` have none, the rest are searched."""
     texts = map(cells.clean, table.columns[column][:rows].unique()[:200].to_pylist())
-    found = [text for text in texts if text and not cells.is_missing(text) and not is_total(text)]
+    found = [text for text in texts if not (cells.is_blank(text) or is_total(text))]
     return found if found or rows is None else _first_cells(table, column, None)
 
 
@@ -48,7 +48,7 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 def lacking(table: Table, column: int) -> Flags:
     """The cells that are empty, or say `NA`."""
-    return table.empty(column) | table.missing(column)
+    return table.passing(column, cells.is_blank)
 
 
 def combinations(table: Table, *columns: int) -> Ints:

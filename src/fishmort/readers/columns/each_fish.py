@@ -26,7 +26,7 @@ FISH_TRIED, ROWS_TRIED = 500, 20_000  # in looking for fish with several rows
 
 
 def _age_columns(table: Table) -> list[int]:
-    named = [k for k in [table.roles.get("age")] if k is not None] or table.matching(*vocabulary.AGE_NAMES)
+    named = table.given("age") or table.matching(*vocabulary.AGE_NAMES)
     return named or [k for k in range(len(table.names)) if could_be_age(table, k)]
 
 
@@ -50,7 +50,7 @@ def _fish_of_rows(table: Table, column: int, ages: Floats) -> Ints:
     """
     fish, group = contents.combinations(table, column), table.roles.get("group")
     places = [k for k, name in enumerate(table.names) if vocabulary.is_stratum(name) or k == group]
-    years = [k for k in [table.roles.get("year")] if k is not None] or [
+    years = table.given("year") or [
         k for k, name in enumerate(table.names) if re.match(r"(.* )?(year|yr)", vocabulary.parts(name))
     ]
     # The coarsest go first, so that two lakes are apart before their warmth is judged.

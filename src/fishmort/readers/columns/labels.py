@@ -149,7 +149,7 @@ def read_year_labels(texts: Sequence[str], error_at: ErrorAt) -> tuple[Ints, dic
     # Small numbers may simply count the years; `year73`, `98/99`, or 99 followed by 0 cannot.
     short = all(re.fullmatch(r"\D+\d\d|\d\d[-/]\d\d", text) for text in texts)
     if short or (max(years) < 100 and np.diff(sorted(years)).max(initial=0) > 50):
-        years = [year + (1900 if year >= 50 else 2000) for year in years]
+        years = [cells.with_century(year) for year in years]
     if max(years) - min(years) >= MAX_YEARS:
         odd = int(np.abs(np.array(years) - np.median(years)).argmax())
         raise error_at(
@@ -228,7 +228,7 @@ def groups_down(table: Table, column: int) -> tuple[list[str], Ints]:
     if len(texts) > MAX_GROUPS:
         message = f"has {len(texts):,} groups; the limit is {MAX_GROUPS:,}. Name another column with --by."
         raise table.error(message, column=column)
-    texts = ["NA" if not text or cells.is_missing(text) else text for text in texts]
+    texts = ["NA" if cells.is_blank(text) else text for text in texts]
     uses = np.bincount(codes, minlength=len(texts))
     spelling: dict[str, str] = {}
     for k in sorted(range(len(texts)), key=lambda k: (-uses[k], texts[k])):

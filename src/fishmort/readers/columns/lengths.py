@@ -82,7 +82,7 @@ def lengths_in(table: Table, column: int, strict: bool = True) -> Floats:
     """
     texts, codes = table.distinct(column)
     values = np.array([cells.number(re.sub(r"^[<>]=? ?|(?<=\d) ?(-.*|\+)$", "", text)) for text in texts])
-    blank = np.array([not text or cells.is_missing(text) for text in texts], bool)
+    blank = np.array([cells.is_blank(text) for text in texts], bool)
     table.refuse(
         (np.isnan(values) & ~blank & strict)[codes],
         column,

@@ -48,7 +48,7 @@ def with_total_ages_down(table: Table, column: int) -> Table:
     (texts, codes), header = table.distinct(column), vocabulary.parts(table.names[column])
     if len(texts) > MOST_CLASSES or "decimal" in header:
         return table
-    given = [text for text in texts if text and not (cells.is_missing(text) or cells.number(text) < 0)]
+    given = [text for text in texts if not (cells.is_blank(text) or cells.number(text) < 0)]
     if len(given) > 1 and all(re.fullmatch("[0-7][1-7]", text) for text in given) and _names_salmon(table):
         raise table.error(
             f"{given[0]} looks like a salmon's age in European or Gilbert-Rich notation. Write total ages, "

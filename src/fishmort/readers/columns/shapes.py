@@ -333,7 +333,7 @@ def _with_ages_down(table: Table, age: int) -> Shape:
     )
     shape = replace(shape, length=length_column(table, shape.others(table)))
     if "count" in table.roles:
-        counts = [k for k in [table.roles["count"]] if k is not None]
+        counts = table.given("count")
     else:
         counts = _named_counts(table, shape) or _unnamed_counts(table, shape)
     if not counts:

@@ -96,7 +96,7 @@ def iteration_column(table: Table) -> int | None:
 
 def fish_alone(table: Table) -> Table:
     """The table without the rows that it says are weights, maturity or the like, and with its count known."""
-    named = [k for k in [table.roles.get("count")] if k is not None] or table.matching(*VALUE_NAMES)
+    named = table.given("count") or table.matching(*VALUE_NAMES)
     across = age_headers(table) or year_headers(table)
     values, is_stacked = across or named or table.matching(*vocabulary.COUNT_NAMES), False
     for column, name in enumerate(table.names if values else []):

@@ -164,6 +164,10 @@ def is_catch(name: str) -> bool:
     return bool(CATCH.fullmatch(cells.words(name))) and not re.search(r"[a-z] ?/ ?[a-z]", name.lower())
 
 
+# For each quantity, the test of whether a header names it.
+NAMES_QUANTITY = {"effort": is_effort, "catch": is_catch}
+
+
 def is_measurement(name: str) -> bool:
     return bool(NOT_COUNTS.fullmatch(cells.words(name)))
 

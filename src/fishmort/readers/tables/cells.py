@@ -54,6 +54,11 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING or text in ("-", "--")
 
 
+def is_blank(text: str) -> bool:
+    """Whether a clean cell has no value, because it is empty or says `NA` or the like."""
+    return not text or is_missing(text)
+
+
 def is_total(text: str) -> bool:
     return bool(TOTAL.fullmatch(words(text)))
 

@@ -87,7 +87,7 @@ def _counts_up(cells: list[str]) -> bool:
     return len(values) > 2 and values == list(range(values[0], values[0] + len(values)))
 
 
-def _names(grid: Grid, rows: list[list[str]], header: int) -> tuple[list[str], int]:
+def _names(rows: list[list[str]], header: int) -> tuple[list[str], int]:
     """The columns' names, and the position of the first row below the header and its units."""
     names = [clean(cell) for cell in rows[header]]
     above = rows[header - 1] if header else []
@@ -187,7 +187,7 @@ def find_layout(grid: Grid, expected: Collection[str] = ()) -> TableLayout:
     if not any(map(any, top)):
         raise InputError(f"{grid.source}: is empty. It needs a header and rows of data.")
     header, _ = find_header(top, expected)
-    names, start = _names(grid, top, header)
+    names, start = _names(top, header)
     skipped = _not_data(grid, [column[header].as_py() for column in grid.columns])
     skipped[:start] = True
     notes: list[str] = []

@@ -15,7 +15,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -126,6 +126,10 @@ class Table:
         free = [k for k in found if k not in self.roles.values()]
         return self.one(free, f"the {role.replace('_', ' ')}", f"Choose with --column {role}=NAME.")
 
+    def given(self, role: str) -> list[int]:
+        """The column that the user gave this role, as a list that is empty if there is none."""
+        return [] if (column := self.roles.get(role)) is None else [column]
+
     def require(self, *aliases: str) -> int:
         """The one column with the first of these names that the table has. A table without it is refused."""
         if (column := self.find(*aliases)) is None:
@@ -206,14 +210,17 @@ class Table:
         texts, codes = self.distinct(column)
         return np.array(texts, dtype=object)[codes]
 
-    def empty(self, column: int) -> Flags:
+    def passing(self, column: int, test: Callable[[str], bool]) -> Flags:
+        """Whether each row's cell passes the `test`, which is called once for each different cell."""
         texts, codes = self.distinct(column)
-        return np.array([not text for text in texts], dtype=bool)[codes]
+        return np.array([test(text) for text in texts], dtype=bool)[codes]
+
+    def empty(self, column: int) -> Flags:
+        return self.passing(column, lambda text: not text)
 
     def missing(self, column: int) -> Flags:
         """The cells that say `NA`, `n/a`, `NaN`, `-` or the like. Empty cells are not among them."""
-        texts, codes = self.distinct(column)
-        return np.array([cells.is_missing(text) for text in texts], dtype=bool)[codes]
+        return self.passing(column, cells.is_missing)
 
     def numbers(self, column: int, empty: float | None = None, missing: float | None = None) -> Floats:
         """Read a column of finite numbers, however they are written.
@@ -238,7 +245,7 @@ class Table:
     def dates(self, column: int, day_first: bool | None = None) -> NDArray[np.datetime64]:
         """Read a column of days, NaT where empty or `NA`. One that is valid both ways needs `day_first`."""
         texts, codes = self.distinct(column)
-        given = np.array([bool(text) and not cells.is_missing(text) for text in texts], dtype=bool)
+        given = np.array([not cells.is_blank(text) for text in texts], dtype=bool)
         readings = [
             np.array([cells.date(text, order) for text in texts], dtype="datetime64[D]")
             for order in ((True, False) if day_first is None else (day_first, day_first))

@@ -52,16 +52,6 @@ def print_status(result: FitResult) -> None:
     print(f"Status: {result.status.replace('_', ' ')}. nll {result.nll:.3f}, AIC {result.aic:.2f}.\n")
 
 
-def print_fit(result: FitResult, as_json: bool) -> None:
-    """Print the warnings first, then the status and the parameters."""
-    print_notes(result.warnings, "warning")
-    if as_json:
-        print_json(result.summary())
-        return
-    print_status(result)
-    print_table(result.parameters.rename_axis("parameter").reset_index())
-
-
 def print_written(out: Path | None, tables: Sized) -> None:
     """Say what `--out` wrote, if it was given."""
     if out:

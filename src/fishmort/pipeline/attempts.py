@@ -15,6 +15,7 @@ from pathlib import Path
 
 from fishmort.errors import InputError, MissingExtra, explained
 from fishmort.files import Damaged, write_text
+from fishmort.interrupts import INTERRUPTED
 
 RECORDS = "failed"  # a folder beside the request. Each run starts with none
 PR_SET_PDEATHSIG = 1
@@ -73,7 +74,7 @@ def attempt(work: Callable[[], object], record: Path) -> int:
             cause = pipe.read()
     except KeyboardInterrupt:
         os.waitpid(child, 0)  # which has had the same signal, and is removing its unfinished file
-        return 128 + signal.SIGINT
+        return INTERRUPTED
     if not (status := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])):
         return 0
     cause = cause or _cause_of_sudden_end(status)

@@ -60,7 +60,7 @@ def _gather(study: Study, output: Path) -> None:
     write_summaries(FitsColumns(study, output), output.parent)
 
 
-def _summary(name: str, request: Path, output: Path, _: list[Path]) -> None:
+def _summary(name: str, request: Path, output: Path) -> None:
     study, outdir = _study(request.read_text()), request.parents[1]
     if name == "gather":
         _gather(study, output)
@@ -87,7 +87,10 @@ def _summary(name: str, request: Path, output: Path, _: list[Path]) -> None:
 def run(name: str, study: str, output: str, *inputs: str) -> None:
     """Do the job of the rule `name`. A damaged input is deleted, so that the next run makes it again."""
     try:
-        (_stage if name in STAGES else _summary)(name, Path(study), Path(output), list(map(Path, inputs)))
+        if name in STAGES:
+            _stage(name, Path(study), Path(output), list(map(Path, inputs)))
+        else:
+            _summary(name, Path(study), Path(output))
     except Damaged as error:
         error.path.unlink(missing_ok=True)
         raise

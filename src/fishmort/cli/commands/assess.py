@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from fishmort.assessment.keywords import ASSESS
 from fishmort.cli.flags import Json, with_flags
-from fishmort.cli.output import print_fit, print_lines, print_table, print_written
+from fishmort.cli.output import print_json, print_lines, print_status, print_table, print_written
 from fishmort.messages import print_notes
 
 if TYPE_CHECKING:
@@ -17,11 +17,11 @@ def _print(result: "Assessment") -> None:
     from fishmort.assessment.report.findings import analysis_findings
 
     if len(result.parameters):
-        print_fit(result, as_json=False)
+        print_status(result)
+        print_table(result.parameters.rename_axis("parameter").reset_index())
         hessian = "positive definite" if result.positive_definite else "not positive definite"
         print(f"\nLargest gradient: {result.max_gradient:.2g}. The Hessian is {hessian}.")
     else:
-        print_notes(result.warnings, "warning")
         print("No parameter is estimated, so this is a projection.")
     for table in (result.tables.get("likelihood"), result.years_in_brief):
         if table is not None:
@@ -59,8 +59,9 @@ def command(
         print_notes([f"after the fit come {asked.fits} more."])
 
     result = assess_loaded(loaded, asked, folder)
+    print_notes(result.warnings, "warning")
     if as_json:
-        print_fit(result, as_json=True)
+        print_json(result.summary())
     else:
         _print(result)
     print_written(out, result.tables)

@@ -153,9 +153,8 @@ def _study_files(folder: Path, page: bytes) -> Iterator[str]:
         yield "findings.txt"
     for name in STUDY_FIGURES.split():
         png, pdf = (_content(folder / "figures" / f"{name}.{kind}") for kind in ("png", "pdf"))
-        if (
-            b"/Creator (Matplotlib" in pdf and b"/CreationDate" not in pdf
-        ):  # which Matplotlib adds unless told
+        # Matplotlib adds a date unless it is told not to.
+        if b"/Creator (Matplotlib" in pdf and b"/CreationDate" not in pdf:
             yield f"figures/{name}.pdf"
         if _is_on_page(png, page) if page else _has_figure_width(png):
             yield f"figures/{name}.png"
@@ -182,11 +181,9 @@ def _array_names(path: Path) -> list[str]:
 def _replay_files(folder: Path) -> list[str]:
     has_truth = any(name.endswith("_true.npy") for name in _array_names(folder / "population.npz"))
     drawn = has_truth and _has_figure_width(_content(folder / "diagnostic.png"))
-    return (
-        ["population.npz", "sample.npz", "diagnostic.png"]
-        if drawn and _array_names(folder / "sample.npz")
-        else []
-    )
+    if drawn and _array_names(folder / "sample.npz"):
+        return ["population.npz", "sample.npz", "diagnostic.png"]
+    return []
 
 
 def recognise(folder: Path) -> dict[str, Kind]:

@@ -66,12 +66,10 @@ def _prepare(workflow: Any, name: str, written: str, file: Path) -> None:
     try:
         with _without_python_path():
             built = Env(workflow, env_file=str(file), envs_dir=place, cleanup=settings.conda_cleanup_pkgs)
-            built._archive_file = str(
-                own / "conda-archive" / built.content_hash
-            )  # not yet known to Snakemake
-            if not (
-                Path(built.address).is_dir() and get_env_setup_done_flag_file(Path(built.address)).exists()
-            ):
+            # Snakemake does not yet know this path.
+            built._archive_file = str(own / "conda-archive" / built.content_hash)
+            folder = Path(built.address)
+            if not (folder.is_dir() and get_env_setup_done_flag_file(folder).exists()):
                 if only_looks(workflow):
                     r_code.assume(name, written)
                     return

@@ -132,12 +132,8 @@ def tidying_snakemake_folder(workdir: Path) -> Iterator[None]:
 
 def discard_leftovers(outdir: Path, files: list[Path]) -> None:
     """Remove what a killed run half wrote, and any of fishmort's own `files` that was cut short."""
-    for folder in {
-        outdir,
-        outdir / RECORD,
-        *(path.parent for path in files),
-        *outdir.glob(f"shards/{HASH}/*/"),
-    }:
+    stages = outdir.glob(f"shards/{HASH}/*/")
+    for folder in {outdir, outdir / RECORD, *(path.parent for path in files), *stages}:
         for path in folder.glob(".*.partial"):
             if UNFINISHED.fullmatch(path.name):
                 path.unlink(missing_ok=True)
@@ -150,12 +146,11 @@ def discard_other_designs(current: Path) -> None:
     """Remove the shards of earlier studies, but nothing that a user has put beside them."""
     for design in {path.parent for path in current.parent.glob(f"{HASH}/design.json")} - {current}:
         for path in [*sorted(design.rglob("*"), reverse=True), design]:
+            name = path.relative_to(design).as_posix()
             with suppress(OSError):
                 if path.is_dir():
                     path.rmdir()
-                elif IN_DESIGN.fullmatch(path.relative_to(design).as_posix()) or UNFINISHED.fullmatch(
-                    path.name
-                ):
+                elif IN_DESIGN.fullmatch(name) or UNFINISHED.fullmatch(path.name):
                     path.unlink()
 
 

@@ -132,9 +132,8 @@ def _warn_of_misreadings(table: Table, used: dict[str, int | None]) -> None:
     misreadings.unused_counts(table, shape, others)
     if (species := misreadings.pools_species(table, others, table.roles.get("group"))) is not None:
         misreadings.warn_of_species(table, species)
-    if (sex := next((k for k in table.matching("sex") if k in others), None)) is not None and len(
-        table.distinct(sex)[0]
-    ) > 1:
+    sex = next((k for k in table.matching("sex") if k in others), None)
+    if sex is not None and len(table.distinct(sex)[0]) > 1:
         table.notes.append(f'{table.source}: pooled the sexes. --by "{table.names[sex]}" fits each.')
 
 

@@ -26,11 +26,9 @@ class YearlyValues:
 
 def holds(table: Table, quantity: str) -> bool:
     """Whether a table has a column of the `quantity`, effort or catch."""
-    return (
-        table.roles[quantity] is not None
-        if quantity in table.roles
-        else any(map(NAMES_QUANTITY[quantity], table.names))
-    )
+    if quantity in table.roles:
+        return table.roles[quantity] is not None
+    return any(map(NAMES_QUANTITY[quantity], table.names))
 
 
 def _time_column(table: Table, ages: AgeTable) -> int:
@@ -69,10 +67,8 @@ def _rows_of_fleets(
                 column=column,
             )
         return [np.arange(len(table))]
-    keys, wanted = (
-        [labels.group_key(name) for name in names],
-        [labels.group_key(name) for name in ages.groups],
-    )
+    keys = [labels.group_key(name) for name in names]
+    wanted = [labels.group_key(name) for name in ages.groups]
     spare = [name for name, key in zip(names, keys, strict=True) if key not in wanted]
     for fleet, key in zip(ages.groups, wanted, strict=True):
         if key not in keys and (spare or not optional):  # a spare name may be this one, spelt another way
@@ -162,9 +158,8 @@ def _years_across(
         )
     values = np.column_stack([contents.amounts(table, k) for k in across])
     placed = [_placed(years[: values[rows].size], values[rows].ravel(), wanted) for rows in fleet_rows]
-    return YearlyValues(
-        table.source, np.array(placed), _unit(table, headers) if quantity == "catch" else None
-    )
+    unit = _unit(table, headers) if quantity == "catch" else None
+    return YearlyValues(table.source, np.array(placed), unit)
 
 
 def read_series(table: Table, quantity: str, ages: AgeTable, optional: bool = False) -> YearlyValues:

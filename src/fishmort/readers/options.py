@@ -25,12 +25,10 @@ Words: TypeAlias = str | float | Iterable[str | float] | None
 
 
 def _texts(given: Any) -> list[str]:
+    if given is None:
+        return []
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    return (
-        []
-        if given is None
-        else [cells.clean(cells.typed_text(each)) for each in (given if several else [given])]
-    )
+    return [cells.clean(cells.typed_text(each)) for each in (given if several else [given])]
 
 
 def _pairs(given: Pairs, flag: str, form: str) -> dict[str, list[str]]:

@@ -68,9 +68,8 @@ def read_weights(table: Table, ages: AgeTable) -> Floats:
         year_at = labels.years_across(table, across)[0]
     elif year is not None:
         year_at = labels.years_down(table, year)[0][:, None]
-    values = np.column_stack([contents.amounts(table, k) for k in across]) * _kilograms(
-        table, [*table.names, words]
-    )
+    as_written = np.column_stack([contents.amounts(table, k) for k in across])
+    values = as_written * _kilograms(table, [*table.names, words])
 
     known: dict[tuple[int, int], float] = {}
     for k, (when, how_old, weight) in enumerate(np.broadcast(year_at, age_at, values)):

@@ -202,11 +202,9 @@ def _without_undated(table: Table, shape: Shape) -> tuple[Table, int]:
         return table, 0
     coded = table.passing(shape.year, lambda text: cells.number(text) in contents.MISSING_CODES)
     undated = contents.lacking(table, shape.year) | coded
-    return (
-        (table, 0)
-        if table.empty(shape.year).mean() >= 0.5 or undated.all()
-        else (table.where(~undated), int(undated.sum()))
-    )
+    if table.empty(shape.year).mean() >= 0.5 or undated.all():
+        return table, 0
+    return table.where(~undated), int(undated.sum())
 
 
 def _with_last_age(age_table: AgeTable, table: Table, options: ReadOptions) -> AgeTable:

@@ -63,10 +63,8 @@ def second_ages(table: Table, age: int, among: list[int]) -> list[int]:
 def _is_a_tally(table: Table, shape: Shape, column: int) -> bool:
     """Whether no two rows of single fish are alike, as if the numbers beside them were counts."""
     name = table.names[column]
-    hinted, other = (
-        vocabulary.hints_at_count(name),
-        vocabulary.is_key(name) or vocabulary.is_measurement(name),
-    )
+    hinted = vocabulary.hints_at_count(name)
+    other = vocabulary.is_key(name) or vocabulary.is_measurement(name)
     if not name or column == shape.length or (not hinted and (other or contents.holds_years(table, column))):
         return False
     values = _numbers(table, column)

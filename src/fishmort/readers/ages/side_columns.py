@@ -20,9 +20,8 @@ def _by_sample(table: Table, column: int, shape: Shape, axes: Axes, by_age: bool
     across = len(shape.counts) if shape.across == "group" else 1
     down = axes.group[:, :1] // across
     position, length, what = (axes.age, ages, "age") if by_age else (axes.year, years, "year")
-    return one_value_per_cell(
-        table, column, down * length + position, (groups // across, length), what
-    ).repeat(across, axis=0)
+    values = one_value_per_cell(table, column, down * length + position, (groups // across, length), what)
+    return values.repeat(across, axis=0)
 
 
 def _column_beside(age_table: AgeTable, table: Table, shape: Shape, axes: Axes, quantity: str) -> AgeTable:
@@ -30,11 +29,8 @@ def _column_beside(age_table: AgeTable, table: Table, shape: Shape, axes: Axes, 
     if (shape.cohorts and shape.across) or (one_cohort and (quantity == "catch" or shape.age is None)):
         return age_table
     taken = {*shape.counts, shape.age, shape.year, shape.group, shape.size}
-    if (
-        column := contents.quantity_column(
-            table, quantity, [k for k in range(len(table.names)) if k not in taken]
-        )
-    ) is None:
+    free = [k for k in range(len(table.names)) if k not in taken]
+    if (column := contents.quantity_column(table, quantity, free)) is None:
         return age_table
     values = _by_sample(table, column, shape, axes, by_age=one_cohort)
     if quantity == "catch":
@@ -47,28 +43,21 @@ def _rows_below(
 ) -> AgeTable:
     """Add the effort or catch of a table with years across, where they are rows among the ages."""
     assert shape.age is not None
-    keys, found, unit = (
-        [labels.group_key(name) for name in age_table.groups],
-        np.full(axes.size[:2], np.nan),
-        None,
-    )
+    keys = [labels.group_key(name) for name in age_table.groups]
+    found, unit = np.full(axes.size[:2], np.nan), None
     groups = None if shape.group is None else ageless_rows.text(shape.group)
     for row, name in enumerate(ageless_rows.text(shape.age)):
         key = keys[0] if groups is None else labels.group_key(groups[row])
         if vocabulary.NAMES_QUANTITY[quantity](name) and key in keys:
             if not np.isnan(values := found[keys.index(key)]).all():
                 raise ageless_rows.error(f"is a second row of {quantity}. Delete one.", row)
-            values[axes.year], unit = (
-                [contents.amounts(ageless_rows, k)[row] for k in shape.counts],
-                vocabulary.catch_unit(name),
-            )
+            values[axes.year] = [contents.amounts(ageless_rows, k)[row] for k in shape.counts]
+            unit = vocabulary.catch_unit(name)
     if np.isnan(found).all():
         return age_table
-    return (
-        replace(age_table, effort=found)
-        if quantity == "effort"
-        else replace(age_table, catch=found, catch_unit=unit)
-    )
+    if quantity == "effort":
+        return replace(age_table, effort=found)
+    return replace(age_table, catch=found, catch_unit=unit)
 
 
 def with_effort_and_catch(

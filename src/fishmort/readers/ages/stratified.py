@@ -44,9 +44,8 @@ def _strata(age_table: AgeTable, table: Table, year: int | None, group: int | No
 def _raised(age_table: AgeTable, axes: Axes, values: Floats, factors: Floats) -> AgeTable:
     counts = np.where(np.isnan(age_table.counts), np.nan, summed(axes, values * factors[:, None]))
     sizes = summed(axes, values * (factors > 0)[:, None]).sum(axis=2)
-    known = not (
-        age_table.catch_at_age or (values % 1).any()
-    )  # a key of shares does not say how many were aged
+    # A key of shares does not say how many were aged.
+    known = not (age_table.catch_at_age or (values % 1).any())
     counts[np.nansum(counts, axis=2) == 0] = np.nan
     # One old fish may stand for many, so only the fish that were aged can show a plus group.
     piled = not known or looks_like_plus_group(age_table.counts[age_table.sampled], True)
@@ -70,19 +69,16 @@ def _from_length_by_age(age_table: AgeTable, table: Table, shape: Shape, axes: A
             )
         return age_table
     if any(np.allclose(aged[aged > 0], whole, rtol=0.015) for whole in (1, 100)):  # the key is in shares
-        values, age_table = (
-            values * (measured / np.maximum(aged, 1e-300))[:, None],
-            replace(age_table, catch_at_age=True),
-        )
+        values = values * (measured / np.maximum(aged, 1e-300))[:, None]
+        age_table = replace(age_table, catch_at_age=True)
         aged = values.sum(axis=1)
     table.refuse(
         measured < aged - 1.01, shape.size or 0, "is fewer than were aged. Give --column count=NAME."
     )
     stratum, lengths = _strata(age_table, table, shape.year, shape.group), lengths_in(table, shape.length)
     unaged = MeasuredFish(stratum, lengths, np.maximum(measured - aged, 0))
-    return _raised(
-        age_table, axes, values, raising_factors(table, MeasuredFish(stratum, lengths, aged), unaged)
-    )
+    factors = raising_factors(table, MeasuredFish(stratum, lengths, aged), unaged)
+    return _raised(age_table, axes, values, factors)
 
 
 def _warn_if_chosen(table: Table, ageless_rows: Table, shape: Shape) -> None:

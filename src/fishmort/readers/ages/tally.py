@@ -112,12 +112,8 @@ def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
     if shape.across == "age":
         # Under the headers 0-1 and 2, age 1 is inside the first group, and is not an age with no fish.
         for age, k in zip(axes.age, shape.counts, strict=True):
-            if (
-                (label := age_of(table.names[k]))
-                and label.upper
-                and age + 1 < ages
-                and age + 1 not in axes.age
-            ):
+            label = age_of(table.names[k])
+            if label and label.upper and age + 1 < ages and age + 1 not in axes.age:
                 observed[:, :, age + 1] = False
     if (shape.cohorts and shape.across) or (shape.counts and follows_one_cohort(listed > 0)):
         observed = listed > 0

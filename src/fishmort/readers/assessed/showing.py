@@ -20,10 +20,8 @@ def _described(survey: SurveyAtAge) -> str:
 
 def shown(source: Source, options: ReadOptions, only_surveys: bool) -> Ages:
     """A stock's catch and surveys, or the surveys alone of a stock, a tuning file or a table."""
-    counts, name = (
-        pd.DataFrame(columns=["year", "age", "count"]),
-        str(source) if is_path(source) else "the table",
-    )
+    counts = pd.DataFrame(columns=["year", "age", "count"])
+    name = str(source) if is_path(source) else "the table"
     notes, warnings = list[str](), list[str]()
     if is_stock(source):
         contents = read_contents(source, {}, options)

@@ -41,10 +41,8 @@ def with_plain_years(table: Table, quantity: str = "count") -> tuple[Table, str]
     for k, name in enumerate(table.names):
         if (match := YEAR_AMONG_WORDS.fullmatch(name)) and labels.is_calendar_year(match[2]):
             families[f"{match[1]} {match[3]}".strip(" _.").lower()][k] = match[2]
-    long = table.matching(*vocabulary.YEAR_NAMES, *vocabulary.COUNT_NAMES, quantity) or {
-        "year",
-        quantity,
-    } & set(table.roles)
+    given = {"year", quantity} & set(table.roles)
+    long = table.matching(*vocabulary.YEAR_NAMES, *vocabulary.COUNT_NAMES, quantity) or given
     found = {words: years for words, years in families.items() if len(years) > 1}
     if long or not found or year_headers(table):
         return table, ""

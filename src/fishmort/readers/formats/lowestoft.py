@@ -176,10 +176,8 @@ def read_lowestoft(grid: Grid, notes: list[str]) -> Table | None:
         return None
     if grid.lines.size > MAX_LINES:
         raise InputError(f"{grid.source}: has over {MAX_LINES:,} lines, the limit for a Lowestoft file.")
-    file, titles = (
-        File(grid.source, _lines(grid, MAX_LINES), notes),
-        [" ".join(line.words) for line in top[: at - 1]],
-    )
+    file = File(grid.source, _lines(grid, MAX_LINES), notes)
+    titles = [" ".join(line.words) for line in top[: at - 1]]
     kind, names, rows = _tuning(file) if tuning else _at_age(file, at, " ".join(titles))
     body = from_rows(grid.source, [row.words for row in rows], [row.number for row in rows])
     return Table(

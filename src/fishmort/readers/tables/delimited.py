@@ -47,9 +47,7 @@ def _legacy_encoding(raw: bytes) -> str:
     if sum(not letter.isascii() for letter in as_utf8) > 4 * as_utf8.count("\ufffd"):
         return "utf-8"
     as_japanese = sample.decode("cp932", errors="replace")
-    if "\ufffd" not in as_japanese and re.search(
-        "[年歳才齢]", as_japanese
-    ):  # year and age, in a short header
+    if "\ufffd" not in as_japanese and re.search("[年歳才齢]", as_japanese):  # the signs for year and age
         return "cp932"
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes

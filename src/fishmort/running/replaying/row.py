@@ -147,9 +147,8 @@ class Replay(Result):
     def refit_flags(self) -> str:
         """What makes `fishmort fit` repeat this row from its exported sample."""
         if surveys.has_surveys(self.sample):
-            files = dict.fromkeys(surveys.other_tables(self.sample, self.settings), "FILE") | dict(
-                self.beside
-            )
+            others = surveys.other_tables(self.sample, self.settings)
+            files = dict.fromkeys(others, "FILE") | dict(self.beside)
             words = [str(word) for pair in files.items() for word in pair]
             return shlex.join([*words, *surveys.flags(self.method.estimator, self.settings)])
         name, own = self.method.estimator, getattr(self.settings, "fishery", None)

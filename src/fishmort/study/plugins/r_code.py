@@ -153,11 +153,8 @@ def find(name: str, key: str, environment: str | None = None) -> RFunction:
     if told := _told(label := _label(name, key, environment)):
         return told
     known, now = _tested.get(label), replace(_untested(name, key), conda=_built.get(label))
-    if not known or (known.file, known.conda, known.checksum) != (
-        now.file,
-        now.conda,
-        checksum(known.sources),
-    ):
+    unedited = known and known.checksum == checksum(known.sources)
+    if not (known and unedited and (known.file, known.conda) == (now.file, now.conda)):
         known = _tested[label] = _test(name, key, now)
     return known
 

@@ -115,11 +115,8 @@ class RProcess:
 
     def ask(self, action: str, *arguments: Any, timeout: float = float("inf")) -> Reply:
         """Have R do one of the actions of worker.R, or raise RFailure. Only an error leaves R running."""
-        self._deadline, before, ended_before = (
-            time.monotonic() + timeout,
-            self._cpu,
-            _ended_children_seconds(),
-        )
+        self._deadline = time.monotonic() + timeout
+        before, ended_before = self._cpu, _ended_children_seconds()
         try:
             self._send([action, *arguments])
             elements, error, warnings, (self._cpu,) = unserialize(self._read)

@@ -66,11 +66,8 @@ def _decoded(read: Callable[[int], bytes]) -> Any:
         return None
     (length,) = struct.unpack(">i", read(4))
     if kind == CHARACTERS:
-        return (
-            None
-            if length < 0
-            else read(length).decode("latin-1" if flags & IS_LATIN1 else "utf-8", "replace")
-        )
+        encoding = "latin-1" if flags & IS_LATIN1 else "utf-8"
+        return None if length < 0 else read(length).decode(encoding, "replace")
     if kind == REAL:
         numbers = np.frombuffer(read(8 * length), ">f8").astype(float)
         numbers[np.isnan(numbers)] = np.nan  # NA is a NaN with other bits

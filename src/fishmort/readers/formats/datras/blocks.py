@@ -85,10 +85,8 @@ def read_datras(grid: Grid, notes: list[str]) -> Exchange | None:
     if (types := _record_types(grid)) is None:
         return None
     encoded = types.dictionary_encode()
-    kinds, codes = (
-        np.array([_kind(text) for text in encoded.dictionary.to_pylist()]),
-        encoded.indices.to_numpy(),
-    )
+    kinds = np.array([_kind(text) for text in encoded.dictionary.to_pylist()])
+    codes = encoded.indices.to_numpy()
     header_of = np.maximum.accumulate(np.where(np.isin(kinds, HEADERS)[codes], np.arange(codes.size), -1))
     if (odd := ~np.isin(kinds, ["", *RECORDS, *HEADERS])[codes] & (header_of >= 0)).any():
         line = grid.lines[odd.argmax()]

@@ -54,9 +54,8 @@ def _raised(keys: list[Ints], classes: list[Ints], aged: Floats, caught: Floats)
     cells, cell = np.unique(np.concatenate(keys) * (length.max() + 1) + length, return_inverse=True)
     ours, theirs = np.split(cell, [aged.size])
     with_age, total = np.bincount(ours, aged, cells.size), np.bincount(theirs, caught, cells.size)
-    return np.where(aged > 0, (total / np.maximum(with_age, 1e-300))[ours], 0), caught * (with_age == 0)[
-        theirs
-    ]
+    factors = np.where(aged > 0, (total / np.maximum(with_age, 1e-300))[ours], 0)
+    return factors, caught * (with_age == 0)[theirs]
 
 
 def _account(

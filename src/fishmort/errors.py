@@ -66,6 +66,11 @@ def some(items: Sequence[object]) -> str:
     return ", ".join(map(str, items[:6])) + (f" and {len(items) - 6} more" if len(items) > 6 else "")
 
 
+def plural(count: float, noun: str) -> str:
+    """A count and its noun for a message, as in `1 row` and `1,200 rows`."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
 def guarded(action: Callable[[], Result]) -> Result:
     """Run a command, turning the errors that are not bugs into one message and an exit status."""
     try:

@@ -37,7 +37,7 @@ def of_python_jobs(workflow: Any) -> str | Callable[[Any], None]:
     return (lambda _: None) if _is_asked_for(workflow) else str(ROOT / "envs" / "environment.yaml")
 
 
-def spare(workflow: Any) -> None:
+def turn_off(workflow: Any) -> None:
     """Turn conda off, since Snakemake would need it on the path even with no environment to use."""
     settings = workflow.deployment_settings
     settings.deployment_method = {method for method in settings.deployment_method if method.name != "CONDA"}

@@ -89,7 +89,7 @@ class StudyRun:
             study = study_source.study_of(workflow, config)
             run = cls(study, topics_of(study), workflow, conda.r_environments(workflow, study))
             if not (run.r_environments or study_source.has_parent(workflow, config)):
-                conda.spare(workflow)
+                conda.turn_off(workflow)
             if require := run.study.model.require:
                 require()
             plugins.tell_jobs([study.config.model, *study.config.estimators])

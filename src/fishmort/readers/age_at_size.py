@@ -137,7 +137,7 @@ def _warn_of_misreadings(table: Table, used: dict[str, int | None]) -> None:
         table.notes.append(f'{table.source}: pooled the sexes. --by "{table.names[sex]}" fits each.')
 
 
-def _weights(table: Table, values: dict[str, Floats], kept: Flags) -> Floats:
+def _raising_factors(table: Table, values: dict[str, Floats], kept: Flags) -> Floats:
     """The measured fish that each aged one stands for, by length class.
 
     Classes are also split by group, unless most of the unaged fish have no group.
@@ -232,7 +232,7 @@ def read_age_at_size(
         f"{'decimal ages' if exact else 'rings'} from {table.names[rings]!r} and {counted}."
     )
     rows = {name: each[kept] for name, each in values.items()}
-    rows["weight"] = _weights(table, values, kept)[kept]
+    rows["weight"] = _raising_factors(table, values, kept)[kept]
     return AgeAtSize(
         **rows, table=table.where(kept), columns=columns, exact_ages=bool(exact), dated_by_age=by_age
     )

@@ -6,8 +6,8 @@ import pandas as pd
 from fishmort.keywords import documented
 from fishmort.readers.ages.age_table import AgeTable
 from fishmort.readers.ages.counts import read_ages
+from fishmort.readers.assessed.display import stock_as_read
 from fishmort.readers.assessed.folders import is_stock
-from fishmort.readers.assessed.showing import shown
 from fishmort.readers.keywords import READ
 from fishmort.readers.options import Pairs, ReadOptions, Words
 from fishmort.readers.result import Ages
@@ -71,7 +71,7 @@ def read(
     options = ReadOptions.of(column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age)
     options = options.with_plus_group(plus_group)
     if surveys or is_stock(counts):
-        return with_report(shown(counts, options, surveys), _report)
+        return with_report(stock_as_read(counts, options, surveys), _report)
     table = read_ages(counts, options, needs=()).within(None, plus_group)
     ages = Ages(table.tidy(), _fishery(table), table.summary(), table.notes, table.doubts(None, plus_group))
     return with_report(ages, _report)

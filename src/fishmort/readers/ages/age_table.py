@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishmort.errors import InputError
+from fishmort.errors import InputError, plural
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers.ages.misreadings import looks_like_plus_group
-from fishmort.readers.ages.tally import first_to_last, plural
+from fishmort.readers.ages.tally import first_to_last
 from fishmort.readers.tables import cells
 
 if TYPE_CHECKING:

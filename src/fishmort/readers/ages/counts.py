@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishmort.errors import some
+from fishmort.errors import plural, some
 from fishmort.numerics.arrays import Ints
 from fishmort.readers.ages import misreadings, pooling
 from fishmort.readers.ages.age_table import WHOLE, AgeTable
 from fishmort.readers.ages.plus_marks import with_plus_marks
 from fishmort.readers.ages.side_columns import with_effort_and_catch, with_sample_sizes
 from fishmort.readers.ages.stratified import with_age_length_key
-from fishmort.readers.ages.tally import Axes, plural, tally
+from fishmort.readers.ages.tally import Axes, tally
 from fishmort.readers.columns import contents, labels, salmon, stacked, vocabulary
 from fishmort.readers.columns.age_column import age_column, in_whole_years
 from fishmort.readers.columns.headers import with_plain_years, year_headers
@@ -284,7 +284,7 @@ def read_ages(
     if not (options.by or table.kind):
         pooling.warn_of_pooled_labels(table, shape)
     if not options.catch_at_age:
-        pooling.doubt_other_quantity(table, shape, age_table.counts)
+        pooling.warn_of_other_quantity(table, shape, age_table.counts)
     age_table = with_age_length_key(
         _with_last_age(age_table, table, options), table, ageless_rows, shape, axes, options.age_length_key
     )

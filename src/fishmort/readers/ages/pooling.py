@@ -6,7 +6,7 @@ import numpy as np
 
 from fishmort.numerics.arrays import Floats
 from fishmort.readers.columns import contents, vocabulary
-from fishmort.readers.columns.shapes import Shape, labelling
+from fishmort.readers.columns.shapes import Shape, possible_groupings
 from fishmort.readers.formats import lowestoft
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.quantity_names import is_not_fish, is_terse, says_numbers
@@ -22,7 +22,7 @@ def warn_of_pooled_labels(table: Table, shape: Shape) -> None:
     strata = [k for k in shape.others(table) if vocabulary.is_stratum(table.names[k])]
     keys = [k for k in (shape.age, shape.year, shape.group, *strata) if k is not None]
     size = contents.combinations(table, *keys).max()
-    for column in labelling(table, shape):
+    for column in possible_groupings(table, shape):
         if contents.combinations(table, *keys, column).max() > size:
             name, first = table.names[column], table.distinct(column)[0][0][:40]
             kept = "none" if shape.group is None else f'"{table.names[shape.group]}"'
@@ -41,7 +41,7 @@ def _rises_with_age(counts: Floats) -> bool:
     return bool(counts.shape[2] > 2 and steps.size > 3 and np.mean(steps >= 0) >= 0.85 and not shares)
 
 
-def doubt_other_quantity(table: Table, shape: Shape, counts: Floats) -> None:
+def warn_of_other_quantity(table: Table, shape: Shape, counts: Floats) -> None:
     """Warn if the name, the title or the values of a table of amounts suggest weights or the like."""
     names, fractions = [own_name(table.source), *table.titles], np.nansum(counts % 1) > 0
     named = not shape.across and any(vocabulary.is_count(table.names[k]) for k in shape.counts)
@@ -53,11 +53,11 @@ def doubt_other_quantity(table: Table, shape: Shape, counts: Floats) -> None:
     ]
     others = [*filter(is_not_fish, plain), *filter(is_terse, plain if fractions else [])]
     if not any(map(says_numbers, names)) and (said := next(iter(others), None)):
-        doubt = f"{said[:60]!r} does not sound like numbers of fish"
+        warning = f"{said[:60]!r} does not sound like numbers of fish"
         if table.kind == lowestoft.CATCH:  # SAM gives every table the catch's code
-            raise table.error(f"{doubt}. Name the catch's file, or give --catch-at-age if this is it.")
+            raise table.error(f"{warning}. Name the catch's file, or give --catch-at-age if this is it.")
     elif fractions and _rises_with_age(counts):
-        doubt = "its values hardly ever fall with age, so they may be weights or the like, and not fish"
+        warning = "its values hardly ever fall with age, so they may be weights or the like, and not fish"
     else:
         return
-    table.warn(f"{doubt}. Give another file or --sheet, or --catch-at-age if this is the catch.")
+    table.warn(f"{warning}. Give another file or --sheet, or --catch-at-age if this is the catch.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishmort.errors import plural
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers.columns import contents
 from fishmort.readers.columns.labels import age_of
@@ -30,10 +31,6 @@ def summed(axes: Axes, values: Floats | Flags) -> Floats:
     """Add up `values[row, column of counts]` into `[group, year, age]`."""
     cell = np.broadcast_to(axes.cell, values.shape).ravel()
     return np.bincount(cell, values.ravel(), math.prod(axes.size)).astype(float).reshape(axes.size)
-
-
-def plural(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
 def _refuse_repeats(table: Table, shape: Shape, cell: Ints) -> None:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError, some
+from fishmort.errors import InputError, plural, some
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.readers.ages.tally import plural
 from fishmort.readers.assessed.at_age import ValuesAtAge
 from fishmort.readers.assessed.sources import QUANTITIES, StockContents, read_contents
 from fishmort.readers.assessed.stock import FEWEST_VALUES, AssessedStock

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fishmort.errors import InputError, suggest
+from fishmort.errors import InputError, plural, suggest
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers.ages.tally import plural
 from fishmort.readers.assessed.surveys import SurveyAtAge, matched, summed_from, unusable_values
 
 FEWEST_VALUES = 5  # above zero, in a survey that is used
@@ -71,20 +70,20 @@ class AssessedStock:
     @property
     def notes(self) -> list[str]:
         """How the files were read and cut, and how many of the values that remain a fit cannot use."""
-        fleets = [("the catch", self.catch_at_age), *((each.name, each.values) for each in self.surveys)]
-        gaps = [f"{name}: left out {what}." for name, values in fleets if (what := unusable_values(values))]
+        series = [("the catch", self.catch_at_age), *((each.name, each.values) for each in self.surveys)]
+        gaps = [f"{name}: left out {what}." for name, values in series if (what := unusable_values(values))]
         return list(dict.fromkeys([*self.reading_notes, *gaps]))
 
     @property
     def warnings(self) -> list[str]:
         """What may have been misread, and each series that looks like a commercial fleet's."""
-        fleets = [
+        commercial = [
             f"{survey.name} looks like a commercial fleet's series, by its name or its season. Such a "
             "fleet's catchability is seldom constant, and a trend in it biases M."
             for survey in self.surveys
             if survey.commercial
         ]
-        return list(dict.fromkeys([*self.reading_warnings, *fleets]))
+        return list(dict.fromkeys([*self.reading_warnings, *commercial]))
 
     def until(self, last_catch_year: int) -> "AssessedStock":
         """The data as they stood when the catch ended in this year, for a retrospective fit.

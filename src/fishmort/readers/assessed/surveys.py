@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError, some
+from fishmort.errors import InputError, plural, some
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.readers.ages.tally import first_to_last, plural
+from fishmort.readers.ages.tally import first_to_last
 from fishmort.readers.assessed.at_age import ValuesAtAge, values_at_age
 from fishmort.readers.columns import labels, vocabulary
 from fishmort.readers.formats import lowestoft
@@ -120,8 +120,8 @@ def _surveys_in(table: Table, unnamed: str) -> list[SurveyAtAge]:
         read = values_at_age(rows, INDEX_NAMES, (group, timing, effort))
         # Beside a column named index, which is already a rate, effort is only a remark.
         if effort is not None and not table.matching("index"):
-            spent = _effort(rows, effort)
-            read = replace(read, values=read.values / np.where(spent > 0, spent, np.nan))
+            divisor = _effort(rows, effort)
+            read = replace(read, values=read.values / np.where(divisor > 0, divisor, np.nan))
         season = (
             table.seasons.get(name, (np.nan,) * 2) if timing is None else (_timing(rows, timing, name),) * 2
         )

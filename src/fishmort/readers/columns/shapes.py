@@ -65,7 +65,7 @@ def _text_labels(table: Table, shape: Shape) -> list[int]:
     return [k for k in text if repeats(table, k) or (shape.age, shape.year) == (None, None)]
 
 
-def labelling(table: Table, shape: Shape) -> list[int]:
+def possible_groupings(table: Table, shape: Shape) -> list[int]:
     """The other columns that could name a group on every row: text, or a few numbers used as codes."""
     codes = [
         k
@@ -88,16 +88,16 @@ def _grouped(table: Table, shape: Shape) -> Shape:
         return shape
     if table.roles.get("length", 0) is None:  # its rows are still records of fish by length
         return replace(shape, summed=True)
-    labellers = labelling(table, shape)
+    groupings = possible_groupings(table, shape)
     user_grouped, others = "group" in table.roles, [] if shape.age is None else shape.others(table)
     sizes = shape.length is not None or any(vocabulary.is_measurement(table.names[k]) for k in others)
-    if not sizes and repeats(table, *keys, *labellers):
+    if not sizes and repeats(table, *keys, *groupings):
         one_fish_a_row = len(shape.counts) == 1 and table.distinct(shape.counts[0])[0] == ["1"]
         return replace(shape, summed=one_fish_a_row or (user_grouped and shape.group is None))
-    if shape.group is not None or user_grouped or not labellers:
+    if shape.group is not None or user_grouped or not groupings:
         return replace(shape, summed=True)
     # A name and its code are one grouping.
-    choices = [k for k in labellers if not repeats(table, *keys, k)] or labellers
+    choices = [k for k in groupings if not repeats(table, *keys, k)] or groupings
     several = len({table.distinct(k)[1].tobytes() for k in choices}) > 1
     if shape.length is not None:
         # These are records of fish, which are pooled as single fish are, unless plain counts need the group.
@@ -194,7 +194,7 @@ def _with_ages_across(table: Table) -> Shape:
         counted = all(text.isdigit() for text in table.distinct(0)[0])
         if bare_name(table.names[0]) == "cohort":
             shape = replace(shape, group=shape.group or 0)
-        elif counted and not table.names[0] and shape.group is None and not labelling(table, shape):
+        elif counted and not table.names[0] and shape.group is None and not possible_groupings(table, shape):
             table.notes.append(
                 f"{table.source}: no column is named year, so the first was read as the years."
             )

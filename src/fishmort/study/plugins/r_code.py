@@ -99,7 +99,7 @@ def _positive(found: dict[str, Any], attribute: str) -> dict[str, float]:
     raise RFailure(f"its attribute {attribute} must be one positive number of seconds")
 
 
-def _asked(function: RFunction, process: RProcess, with_defaults: bool) -> RFunction:
+def _described_by_r(function: RFunction, process: RProcess, with_defaults: bool) -> RFunction:
     found = dict(process.ask("describe", function.function).elements)
     if "functions" in found:
         others = suggest(function.function, found["functions"]) if found["functions"] else ""
@@ -123,7 +123,7 @@ def _test(name: str, key: str, function: RFunction) -> RFunction:
     with tempfile.TemporaryFile() as log:
         try:
             with closing(_start(function, log, watch=True)) as process:
-                tested = _asked(function, process, with_defaults=key == "model")
+                tested = _described_by_r(function, process, with_defaults=key == "model")
         except RFailure as failure:
             log.seek(max(log.seek(0, os.SEEK_END) - 2000, 0))
             printed = log.read().decode(errors="replace").strip().splitlines()[-LINES_SHOWN:]
@@ -139,7 +139,7 @@ def _label(name: str, key: str, environment: str | None) -> str:
     return json.dumps([name, key, environment])
 
 
-def _told(label: str) -> RFunction | None:
+def _tested_by_run(label: str) -> RFunction | None:
     if not (told := json.loads(os.environ.get(TESTED, "{}")).get(label)):
         return None
     return RFunction(**told | {"conda": told["conda"] and CondaEnvironment(*told["conda"])})
@@ -150,7 +150,7 @@ def find(name: str, key: str, environment: str | None = None) -> RFunction:
 
     It runs in the Rscript on the path, unless `use` has been told where its `environment` was built.
     """
-    if told := _told(label := _label(name, key, environment)):
+    if told := _tested_by_run(label := _label(name, key, environment)):
         return told
     known, now = _tested.get(label), replace(_untested(name, key), conda=_built.get(label))
     unedited = known and known.checksum == checksum(known.sources)
@@ -161,7 +161,7 @@ def find(name: str, key: str, environment: str | None = None) -> RFunction:
 
 def require_file(name: str, environment: str) -> None:
     """Raise InputError for what is wrong with an estimator's name, which needs no R to be seen."""
-    if not _told(_label(name, "estimators", environment)):
+    if not _tested_by_run(_label(name, "estimators", environment)):
         _untested(name, "estimators")
 
 

@@ -92,9 +92,9 @@ def fish_caught(measured: Records, rows: Flags, named: Collection[str], table: T
     if omitted:
         table.notes.append(f"{table.source}: of the HL records, left out {'; '.join(omitted)}.")
     if not measured.has("DataType"):
-        doubt = "no HH record gives a DataType, so no HL number was taken to be per hour."
+        said = "no HH record gives a DataType, so no HL number was taken to be per hour."
         if len(measured.hauls) or not measured.owns("HaulNo"):
-            table.notes.append(f"{table.source}: {doubt}")
+            table.notes.append(f"{table.source}: {said}")
         else:
-            table.warn(f"{doubt} Download the HH records too, which also say which hauls are invalid.")
+            table.warn(f"{said} Download the HH records too, which also say which hauls are invalid.")
     return fish

@@ -58,7 +58,7 @@ def _raised(keys: list[Ints], classes: list[Ints], aged: Floats, caught: Floats)
     return factors, caught * (with_age == 0)[theirs]
 
 
-def _account(
+def _report_raising(
     survey: JoinedRecords, names: list[str], aged: Floats, factors: Floats, caught: Floats, lost: Floats
 ) -> None:
     """Say what the totals stand for, and warn where they leave out much of a sample."""
@@ -135,7 +135,7 @@ def raising_factors(
             "--age-length-key: no aged fish has the species, year, quarter and length of any HL record. "
             "Check that the blocks belong together, or leave out --age-length-key."
         )
-    _account(survey, samples, aged * choice.aged, factors, caught, lost)
+    _report_raising(survey, samples, aged * choice.aged, factors, caught, lost)
     if (idle := choice.aged & (aged > 0) & ~np.isin(keys[0], keys[1][caught > 0])).any():
         table.warn(
             f"{aged[idle].sum():,.0f} aged fish stand for no catch, since no usable HL records have their "

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError
-from fishmort.readers.ages.tally import plural
+from fishmort.errors import InputError, plural
 from fishmort.readers.assessed.folders import is_stock
 from fishmort.readers.assessed.sources import QUANTITIES, read_contents
 from fishmort.readers.assessed.surveys import SurveyAtAge, read_surveys, tidy_surveys, unusable_values
@@ -18,7 +17,7 @@ def _described(survey: SurveyAtAge) -> str:
     return f"{survey.name}: {'; '.join(filter(None, parts))}{'; it looks commercial' * survey.commercial}."
 
 
-def shown(source: Source, options: ReadOptions, only_surveys: bool) -> Ages:
+def stock_as_read(source: Source, options: ReadOptions, only_surveys: bool) -> Ages:
     """A stock's catch and surveys, or the surveys alone of a stock, a tuning file or a table."""
     counts = pd.DataFrame(columns=["year", "age", "count"])
     name = str(source) if is_path(source) else "the table"

@@ -23,7 +23,7 @@ class Concern:
 
 
 def percent_warnings(name: str, value: float, most: float = 1) -> list[str]:
-    """A warning if a CV, or a like quantity, is above the `most` that is likely to be meant."""
+    """Warn if a CV or the like is above `most`, since the user may have written it as a percentage."""
     if not value > most:
         return []
     return [

@@ -47,7 +47,7 @@ class DiskFull(OSError):
 
 
 def explained(error: BaseException) -> str:
-    """An error's message. The system's own for a full disk names no place, so one is added."""
+    """The message to show for an error. For a full disk, it adds the place and what to do."""
     if isinstance(error, OSError) and error.errno in NO_SPACE and not isinstance(error, DiskFull):
         return str(DiskFull(error.filename or "the output", error))
     return str(error)

@@ -67,7 +67,7 @@ def is_whole(path: Path) -> bool:
 
 
 def require_space(folder: Path) -> None:
-    """Raise OSError unless a small file can be written there. A full disk still takes an empty one."""
+    """Raise OSError unless a few KB can be written in the folder. A full disk still takes an empty file."""
     try:
         with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
             for _ in range(4):
@@ -103,7 +103,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def as_text(cell: object) -> object:
-    """The cell, behind an apostrophe if a spreadsheet would take it for a formula."""
+    """Put an apostrophe before a cell that a spreadsheet would take for a formula."""
     formula = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if formula else cell
 

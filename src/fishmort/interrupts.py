@@ -23,7 +23,7 @@ def _interrupt(*_: Any) -> None:
 
 
 def _interrupt_again(unraisable: Any) -> None:
-    """Python drops an exception in a callback, where the compiler spends much of its time."""
+    """Raise Ctrl-C again if Python dropped it in a callback, where the compiler spends much of its time."""
     if isinstance(unraisable.exc_value, KeyboardInterrupt):
         threading.Timer(0.02, _thread.interrupt_main).start()
     elif not interrupted():

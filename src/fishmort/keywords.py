@@ -69,7 +69,7 @@ def python_type(keyword: Keyword) -> str:
 
 
 def python_only(keywords: Keywords) -> dict[str, Keyword]:
-    """The same meanings, for a function whose command lacks these flags."""
+    """Copy these keywords without their flags, for a function whose command does not have them."""
     return {
         name: Keyword(each.meaning, python_type=python_type(each), in_python=each.in_python)
         for name, each in keywords.items()

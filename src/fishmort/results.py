@@ -45,7 +45,7 @@ class PagedReport(Report[Reported], Protocol):
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """Drawing applies fishmort's style to Matplotlib. The user's own comes back after this block."""
+    """Restore the user's Matplotlib settings after this block, since drawing applies fishmort's style."""
     import matplotlib as mpl
 
     with mpl.rc_context():
@@ -117,7 +117,7 @@ class FitResult(Result):
 
 
 def with_report(result: AnyResult, load_report: Callable[[], Report[AnyResult]]) -> AnyResult:
-    """The result, able to give its findings and figures from the report module that `load_report` imports."""
+    """Copy the result, and give it the function that imports its report module when that is needed."""
     return replace(result, _load_report=load_report)
 
 
@@ -128,7 +128,7 @@ def published(
     source: str = "",
     pngs: Sequence[str] = (),
 ) -> AnyResult:
-    """As `with_report`, after writing the page, tables and figures to the `folder`, if there is one."""
+    """Write the page, tables and figures to the `folder`, if there is one, and then call `with_report`."""
     if folder:
         with drawing():
             load_report().page(result, source).save(folder, getattr(result, "tables", {}), pngs)

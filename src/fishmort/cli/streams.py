@@ -1,4 +1,4 @@
-"""Keeping a fault in printing from stopping a command before it has written its files."""
+"""Keeps a closed pipe or an unprintable character from stopping a command before it writes its files."""
 
 import io
 import sys

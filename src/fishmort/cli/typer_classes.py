@@ -1,4 +1,4 @@
-"""Small changes to how Typer shows help, and treats an option that is given twice, and Ctrl-C."""
+"""Changes how Typer shows flags in help, treats an option that is given twice, and ends on Ctrl-C."""
 
 import sys
 from itertools import takewhile
@@ -11,7 +11,7 @@ from fishmort.messages import print_notes
 
 
 def _without_bool_metavars(parameters: list[Any]) -> list[Any]:
-    """Typer would show `<bool>` after a flag that takes no value."""
+    """Stop Typer from showing `<bool>` after a flag that takes no value."""
     for parameter in parameters:
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""

@@ -1,4 +1,4 @@
-"""Knowing by their content the files of the releases that kept no record of what they wrote.
+"""Recognises, by their content, the files of early releases, which kept no record of what they wrote.
 
 This describes files that are already on users' disks, so it does not change when an output does.
 """
@@ -114,7 +114,10 @@ def _tables(folder: Path, headers: dict[str, str]) -> Iterator[str]:
 
 
 def _is_parquet(path: Path, beside_requests: bool) -> bool:
-    """Whether its footer names fishmort. One that has lost its footer is known only by its folder."""
+    """Whether this is a Parquet file that fishmort wrote, as its footer says.
+
+    One that has lost its footer counts only `beside_requests`, that is, in a study's folder.
+    """
     try:
         with path.open("rb") as file:
             if not is_whole(path):
@@ -141,7 +144,7 @@ def _is_on_page(png: bytes, page: bytes) -> bool:
 
 
 def _study_files(folder: Path, page: bytes) -> Iterator[str]:
-    """`page` is the study's page, or empty if it has none."""
+    """Yield the names of an earlier study's files. `page` is its report, or empty if it has none."""
     requested = any(folder.glob(".requests/tables-*.json"))
     names = (f"{name}.parquet" for name in ("fits", "performance", "paired", "cost"))
     stored = [name for name in names if _is_parquet(folder / name, requested)]
@@ -161,7 +164,10 @@ def _study_files(folder: Path, page: bytes) -> Iterator[str]:
 
 
 def _result_files(folder: Path, page: bytes) -> Iterator[str]:
-    """A user's own table may have a header of ours by chance, so it counts only in company."""
+    """Yield the names of the files that an earlier command wrote with `--out`.
+
+    A user's table may have one of our headers by chance, so several of a command's tables must be there.
+    """
     for command, headers in RESULT_HEADERS.items():
         found = list(_tables(folder, headers))
         if len(found) >= min(len(headers), 2 if page else 3) and (page or command != "plan"):

@@ -25,7 +25,7 @@ EARLIER = "earlier.zip"  # in the record
 
 
 def _version(path: Path) -> dict[str, Any]:
-    """What identifies a file's content. Its first bytes still do so after it has been cut short."""
+    """The checksum, size and first bytes of a file. The first bytes identify it even if it is cut short."""
     with path.open("rb") as file:
         start = file.read(START_BYTES).hex()
         file.seek(0)
@@ -72,7 +72,10 @@ class OutputFolder:
             return {"kind": self._recognised.get(name), "versions": []}
 
     def _record(self, name: str, kind: Kind, content: Path) -> None:
-        """The version before is kept too, since it is still in place if the run is killed now."""
+        """Enter the file `content` in the record under this `name`.
+
+        The previous version stays in the entry, since that file is still in place if the run is killed now.
+        """
         versions = [*self._entry(name)["versions"][-1:], _version(content)]
         write_text(self._entry_file(name), json.dumps({"kind": kind, "versions": versions}))
 
@@ -102,7 +105,7 @@ class OutputFolder:
         ]
 
     def obstacle(self, name: str) -> Path | None:
-        """What the user has at that name, or in place of a folder that leads to it."""
+        """The user's file, if any, that has this name or stands in place of one of its folders."""
         path = self.path / name
         is_folder = name.endswith("/")
         for folder in [path] * is_folder + list(path.parents):
@@ -123,7 +126,7 @@ class OutputFolder:
             )
 
     def _copy_texts(self, names: list[str]) -> None:
-        """Copy an earlier release's tables, since nothing shows whether the user has edited them."""
+        """Back up an earlier release's tables in a zip, since nothing shows whether the user edited them."""
         if names:
             with (
                 atomic(self.path / RECORD / EARLIER) as temporary,

@@ -33,12 +33,12 @@ def files_among(sources: Iterable[Any]) -> list[Path]:
 
 
 def source_name(source: Any) -> str:
-    """What a page calls a function's input."""
+    """The name by which a report refers to its input: the file's name, or `your data`."""
     return files[0].absolute().name if (files := files_among([source])) else "your data"
 
 
 def named_file(path: PathName, flag: str, inputs: Iterable[Path]) -> Path:
-    """A file that the user names is replaced, whoever wrote it, unless it is an input."""
+    """Check a file that the user named as output. It may replace any file but one of the `inputs`."""
     if Path(path).is_dir():
         raise InputError(f"{flag}: {path} is a folder. Name a file.")
     if any(same_file(Path(path), each) for each in inputs):
@@ -71,12 +71,16 @@ class ResultFolder:
     def named(
         cls, out: PathName | None, outdir: PathName | None, tables: Iterable[str], inputs: Iterable[Any]
     ) -> "ResultFolder | None":
-        """The folder that a function was given under either spelling, if any."""
+        """Make the folder that a function was given as `out` or `outdir`. None if it was given neither."""
         path = either(out=out, outdir=outdir)
         return None if path is None else cls(path, tables, inputs)
 
     def write(self, files: Mapping[str, str | bytes], pdfs: Mapping[str, bytes]) -> None:
-        """Replace the last result. A PDF is skipped where the user has a file, since scripts predate PDFs."""
+        """Replace the last result with these `files`, and these `pdfs` of figures.
+
+        A user's file in the way of a PDF only skips that PDF, so that scripts from before fishmort wrote
+        PDFs still work.
+        """
         folder = self._folder
         folder.require(files)
         figures = dict(zip(_figure_files(pdfs), pdfs.values(), strict=True))

@@ -25,6 +25,7 @@ OWN_SIGNALS = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGINT)
 
 
 def _outcome(work: Callable[[], object]) -> tuple[int, str]:
+    """Do the work, and return its exit status and the message for any failure."""
     try:
         work()
     except (InputError, MissingExtra, Damaged) as error:
@@ -53,7 +54,7 @@ def _end_with(parent: int) -> None:
 
 
 def attempt(work: Callable[[], object], record: Path) -> int:
-    """Do `work` in a child process, and write its cause in the file `record` if it would fail again.
+    """Do `work` in a child process. If it fails in a way that would recur, write the cause in `record`.
 
     Both the parent and the child return from this, each with its exit status.
     """

@@ -33,7 +33,10 @@ def _is_asked_for(workflow: Any) -> bool:
 
 
 def of_python_jobs(workflow: Any) -> str | Callable[[Any], None]:
-    """What the Python rules give as `conda`. The file is for Snakemake's reports, and is never built."""
+    """The value of the `conda` directive in the Python rules, whose environment is never built.
+
+    It is a file for Snakemake's reports to show, or a function that names none if conda is in use.
+    """
     return (lambda _: None) if _is_asked_for(workflow) else str(ROOT / "envs" / "environment.yaml")
 
 
@@ -45,7 +48,7 @@ def turn_off(workflow: Any) -> None:
 
 @contextmanager
 def _without_python_path() -> Iterator[None]:
-    """`fishmort.run` sets PYTHONPATH for its jobs, and conda has a Python of its own."""
+    """Unset PYTHONPATH in this block: `fishmort.run` sets it for its jobs, but conda has its own Python."""
     path = os.environ.pop("PYTHONPATH", None)
     try:
         yield
@@ -55,7 +58,10 @@ def _without_python_path() -> Iterator[None]:
 
 
 def _prepare(workflow: Any, name: str, written: str, file: Path) -> None:
-    """Build the environment if need be, and test the function in it."""
+    """Build the environment of the R estimator `name` if need be, and have the estimator run in it.
+
+    `written` is the environment's file as the study names it, and `file` is where that was found.
+    """
     from snakemake.deployment.conda import Env, get_env_setup_done_flag_file
     from snakemake.exceptions import WorkflowError
 

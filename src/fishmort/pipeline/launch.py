@@ -128,7 +128,10 @@ def _execute(parser: Any, parsed: Namespace) -> bool:
 
 @stopping_quietly(RESUME)
 def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = False) -> StudyRun | None:
-    """Run the workflow, on all cores unless `arguments` say otherwise. Returns the run, if it is whole."""
+    """Run the workflow, on all cores unless `arguments` say otherwise.
+
+    Returns the run if the study is now complete, and None if it is not, as after a dry run.
+    """
     start_quickly()
     parser, parsed = _parse(arguments)
     quiet = not (verbose or any(getattr(parsed, name, None) for name in OPTIONS_WITH_OUTPUT.split()))
@@ -157,7 +160,7 @@ def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = 
 
 
 def run_and_tell(arguments: list[str], study: Study | None = None, verbose: bool = False) -> None:
-    """Run the workflow, and print the study's findings if it is whole."""
+    """Run the workflow, and print the study's findings if it is now complete."""
     if run := snakemake(arguments, study, verbose):
         run.print_findings()
 

@@ -34,7 +34,7 @@ _held: dict[Path, int] = {}
 
 
 def result_files(figures: Iterable[str], mullet: bool) -> list[str]:
-    """The names of all that a study with these figures leaves for its user."""
+    """The names of the files that a study with these figures writes for its user."""
     drawn = [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf")]
     return [
         "report.html",

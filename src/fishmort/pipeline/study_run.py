@@ -118,6 +118,7 @@ class StudyRun:
         study_folder.require_room(self._shown(self._folder), self.figures, bool(self.mullet))
 
     def _begin(self) -> None:
+        """Check and lock the output folder, clear what a failed run left, and write this run's requests."""
         if earlier := self.writing.get(self._folder):  # each `use rule` reads the Snakefile again
             if earlier.requests != self.requests:
                 raise InputError(f"outdir: two studies write to {self.outdir}. Give each its own.")
@@ -137,6 +138,7 @@ class StudyRun:
             atexit.register(self._at_exit)
 
     def _records(self) -> set[Path]:
+        """The folders in which failed jobs record their causes."""
         return {self._on_disk(request).with_name(RECORDS) for request in self.requests.values()}
 
     def _record_requests(self) -> None:
@@ -181,7 +183,10 @@ class StudyRun:
         ]
 
     def shards(self, stage: str) -> list[str]:
-        """The files of one stage that cover the study. The executor is not known until jobs are planned."""
+        """List the files of one stage's shards, which together cover the study.
+
+        Call it only when jobs are planned: the shards' size depends on the executor, which is known then.
+        """
         asked = self._workflow.resource_settings.resources.get("shard_seconds")
         usual = shards.CLUSTER_SECONDS if self._workflow.non_local_exec else shards.LAPTOP_SECONDS
         sizes = shards.block_sizes(self.study, float(getattr(asked, "value", asked) or usual))
@@ -220,6 +225,7 @@ class StudyRun:
         return resources.of_summary(self.study)
 
     def _shown(self, path: Path) -> Path:
+        """The path as messages give it: relative to the current folder, if it lies within that."""
         return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
     def _has_findings(self) -> bool:
@@ -248,7 +254,7 @@ class StudyRun:
         )
 
     def conclude(self) -> bool:
-        """Whether the study is now whole. If so, remove what only earlier studies made."""
+        """Return whether the study is now complete. If so, remove what only earlier studies made."""
         if not (self._workflow.executor_plugin and self._has_findings()):
             return False
         study_folder.discard_other_designs(self._on_disk(self.shard_folder))

@@ -1,4 +1,4 @@
-"""Which study the Snakefile has been given: by fishmort, by Snakemake's options, or by another workflow."""
+"""Finds the study that the Snakefile was given, whether by fishmort, Snakemake or another workflow."""
 
 import json
 import sys
@@ -36,7 +36,7 @@ def temporary_copy(study: Study, workdir: Path) -> Iterator[str]:
 
 
 def has_parent(workflow: Any, config: Mapping[str, Any]) -> bool:
-    """Whether the Snakefile is a module, is included, or comes after a `configfile:` of its deployer's."""
+    """Whether another workflow uses the Snakefile: as a module, by `include`, or after its `configfile:`."""
     *above, own = (Path(each.get_path_or_uri(secret_free=True)) for each in workflow.included_stack)
     return (
         above not in ([], [own.parent.parent / "Snakefile"])

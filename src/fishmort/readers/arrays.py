@@ -97,10 +97,11 @@ def with_totals_as_catch(table: AgeTable) -> AgeTable:
 
 
 def with_sample_size(fishery: Fishery, size: float | None, trusted: bool, estimable: bool) -> Fishery:
-    """Scale each year's counts to `size` fish.
+    """Scale each year's counts to `size` fish, or else to the sample sizes that the file gave.
 
-    Totals that are not numbers of aged fish need one, unless their source is `trusted`, or the method makes
-    the effective size `estimable`.
+    With neither, totals that do not look like numbers of aged fish are refused. There are two exceptions:
+    `trusted` counts stay as they are, and a method for which the effective size is `estimable` gets
+    `NOMINAL_SAMPLE` fish a year.
     """
     if size is None and fishery.sample_sizes is not None:
         totals = np.nansum(fishery.counts, axis=2)

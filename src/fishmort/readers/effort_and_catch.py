@@ -106,7 +106,10 @@ def _column_of_fleet(
 def _columns_of_fleets(
     table: Table, ages: AgeTable, quantity: str, among: list[int], optional: bool
 ) -> list[int | None]:
-    """Each fleet's column. It may lack an `optional` one only if none is left over that could be its own."""
+    """Find each fleet's column.
+
+    An `optional` one may be None, but only if no column is left over that could be that fleet's.
+    """
     chosen = [_column_of_fleet(table, name, ages, quantity, among, optional) for name in ages.groups]
     spare = [k for k in among if k not in chosen and table.names[k] and contents.holds_numbers(table, k)]
     if None in chosen and (spare or set(chosen) == {None}):

@@ -87,12 +87,15 @@ class Fishery:
 
     @property
     def catch_multiple(self) -> int:
-        """The fish, or the kg, in one unit of the catch."""
+        """The number of fish, or of kg, in one unit of the catch."""
         return 1000 if self.catch_unit in ("thousands", "t") else 1
 
     @property
     def catch_weights(self) -> Floats | None:
-        """`[year, age]`, if the catch is by weight. A missing one is that of the nearest years, or ages."""
+        """The mean weights `[year, age]` in kg, or None unless the catch is by weight and they are known.
+
+        A missing weight is interpolated from the nearest years, or failing that from the nearest ages.
+        """
         if self.weights is None or self.catch_unit not in BY_WEIGHT:
             return None
         filled = np.where(self.weights > 0, self.weights, np.nan)
@@ -103,7 +106,11 @@ class Fishery:
 
     @property
     def catch_in_numbers(self) -> Floats | None:
-        """`[fleet, year]`, if the unit is known, and for kg or t the weights too. These need a sample."""
+        """The catch `[fleet, year]` in fish, or None if its unit is unknown.
+
+        A catch in kg or t is converted by the mean weight of the year's sample. So it is None without
+        `weights`, and NaN in a year with no sample.
+        """
         if self.catch is None or self.catch_unit in (None, UNSTATED_WEIGHT):
             return None
         catch = self.catch * self.catch_multiple
@@ -121,7 +128,7 @@ def _ratio(top: Floats, bottom: Floats, otherwise: float = math.nan) -> Floats:
 def _effort_and_catch(
     table: AgeTable, sources: dict[str, "Source | None"], gaps: bool, options: ReadOptions, notes: list[str]
 ) -> dict[str, YearlyValues]:
-    """Effort and catch, each from its own file, or else from beside the counts, or else from the other's."""
+    """Find effort and catch, each in its own file, or else beside the counts, or else in the other's file."""
     beside = {"effort": table.effort_by_age if table.years is None else table.effort, "catch": table.catch}
     files = {}
     for quantity, source in sources.items():
@@ -164,6 +171,7 @@ def _place(table: AgeTable, fleet: int, time: int) -> str:
 
 
 def _longest_run(times: Ints, usable: Flags) -> str:
+    """The longest unbroken run of `usable` times, as `LO:HI`. Empty if there is none of two or more."""
     runs = np.split(np.arange(times.size), np.flatnonzero(~usable))
     best = max((run[usable[run]] for run in runs), key=len)
     return f"{times[best[0]]}:{times[best[-1]]}" if best.size > 1 else ""
@@ -231,9 +239,10 @@ def _weights_within(weights: Floats, table: AgeTable, cut: AgeTable, pooled: boo
 
 
 def _catch_within(catch: YearlyValues, table: AgeTable, used: Flags, weights: Floats | None) -> Floats:
-    """The share of the catch that has the ages in use: by weight if that is known and is the catch's unit.
+    """Scale the catch down to the part that has the `used` ages.
 
-    A year with no sample takes its fleet's mean share.
+    The part is a share of the sample's weight, if the catch is by weight and `weights` are known, and
+    otherwise of its fish. A year with no sample takes its fleet's mean share.
     """
     amount = table.counts * weights if weights is not None and catch.unit in BY_WEIGHT else table.counts
     share = _ratio(np.nansum(amount[:, :, used], axis=2), np.nansum(amount, axis=2))

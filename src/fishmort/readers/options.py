@@ -105,7 +105,7 @@ class ReadOptions:
         )
 
     def in_sheet(self, source: Any, argument: str = "") -> Any:
-        """What was given to an argument, and if it is a file, with any sheet that the user chose for it."""
+        """Wrap a file in a `Sheet`, with any sheet chosen for that `argument`. Other sources are kept."""
         name = self.sheet.get(argument or DATA[0], [""])[0]
         if is_path(source) and not os.path.isdir(source):  # noqa: PTH112 (this test never raises)
             return source if isinstance(source, Sheet) else Sheet(os.fspath(source), argument, name)
@@ -116,7 +116,7 @@ class ReadOptions:
         return source
 
     def in_sheets(self, surveys: list[Any]) -> list[Any]:
-        """The files of surveys with their sheets: those of one file, or one for each file."""
+        """Pair the files of surveys with the chosen sheets: several of one file, or one for each file."""
         names = self.sheet.get("surveys", [""])
         if len(names) > 1 and len(surveys) not in (1, len(names)):
             raise InputError("--sheet: name the sheets of one file of surveys, or one sheet for each file.")
@@ -124,7 +124,7 @@ class ReadOptions:
         return [replace(self, sheet={"surveys": [name]}).in_sheet(each, "surveys") for each, name in pairs]
 
     def with_plus_group(self, asked: bool) -> "ReadOptions":
-        """The same options, after checking that `--plus-group` was not `asked` for beside its opposite."""
+        """Refuse `--plus-group` if it was `asked` for with `--no-plus-group`. Nothing is changed."""
         if asked and self.no_plus_group:
             raise InputError("Give --plus-group or --no-plus-group, not both.")
         return self

@@ -17,7 +17,10 @@ TELLING_KEYS = {"grid", "strategies", "estimators", "scenarios", "mullet"}
 
 
 def _why_not_a_study(path: Path) -> str:
-    """The reason, or nothing for a study. One with a slip counts, and is then refused with its cause."""
+    """Say why the file is not a study, or return an empty text if it is one.
+
+    A study with a typing mistake still counts, so that reading it reports the mistake.
+    """
     try:
         document = read_yaml(path)
     except InputError:  # it is judged by the keys that can still be seen

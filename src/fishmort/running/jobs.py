@@ -40,7 +40,10 @@ def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
 
 
 def _gather(study: Study, output: Path) -> None:
-    """Join the shards and summarise them. It finds them itself, since a command line cannot list many."""
+    """Join the shards into fits.parquet, and summarise them.
+
+    The job finds the shards itself, since a command line cannot list many.
+    """
     from fishmort.study import shards
     from fishmort.study.identity import design_key
     from fishmort.study.tables.fits_columns import FitsColumns

@@ -61,7 +61,7 @@ def second_ages(table: Table, age: int, among: list[int]) -> list[int]:
 
 
 def _is_a_tally(table: Table, shape: Shape, column: int) -> bool:
-    """Whether no two rows of single fish are alike, as if the numbers beside them were counts."""
+    """Whether a column holds counts, because without it no two rows are alike, as single fish would be."""
     name = table.names[column]
     hinted = vocabulary.hints_at_count(name)
     other = vocabulary.is_key(name) or vocabulary.is_measurement(name)

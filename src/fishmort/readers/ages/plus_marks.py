@@ -24,7 +24,10 @@ def marked_rows(table: Table) -> Flags:
 
 
 def _species_apart(table: Table, shape: Shape) -> tuple[str, Ints]:
-    """The column of species, and a number for each row's. All rows are alike if a group mixes species."""
+    """The name of the column of species, and a number for each row's species.
+
+    Unless the groups keep the species apart, the name is empty and all the numbers are 0.
+    """
     for column in (k for k in range(len(table.names)) if contents.holds_species(table, k)):
         if shape.group is not None:
             (groups, group), (names, species) = table.distinct(shape.group), table.distinct(column)
@@ -34,7 +37,7 @@ def _species_apart(table: Table, shape: Shape) -> tuple[str, Ints]:
 
 
 def _pooled(counts: Floats, last: int) -> Floats:
-    """`counts[year, age]` with all older fish at the position `last`, and no ages observed after it."""
+    """Add the older fish of `counts[year, age]` into the position `last`, and make the ages after it NaN."""
     pooled, older = counts.copy(), counts[:, last:]
     pooled[:, last] = np.where(np.isnan(older).all(axis=1), np.nan, np.nansum(older, axis=1))
     pooled[:, last + 1 :] = np.nan

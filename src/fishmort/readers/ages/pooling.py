@@ -1,4 +1,4 @@
-"""Warnings of sums that may not be sums of fish."""
+"""Warns when the counts may include rows, or a whole table, that are not numbers of fish."""
 
 import re
 
@@ -34,7 +34,7 @@ def warn_of_pooled_labels(table: Table, shape: Shape) -> None:
 
 
 def _rises_with_age(counts: Floats) -> bool:
-    """Whether amounts that are not shares hardly ever fall from age to age, as weight and maturity do not."""
+    """Whether the values hardly ever fall with age, like weights or maturity. Shares never count."""
     steps, totals = np.diff(np.where(counts > 0, counts, np.nan)), np.nansum(counts, axis=2)
     steps = steps[np.isfinite(steps)]
     shares = any(np.allclose(totals[totals > 0], whole, rtol=0.02) for whole in (1, 100))

@@ -15,7 +15,10 @@ from fishmort.readers.tables.table import Table
 
 
 def _by_sample(table: Table, column: int, shape: Shape, axes: Axes, by_age: bool = False) -> Floats:
-    """A column's values by `[group, year]`, or `[group, age]`. Groups that run across share a row's value."""
+    """Read a column's one value for each `[group, year]`, or with `by_age` for each `[group, age]`.
+
+    If the groups run across the table, they all take their row's value.
+    """
     groups, years, ages = axes.size
     across = len(shape.counts) if shape.across == "group" else 1
     down = axes.group[:, :1] // across
@@ -78,7 +81,7 @@ def with_effort_and_catch(
 
 
 def _size_column(age_table: AgeTable, table: Table, shape: Shape) -> int | None:
-    """The column of sample sizes, if the values are shares or amounts. Beside counts it is only a total."""
+    """Find the column of sample sizes. Beside plain counts such a column is only a total, and is ignored."""
     totals = np.nansum(age_table.counts, axis=2)[age_table.sampled]
     shares = not age_table.could_be_samples or np.allclose(totals, 100, atol=2)
     named = [

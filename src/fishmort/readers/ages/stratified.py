@@ -42,6 +42,7 @@ def _strata(age_table: AgeTable, table: Table, year: int | None, group: int | No
 
 
 def _raised(age_table: AgeTable, axes: Axes, values: Floats, factors: Floats) -> AgeTable:
+    """Multiply each row's fish by its raising factor, and keep the numbers aged as the sample sizes."""
     counts = np.where(np.isnan(age_table.counts), np.nan, summed(axes, values * factors[:, None]))
     sizes = summed(axes, values * (factors > 0)[:, None]).sum(axis=2)
     # A key of shares does not say how many were aged.

@@ -65,7 +65,7 @@ def follows_one_cohort(observed: Flags) -> bool:
 
 
 def _sums_of_observed(table: Table, shape: Shape, axes: Axes, values: Floats) -> Floats:
-    """Add up the rows of each cell. One without its count does not hide the others, but is warned of."""
+    """Add up the rows of each group, year and age. An `NA` among other rows is skipped, with a warning."""
     sums, unknown = summed(axes, np.nan_to_num(values)), np.isnan(values)
     if shape.length is not None or not unknown.any():
         return sums

@@ -18,7 +18,7 @@ def _described(survey: SurveyAtAge) -> str:
 
 
 def stock_as_read(source: Source, options: ReadOptions, only_surveys: bool) -> Ages:
-    """A stock's catch and surveys, or the surveys alone of a stock, a tuning file or a table."""
+    """Read a stock's catch and surveys. With `only_surveys`, the source may be a file of surveys too."""
     counts = pd.DataFrame(columns=["year", "age", "count"])
     name = str(source) if is_path(source) else "the table"
     notes, warnings = list[str](), list[str]()

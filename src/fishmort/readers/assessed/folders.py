@@ -68,7 +68,10 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _starts(folder: Path) -> list[Path]:
-    """A folder's catch files, or else its index and ASAP files. SAM's site keeps them under `data`."""
+    """The files from which to read a folder: its catch files, or else its index and ASAP files.
+
+    The subfolder `data` is searched too, since SAM's site keeps them there.
+    """
     for files in map(_files_in, (folder, folder / "data")):
         found = [path for path in files if named_as(path)[0] == "catch" and not _is_whole_stock(path)]
         if found := found or list(filter(_is_whole_stock, files)):
@@ -91,7 +94,7 @@ def holds_surveys(source: object) -> bool:
 
 
 def is_stock(source: object) -> bool:
-    """Whether to read this as a whole stock. Any folder is, so that one with no catch is told so."""
+    """Whether to read this as a whole stock. Any folder counts, so that an error can say it has no catch."""
     return holds_surveys(source) or (isinstance(source, str | os.PathLike) and os.path.isdir(source))
 
 
@@ -102,7 +105,10 @@ def _is_tuning(path: Path) -> bool:
 
 
 def _beside(catch: Path) -> Files:
-    """The files with the catch's prefix, or failing that with none. Surveys are also known by content."""
+    """Find the stock's other files in the catch file's folder.
+
+    They have the catch's prefix, or failing that none. Surveys are also known by their content.
+    """
     files = _files_in(catch.parent)
     found: Files = {}
     for role in ENDINGS:
@@ -112,7 +118,7 @@ def _beside(catch: Path) -> Files:
 
 
 def _in_index(index: Path, notes: list[str]) -> Files:
-    """A listed file's name says what it holds, or else its place in the list does."""
+    """Find the files that an index lists. Each one's name says what it holds, or else its place does."""
     found: Files = {}
     here = {path.name.lower(): path for path in index.parent.iterdir()}
     for place, name in enumerate(_listed(index)):

@@ -1,4 +1,4 @@
-"""From an assessment's files to an `AssessedStock` that can be fitted, or to the reason why not."""
+"""Reads an assessment's files into an `AssessedStock`, and refuses data that cannot be fitted."""
 
 import math
 from dataclasses import replace
@@ -23,14 +23,17 @@ MOST_SURVEYS = 20
 
 
 def _carried_on(table: ValuesAtAge, years: Ints, ages: Ints) -> Floats:
-    """A year past the table's end takes its last row. A table that never changes serves every year."""
+    """Place a table on these years and ages. A year past its end takes its last row.
+
+    A table that never changes serves every year, the earlier ones too.
+    """
     if table.years is not None and (table.values == table.values[0]).all():
         table = replace(table, years=None)
     return table.on(years if table.years is None else np.minimum(years, table.years[-1]), ages)
 
 
 def _uncut(source: str, contents: StockContents) -> AssessedStock:
-    """The catch and the biology, with room for a survey in the year after the last catch."""
+    """Make a stock of all the catch and biology, with one more year for a survey after the last catch."""
     catch, notes = contents.catch, list(contents.notes)
     assert catch.years is not None
     years = np.arange(catch.years[0], catch.years[catch.sampled[0]][-1] + 2)
@@ -59,7 +62,7 @@ def _uncut(source: str, contents: StockContents) -> AssessedStock:
 
 
 def _why_apart(survey: SurveyAtAge, stock: AssessedStock) -> str:
-    """Empty if the survey shares years and ages with the catch, and otherwise a sentence."""
+    """A sentence that says that the survey shares no years, or no ages, with the catch. Empty if it does."""
     rows, columns = np.nonzero(survey.values > 0)
     ages = np.minimum(survey.ages, stock.ages[-1]) if stock.plus_group else survey.ages
     shared = {"years": np.isin(survey.years[rows], stock.years), "ages": np.isin(ages[columns], stock.ages)}
@@ -109,7 +112,10 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
 def _with_sound_biology(
     stock: AssessedStock, contents: StockContents, given: dict[str, Any]
 ) -> AssessedStock:
-    """A faulty M is refused, and so is any faulty table that the user named. Others are left unused."""
+    """Check the tables of biology, and fill the gaps in all but M from neighbouring years.
+
+    A faulty M is refused, and so is any faulty table that the user named. Others are left unused.
+    """
     notes, warnings, changed = list(stock.reading_notes), list(stock.reading_warnings), dict[str, Any]()
     for key, table in contents.biology.items():
         values, quantity = getattr(stock, key), QUANTITIES[key]

@@ -54,7 +54,10 @@ QUANTITIES = {
 
 @dataclass
 class StockContents:
-    """`catch` has one group, the total. `biology` has the keys of `QUANTITIES` that were found."""
+    """All that was read for one stock.
+
+    `catch` has one group, the total. `biology` has the keys of `QUANTITIES` that were found.
+    """
 
     catch: AgeTable
     surveys: list[SurveyAtAge] = field(default_factory=list)
@@ -65,7 +68,7 @@ class StockContents:
 
 
 def _refuse_other_contents(file: Sheet) -> None:
-    """Lowestoft tables often all have the catch's code, so the name and the title must tell them apart."""
+    """Refuse a Lowestoft file that is not the catch. Many have its code, so the name and title decide."""
     path = Path(file)
     if not folders.text_of(path, 1) or (table := read_any(file, (), "")).kind == "":
         return

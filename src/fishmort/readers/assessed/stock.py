@@ -155,7 +155,7 @@ class AssessedStock:
         )
 
     def with_surveys(self, surveys: Iterable[SurveyAtAge]) -> "AssessedStock":
-        """With these surveys in place of its own, matched to its grid. Those with few values are left out."""
+        """Replace the surveys with these, matched to the stock's grid. Those with few values are left out."""
         notes, kept = list(self.reading_notes), []
         reached = self.years <= self.last_catch_year
         for survey in surveys:

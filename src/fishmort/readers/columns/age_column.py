@@ -67,7 +67,10 @@ def readings_of_one_fish(table: Table) -> bool:
 
 
 def units_per_year(table: Table, column: int) -> float:
-    """How many of the age column's units make a year. Other units are refused unless the user named it."""
+    """How many of the age column's units make a year, such as 12 for months.
+
+    A unit other than years is refused unless the user named the column with `--column age`.
+    """
     header = re.sub(r"\bper .*", "", vocabulary.parts(table.names[column]))
     unit_columns = [
         k for k, name in enumerate(table.names) if re.fullmatch(r"(age )?units?", vocabulary.parts(name))

@@ -41,7 +41,7 @@ def _first_cells(table: Table, column: int, rows: int | None = 2000) -> list[str
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    """Whether at least half of a column's values are numbers, so that a slip does not change what it is."""
+    """Whether at least half of a column's different values are numbers, which allows for typing mistakes."""
     texts = _first_cells(table, column)
     return 2 * sum(map(cells.is_number, texts)) >= max(len(texts), 1)
 

@@ -1,4 +1,4 @@
-"""Tells a table's fish from its rows, where a fish has a row for each annulus or for each reading."""
+"""Finds the individual fish in a table where a fish has a row for each annulus or for each reading."""
 
 import re
 from dataclasses import replace
@@ -36,7 +36,7 @@ def _ages(table: Table, column: int) -> Floats:
 
 
 def _has_a_row_a_year(fish: Ints, ages: Floats) -> bool:
-    """Whether nearly all these fish have as many rows as years of age, give or take the same few."""
+    """Whether most of these fish have a row for each year of age, apart from a difference that they share."""
     _, fish, rows = np.unique(fish, return_inverse=True, return_counts=True)
     oldest = np.zeros(rows.size)
     np.maximum.at(oldest, fish, ages)
@@ -44,9 +44,10 @@ def _has_a_row_a_year(fish: Ints, ages: Floats) -> bool:
 
 
 def _fish_of_rows(table: Table, column: int, ages: Floats) -> Ints:
-    """Number each row's fish. A name may be used again in another group, place or year.
+    """Number each row's fish, by its name in `column`.
 
-    A column that would part the annuli of one fish, such as their year or the lake's warmth, is passed over.
+    A name may be used again in another group, place or year, so such columns also tell fish apart. One that
+    would split the annuli of a single fish, such as their year or the lake's temperature, is ignored.
     """
     fish, group = contents.combinations(table, column), table.roles.get("group")
     places = [k for k, name in enumerate(table.names) if vocabulary.is_stratum(name) or k == group]
@@ -130,7 +131,10 @@ def _warn_of_repeated_fish(table: Table, column: int) -> None:
 
 
 def _counted_on_each_fish(table: Table) -> list[int]:
-    """The columns such as `Gill_Raker_Count`. Beside a fish's own name, any count of a thing is one."""
+    """Find the columns that count something on a fish, and not fish, such as `Gill_Raker_Count`.
+
+    If a column names a different fish on each row, every count of a thing is taken to be such a column.
+    """
     words = [vocabulary.parts(name) for name in table.names]
     things = [
         k

@@ -11,7 +11,7 @@ YEAR_AMONG_WORDS = re.compile(r"(\D*)((?:18|19|20|21)\d\d(?:[-/_.]\d{2,4})?)(\D*
 
 
 def age_headers(table: Table) -> list[int]:
-    """The columns headed by an age, with those among or beside them that must have been meant as one."""
+    """The columns headed by an age. Mistyped ages and dates are included, so that they are refused later."""
     names = table.names
     found = [k for k, name in enumerate(names) if labels.age_of(name) and not labels.is_calendar_year(name)]
     dates = [k for k, name in enumerate(names) if labels.looks_like_date(name)]
@@ -26,7 +26,7 @@ def age_headers(table: Table) -> list[int]:
 
 
 def year_headers(table: Table) -> list[int]:
-    """The columns headed by a year, with any others whose first digit shows them meant as one."""
+    """The columns headed by a year. Others that start with a digit are included, to be refused later."""
     found = [k for k, name in enumerate(table.names) if labels.is_year_header(name)]
     slips = [k for k, name in enumerate(table.names) if name[:1].isdigit()]
     return sorted({*found, *slips}) if len(found) > len(slips) / 2 else []

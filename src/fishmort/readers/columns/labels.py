@@ -162,12 +162,12 @@ def read_year_labels(texts: Sequence[str], error_at: ErrorAt) -> tuple[Ints, dic
 
 
 def in_column(table: Table, column: int) -> ErrorAt:
-    """Make errors that point to the first row with a given one of a column's distinct cells."""
+    """A function that makes the error for a column's k-th distinct cell, at the first row that has it."""
     return lambda k, message: table.error(message, int((table.distinct(column)[1] == k).argmax()), column)
 
 
 def in_header(table: Table, columns: Sequence[int]) -> ErrorAt:
-    """Make errors that point to the header of a given one of these columns."""
+    """A function that makes the error for the header of the k-th of these columns."""
     line = f", {table.line_word} {table.header_line}" if table.header_line else ""
     return lambda k, message: InputError(
         f"{table.source}{line}, header of column {columns[k] + 1}: {message}"

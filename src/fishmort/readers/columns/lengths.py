@@ -49,7 +49,10 @@ def unit_column(table: Table) -> int | None:
 
 
 def in_one_unit(table: Table, lengths: Floats, always: bool = False) -> Floats:
-    """Turn the lengths into cm, in the widest classes that any row has, if their units differ or `always`."""
+    """Turn the lengths into cm, if a column gives their units and those differ, or if `always`.
+
+    They are then rounded down into the widest length classes that any row has.
+    """
     if (column := unit_column(table)) is None:
         return lengths
     texts, codes = table.distinct(column)

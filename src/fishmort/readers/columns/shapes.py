@@ -114,7 +114,7 @@ def _grouped(table: Table, shape: Shape) -> Shape:
 
 
 def _refuse_lost_ages(table: Table, shape: Shape) -> None:
-    """Refuse a column among the ages whose header is not an age, so that a slip does not drop that age."""
+    """Refuse a column among the ages whose header is not an age, so that a typing mistake loses no age."""
     first, last = shape.counts[0], shape.counts[-1]
     for k in shape.others(table):
         name = table.names[k]
@@ -162,8 +162,9 @@ def _with_years(table: Table, shape: Shape, among: list[int]) -> Shape:
 
 
 def _length_by_age(table: Table, shape: Shape) -> Shape | None:
-    """The shape of an age-length key, if the table is one: a row a length class, and perhaps a number
-    measured.
+    """The table's shape if it is an age-length key, and otherwise None.
+
+    A key has a row for each length class, the ages across, and perhaps a column of the numbers measured.
     """
     length = length_column(table, shape.others(table))
     if (
@@ -277,8 +278,9 @@ def catches_at_age(table: Table, shape: Shape) -> list[int]:
 
 
 def _unnamed_counts(table: Table, shape: Shape) -> list[int]:
-    """The columns of counts where none is named so. Rows are single fish unless each age has one in its
-    group.
+    """Find the columns of counts when no header names one.
+
+    If an age recurs within its year and group, each row is taken to be one fish, and there are none.
     """
     numeric = [
         k

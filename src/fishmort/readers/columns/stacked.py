@@ -38,7 +38,10 @@ def _labels_of_values(table: Table, column: int, values: list[int]) -> list[str]
 
 
 def _label_of_fish(table: Table, column: int, values: list[int]) -> str | None:
-    """The label of the fish, if this column names quantities. One that has no plain catch is refused."""
+    """If this column says which quantity each row holds, the label of the rows that are fish. Else None.
+
+    A column of quantities in which no one label is plainly the catch is refused.
+    """
     header, labels = table.names[column], _labels_of_values(table, column, values)
     names_quantities = bool(QUANTITY.fullmatch(cells.words(header)))
     others = [each for each in labels if is_not_fish(each) or (header == "slot" and is_terse(each))]
@@ -78,7 +81,7 @@ def _rows_labelled(table: Table, column: int, label: str) -> Table:
 
 
 def _with_roles_of_fims(table: Table) -> Table:
-    """In FIMS's table the uncertainty of ages is their sample size, and years may count from 1."""
+    """Give roles to the columns of a FIMS table: `uncertainty` is the sample size, and `timing` the year."""
     sizes = [k for k in table.matching("uncertainty") if contents.holds_numbers(table, k)]
     roles = {"sample_size": sizes[0]} if sizes else {}
     if not table.matching(*vocabulary.YEAR_NAMES) and not {"year", "date"} & set(table.roles):
@@ -95,7 +98,7 @@ def iteration_column(table: Table) -> int | None:
 
 
 def fish_alone(table: Table) -> Table:
-    """The table without the rows that it says are weights, maturity or the like, and with its count known."""
+    """Leave out the rows that are labelled as weights, maturity or the like, and mark the count's column."""
     named = table.given("count") or table.matching(*VALUE_NAMES)
     across = age_headers(table) or year_headers(table)
     values, is_stacked = across or named or table.matching(*vocabulary.COUNT_NAMES), False

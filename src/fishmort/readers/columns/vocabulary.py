@@ -118,8 +118,9 @@ def is_stratum(name: str) -> bool:
 
 
 def is_count(name: str) -> bool:
-    """Whether a header names a count: `NoAtALK` and `fish count`, but not `fish no`, `haul number` or `ring
-    count`.
+    """Whether a header names a number of fish.
+
+    `NoAtALK` and `fish count` do. `fish no`, `haul number` and `ring count` do not.
     """
     return bare_name(name) in COUNT_NAMES or bool(COUNT.fullmatch(parts(name)))
 

@@ -12,7 +12,7 @@ MOST_CELLS = 100_000  # of such a report
 
 
 def block_of_catch(grid: Grid, notes: list[str]) -> Grid:
-    """The catch's block, if the titles show that others hold weights or the like, or else all the grid."""
+    """Cut the grid down to the catch's block, if the titles show that others hold weights or the like."""
     if grid.lines.size * len(grid.columns) > MOST_CELLS:
         return grid
     rows = grid.rows()

@@ -131,7 +131,7 @@ def _swallowed_rows(row: list[str], delimiter: str) -> bool:
 
 
 def _regular(data: bytes, source: str, delimiter: str, first_line: int) -> Grid | None:
-    """Read lines that are one row each and equally wide, quickly. None if they are not."""
+    """Read with Arrow's fast parser. None unless each line is one row, and all are equally wide."""
     quoted = b'"' in data
     if delimiter == " " or (quoted and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data)):
         return None

@@ -47,12 +47,15 @@ def _score(cells: list[str], known: Collection[str]) -> int:
 
 
 def _spans(upper: list[int], lower: list[int]) -> bool:
-    """Whether a row such as `Year, Age, , ` heads one such as ` , 0, 1, 2`, by their filled places."""
+    """Whether two rows are one header, as `Year, Age, , ` above ` , 0, 1, 2` is.
+
+    Each row is given as the positions of its filled cells.
+    """
     return len(lower) > 1 and upper[0] < lower[0] and lower[0] in upper and lower[1] not in upper
 
 
 def find_header(rows: list[list[str]], expected: Collection[str] = ()) -> tuple[int, int]:
-    """The header's position among the first rows of a grid, and how many known names speak for it.
+    """Find the header among the first rows of a grid. Returns its position, and a score for its known names.
 
     It is the row with the most known names, and then the most cells, down to the first row of numbers.
     """
@@ -114,7 +117,7 @@ def _rows_where(grid: Grid, among: Flags, test: Callable[[int, pa.Array], pa.Arr
 
 
 def _not_data(grid: Grid, header: list[str]) -> Flags:
-    """Empty rows, comments, and the header again where files were pasted together."""
+    """Mark the empty rows, the comments, and any repeat of the header where files were pasted together."""
     wordy = ~pc.ascii_is_decimal(grid.columns[0]).to_numpy(zero_copy_only=False)
     empty = _rows_where(grid, wordy, lambda _, cells: pc.equal(pc.utf8_trim(cells, RULE), ""))
     repeated = _rows_where(grid, wordy, lambda k, cells: pc.equal(cells, header[k]))
@@ -163,8 +166,9 @@ def _without_foot(grid: Grid, rows: Ints, width: int, notes: list[str]) -> Ints:
 
 
 def _aligned(grid: Grid, names: list[str], header: int, rows: Ints) -> list[str]:
-    """The names, shifted if R wrote no header over its row names. Any other row wider than the header is
-    refused.
+    """Shift the names one column to the right if R wrote no header over its row names.
+
+    Any other row that is wider than the header is refused.
     """
     width = int(grid.widths[header])
     spilled = np.zeros(rows.size, dtype=bool)

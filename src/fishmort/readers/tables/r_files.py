@@ -51,7 +51,7 @@ def _attribute(node: RObject, name: str) -> list[str]:
 
 
 def _days(seconds: Any, zone: list[str]) -> list[str]:
-    """The days of these times. With no time zone, whole hours are taken for a midnight somewhere."""
+    """Turn times into ISO dates. With no zone, times that all fall on half hours go to the nearest day."""
     if any(zone) and zone[0] != "NA":
         seconds = pd.to_datetime(seconds, unit="s", utc=True).tz_convert(zone[0])
         return list(seconds.strftime("%Y-%m-%d"))
@@ -98,7 +98,10 @@ def _frame_columns(frame: RObject, source: str) -> list[tuple[str, pa.Array]]:
 
 
 def _array_columns(array: RObject, source: str) -> list[tuple[str, pa.Array]]:
-    """A matrix as it is laid out, or an array whose dimensions have names with a row for each value."""
+    """The named columns of a matrix or an array.
+
+    If all its dimensions have names, it gets a row for each value. Any other matrix keeps its layout.
+    """
     attributes = _pairs(array.attributes)
     shape, dimnames = attributes["dim"].value.tolist(), attributes.get("dimnames")
     labels = list(map(_texts, dimnames.value)) if dimnames else [[]] * len(shape)

@@ -52,7 +52,7 @@ class LimitedParser(ParserXDR):
 
 
 def _expanders(source: str) -> dict[bytes, Any]:
-    """`rdata`'s ways to write out what R saved in short, each of which first checks the size."""
+    """Wrap `rdata`'s expanders of R's compact vectors, such as 1:n, so that each checks the size first."""
     left = MAX_SEQUENCES
 
     def checked(name: bytes, expand: Callable[[RObject], Any], state: RObject) -> Any:

@@ -65,7 +65,10 @@ def _refuse_to_choose(file: Sheet, names: list[str]) -> InputError:
 
 
 def _chosen_object(file: Sheet, names: list[str]) -> str:
-    """R's objects have no order, so only a name can choose among them. For the fish, the user must."""
+    """Choose among an R file's tables by their names, since they have no order.
+
+    Several are refused unless exactly one is named for the argument. For the counts they always are.
+    """
     named = [] if file.argument == "counts" else named_for(file.argument, names)
     if len(names) > 1 and len(named) != 1:
         raise _refuse_to_choose(file, names)

@@ -109,7 +109,7 @@ class Table:
         return []
 
     def one(self, found: list[int], what: str, remedy: str = "Rename or delete one.") -> int | None:
-        """The only column that was `found`, or None. Two are refused."""
+        """The only column that was `found`, or None. Two are refused, since both could be `what`."""
         if len(found) > 1:
             twins = " and ".join(repr(self.names[k]) for k in found[:2])
             raise self.error(f"the columns {twins} could both be {what}. {remedy}")
@@ -182,7 +182,7 @@ class Table:
         return replace(self, names=names, columns=columns, _distinct=known)
 
     def without(self, columns: Collection[int], spent: Collection[int] = ()) -> Table:
-        """The table with these columns made nameless, so that they take no role, and with more `spent`."""
+        """Mark the `spent` columns as used up, and blank the names of `columns`, so they take no role."""
         names = ["" if k in columns else name for k, name in enumerate(self.names)]
         return replace(self, names=names, spent=self.spent | {*columns, *spent})
 
@@ -243,7 +243,7 @@ class Table:
         return values[codes]
 
     def dates(self, column: int, day_first: bool | None = None) -> NDArray[np.datetime64]:
-        """Read a column of days, NaT where empty or `NA`. One that is valid both ways needs `day_first`."""
+        """Read a column of days, NaT where empty or `NA`. Dates such as 01/02/2024 may need `day_first`."""
         texts, codes = self.distinct(column)
         given = np.array([not cells.is_blank(text) for text in texts], dtype=bool)
         readings = [
@@ -278,7 +278,7 @@ class Table:
         )
 
     def _decimal_mark(self, column: int) -> str:
-        """How to read `1,234`: as the column's other cells show, or the table's, or else its delimiter."""
+        """Choose the decimal mark for cells such as `1,234`, from the column, the table or the delimiter."""
         texts, codes = self.distinct(column)
         doubtful = [text for text in texts if cells.reads_two_ways(text)]
         if not doubtful:

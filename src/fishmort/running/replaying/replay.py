@@ -47,7 +47,7 @@ def _in_r(replayed: Replay, file: Path) -> str:
 
 
 def _exported(replayed: Replay, file: Path, inputs: list[Path]) -> Replay:
-    """Write the sample. The file that the user named is replaced, but one of theirs beside it never is."""
+    """Write the sample to `file`, replacing it. Surveys go beside it, but never over a file of the user's."""
     if file.suffix.lower() == ".rds":
         write_bytes(file, plugins.sample_as_rds(replayed.sample))
         return replace(replayed, notes=[f"wrote {file}. In R: {_in_r(replayed, file)}"])

@@ -145,7 +145,7 @@ class Replay(Result):
 
     @property
     def refit_flags(self) -> str:
-        """What makes `fishmort fit` repeat this row from its exported sample."""
+        """The flags with which `fishmort fit` repeats this row's fit from the exported sample."""
         if surveys.has_surveys(self.sample):
             others = surveys.other_tables(self.sample, self.settings)
             files = dict.fromkeys(others, "FILE") | dict(self.beside)

@@ -44,7 +44,7 @@ def code_of(name: str, key: str, environments: Mapping[str, str]) -> str:
 
 
 def built_environments(environments: Mapping[str, str]) -> dict[str, Any]:
-    """Where each of a study's `environments` was built, or None if it is unused, as JSON can hold it."""
+    """Say where each R estimator's conda environment was built, or None if unused, in values for JSON."""
     if not environments:
         return {}
     from fishmort.study.plugins import r_code
@@ -63,7 +63,7 @@ def use_again(environments: Mapping[str, str], built: Mapping[str, Any]) -> None
 
 
 def tell_jobs(names: Iterable[str]) -> None:
-    """Let the processes that start from now on find these functions, and spare them the tests."""
+    """Let the processes that start from now on find these functions, without testing them again."""
     python_code.tell_jobs()
     if any(map(is_r, names)):
         from fishmort.study.plugins import r_code

@@ -27,7 +27,7 @@ def r_seeds(streams: Streams, source: str) -> Any:
 
 
 def as_given(sample: Mapping[str, Any]) -> dict[str, Any]:
-    """One sample as a user's estimator gets it: in copies, so that it cannot change what the next sees."""
+    """Copy one sample for a user's estimator, so that it cannot change what the next one sees."""
     return {key: each.astype(float) if each.ndim else each for key, each in sample.items() if key != R_SEED}
 
 

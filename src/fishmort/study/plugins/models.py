@@ -52,7 +52,7 @@ class _Simulator:
         return kind, default
 
     def rows(self, settings: Any, streams: Streams, checked: Callable[[Any], Batch]) -> list[dict[str, Any]]:
-        """Each replicate's `checked` arrays and its truth, or else only its `failure`."""
+        """Make a row for each replicate: its `checked` arrays and true values, or else only its `failure`."""
 
         def row(returned: Any) -> dict[str, Any]:
             if isinstance(returned, _Failed):
@@ -110,6 +110,7 @@ def _in_r(name: str) -> _Simulator:
 
 
 def _like(model: OperatingModel, function: _Simulator, **own: Any) -> OperatingModel:
+    """Copy a bundled `model`, with the user's function as its description and cost, and `own` fields."""
     return replace(
         model,
         description=f"Fish stocks made by your function {function.name}.",

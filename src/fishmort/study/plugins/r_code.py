@@ -92,6 +92,7 @@ def _start(function: RFunction, log: Any, watch: bool = False) -> RProcess:
 
 
 def _positive(found: dict[str, Any], attribute: str) -> dict[str, float]:
+    """The function's `attribute` as a dict with one number of seconds, which is empty if it is not set."""
     if isinstance(value := found[attribute], np.ndarray) and value.size < 2:
         most = np.inf if attribute == "timeout" else np.finfo(float).max
         if not value.size or 0 < value.item() <= most:
@@ -100,6 +101,7 @@ def _positive(found: dict[str, Any], attribute: str) -> dict[str, float]:
 
 
 def _described_by_r(function: RFunction, process: RProcess, with_defaults: bool) -> RFunction:
+    """Ask R for the function's arguments, sources and attributes, and add them to what is known."""
     found = dict(process.ask("describe", function.function).elements)
     if "functions" in found:
         others = suggest(function.function, found["functions"]) if found["functions"] else ""
@@ -140,6 +142,7 @@ def _label(name: str, key: str, environment: str | None) -> str:
 
 
 def _tested_by_run(label: str) -> RFunction | None:
+    """What the run that started this job learnt of the function, if it tested it."""
     if not (told := json.loads(os.environ.get(TESTED, "{}")).get(label)):
         return None
     return RFunction(**told | {"conda": told["conda"] and CondaEnvironment(*told["conda"])})
@@ -160,7 +163,7 @@ def find(name: str, key: str, environment: str | None = None) -> RFunction:
 
 
 def require_file(name: str, environment: str) -> None:
-    """Raise InputError for what is wrong with an estimator's name, which needs no R to be seen."""
+    """Raise InputError unless an R estimator's name gives a function and a file. R is not started."""
     if not _tested_by_run(_label(name, "estimators", environment)):
         _untested(name, "estimators")
 

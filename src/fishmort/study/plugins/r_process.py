@@ -114,7 +114,10 @@ class RProcess:
         return taken
 
     def ask(self, action: str, *arguments: Any, timeout: float = float("inf")) -> Reply:
-        """Have R do one of the actions of worker.R, or raise RFailure. Only an error leaves R running."""
+        """Have R do one of the actions of worker.R, or raise RFailure.
+
+        R goes on running after an error in its code, but not after a crash or a timeout.
+        """
         self._deadline = time.monotonic() + timeout
         before, ended_before = self._cpu, _ended_children_seconds()
         try:

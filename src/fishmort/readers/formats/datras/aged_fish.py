@@ -23,7 +23,7 @@ HAUL_DATE = "date (of the haul)"
 
 
 def _without_codes(exchange: Exchange, missing: list[str]) -> list[Table]:
-    """The CA, HH and HL records after `--missing`, which concerns the CA records unless it names a column."""
+    """Apply `--missing` to the CA, HH and HL records. A code that names no column is for CA alone."""
     blocks = [exchange, exchange.hauls, exchange.lengths]
     for text in missing:
         name, _, code = text.rpartition("=")

@@ -31,7 +31,10 @@ def _kind(text: str) -> str:
 
 
 def _under_header(grid: Grid, header: int, rows: Ints) -> dict[tuple[str, int], tuple[str, pa.Array]]:
-    """The name and cells of each column of some rows, by its field and how often that came before."""
+    """The name and the cells of each column, for some rows that stand under one header.
+
+    The key is the column's field and the number of earlier columns of that field, since one may recur.
+    """
     names = [cells.clean(name) for name in grid.rows(header, header + 1)[0]]
     width, unbroken = max(k for k, name in enumerate(names) if name) + 1, rows[-1] - rows[0] + 1 == rows.size
     columns = [

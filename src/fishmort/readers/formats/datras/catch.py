@@ -58,7 +58,10 @@ def _check_hauls(measured: Records, rows: Flags, table: Table) -> None:
 
 
 def _left_out(measured: Records, minutes: Floats, named: Collection[str]) -> dict[str, Flags]:
-    """The records that each rule leaves out. A validity that the user chose by `--where` is not judged."""
+    """Mark the HL records to leave out, under each reason for doing so.
+
+    HaulVal and SpecVal are not checked if they are `named` in `--where`, since the user has then chosen.
+    """
     types, typed, judged = measured.labels("DataType"), measured.has("DataType"), set(map(field_of, named))
     no_haul, no_duration, no_unit = FAULTS_OF_THE_FILE
     return {

@@ -15,7 +15,7 @@ MOST_LOST = 0.05  # the share of a sample's catch that may lack ages without a w
 
 
 def _alike(survey: JoinedRecords, names: list[str]) -> list[Ints]:
-    """Numbers for the CA and for the HL records, which are equal where they agree in these fields."""
+    """Number the CA and the HL records, so that those which agree in these fields have one number."""
     both = survey.aged, survey.measured
     return numbered(
         tuple(each.labels(name).respelt() for each in both)
@@ -49,7 +49,11 @@ def _length_classes(survey: JoinedRecords, keys: list[Ints], used: tuple[Flags, 
 
 
 def _raised(keys: list[Ints], classes: list[Ints], aged: Floats, caught: Floats) -> tuple[Floats, Floats]:
-    """The fish caught for each fish of a CA record, and those of each HL record that no fish was aged for."""
+    """Apply the key, given the `keys` and length `classes` of the CA records and then of the HL records.
+
+    Returns each CA record's raising factor, and each HL record's fish that are lost because none of their
+    key and length was aged.
+    """
     length = np.unique(np.concatenate(classes), return_inverse=True)[1]
     cells, cell = np.unique(np.concatenate(keys) * (length.max() + 1) + length, return_inverse=True)
     ours, theirs = np.split(cell, [aged.size])

@@ -79,7 +79,7 @@ class JoinedRecords:
 
 
 def _species_names(block: Table) -> tuple[list[list[str]], Ints]:
-    """The different ways in which a block names species, as the values of `SPECIES`, and each row's way."""
+    """List the different sets of codes and names that a block gives species, and say which each row has."""
     fields = [Labels.of(block, name).respelt() for name in SPECIES]
     _, first, way = np.unique(numbered((each,) for each in fields)[0], return_index=True, return_inverse=True)
     ways = [[each.texts[each.codes[row]] for each in fields] for row in first]

@@ -11,8 +11,9 @@ from fishmort.numerics.arrays import Floats
 
 
 def _cells(numbers: Floats, sizes: Floats | None) -> Floats:
-    """The fish by `[year, sex, age, size]`, summed over platoons. The age structure spreads ages over
-    `sizes`.
+    """The fish by `[year, sex, age, size]`, summed over platoons.
+
+    In the age structure, each age's fish are spread over the size classes by `sizes`.
     """
     return np.asarray((numbers if sizes is None else numbers * sizes).sum(2))
 

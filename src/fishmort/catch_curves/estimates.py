@@ -102,7 +102,7 @@ def _rate(
 
 
 def _which_samples(names: list[str], everyone: int) -> str:
-    """Which samples a message is about, as its last words."""
+    """The end of a message, in brackets, that says which samples it is about."""
     if len(names) == everyone:
         return "" if everyone == 1 else " (all samples)"
     return f" ({some(names)})"

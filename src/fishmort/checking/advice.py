@@ -49,7 +49,7 @@ def _change(changed: Floats, plain: Floats, difference: Callable[[float, float],
 
 
 def _beside_as_fitted(trials: Trials, scenario: str, estimator: str = "") -> tuple[Floats, Floats]:
-    """The truth, the estimate and its standard error by replicate: in a scenario, and as fitted at its M."""
+    """The fits of a scenario, and those of the self-test at the same true M, as `by_replicate` gives."""
     at = trials.true_values(scenario)
     return trials.by_replicate(scenario, estimator), trials.by_replicate(AS_FITTED, estimator, at)
 
@@ -90,7 +90,7 @@ def _narrowing(gain: Change) -> str:
 
 
 def _ageing_study(trials: Trials, shift: Change) -> tuple[float, str]:
-    """What an ageing study would gain, as if it narrowed the interval, and a sentence that says so."""
+    """The gain from an ageing study, as a share of the interval's width, and a sentence of advice on it."""
     settings, error = trials.settings(AGEING), f"(Monte Carlo error {shift.mcse:.3f})"
     cause = f"an unstated error with a CV of {settings['extra_ageing_cv']:g}"
     if not shift.detected:

@@ -17,9 +17,10 @@ class AdvisedM(AssumedM):
 
 
 def advised(fit: Fit, verdict: int, use: Interval | None) -> AdvisedM | None:
-    """The advice on the fit's assumed M, if it has one. `use` is the M that the verdict gives.
+    """The advice on the fit's assumed M, or None if it has none. `use` is the M that the verdict gives.
 
-    Only trusted data can change it. To keep it, it must lie in the data's interval and in that of `use`.
+    A change is advised only if the data are trusted. Keeping it is advised only if it lies both in the data's
+    interval and in that of `use`.
     """
     assumed: AssumedM | None = getattr(fit, "assumed", None)
     if assumed is None:

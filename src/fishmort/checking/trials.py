@@ -22,9 +22,9 @@ OF_THE_PROFILE = ["interval_coverage", "interval_coverage_mcse"]
 
 
 def coverage(measured: Mapping[Any, float]) -> float:
-    """The coverage of the profile interval, or else that of 1.96 standard errors.
+    """The coverage of the profile interval if that was tested, and otherwise of 1.96 standard errors.
 
-    Only the methods that estimate the errors have their profile tested, and not in earlier releases' results.
+    The profile is tested only for methods that estimate the errors, and never in results of earlier releases.
     """
     return measured["coverage" if np.isnan(measured["interval_coverage"]) else "interval_coverage"]
 

@@ -55,7 +55,10 @@ def _soundness(fit: Fit) -> Iterator[Reason]:
 
 
 def _widths(fit: Fit, trials: Trials) -> tuple[float, float]:
-    """The interval's width and its usual one in the self-test, on the log scale, over life history's."""
+    """The width of the fit's interval, and its usual width in the self-test.
+
+    Both are on the log scale, as multiples of the width of life history's interval.
+    """
     M, values = fit.M, trials.true_values()
     own, usual = math.log(M.upper / M.lower) if 0 < M.lower <= M.upper else math.inf, math.nan
     if values and M.estimate > 0:
@@ -65,7 +68,7 @@ def _widths(fit: Fit, trials: Trials) -> tuple[float, float]:
 
 
 def _precision(fit: Fit, trials: Trials) -> Iterator[Reason]:
-    """Test the interval's width. It can be narrow by luck, so the self-test's counts if that is wider."""
+    """Test the interval's width. It can be narrow by luck, so the self-test's width counts if greater."""
     # Data that conflict with life history do add something to it, however wide their interval.
     little = "." if fit.conflict else ", so the data add little to life history."
     if fit.status == "not_identified":

@@ -68,9 +68,7 @@ def _fullness(fish: AgedCells, length: float) -> float:
 
 
 def _slopes(age: Floats, curve: Floats, size: int) -> Floats:
-    """The derivatives of the curve's lengths with respect to the first `size` parameters, `[parameter,
-    cell]`.
-    """
+    """The derivatives `[parameter, cell]` of the curve's lengths by the first `size` parameters."""
     k, L_inf, t0 = curve
     gap, slopes = L_inf - length_at(age, curve), np.zeros((T0 + 1, age.size))
     slopes[[K, L_INF, T0]] = (age - t0) * gap, 1 - gap / L_inf, -k * gap

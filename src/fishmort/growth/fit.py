@@ -129,8 +129,9 @@ def _spawning_note(k_by_date: dict[float, float], k: float) -> str:
 def _fit_group(
     read: AgeAtSize, method: GrowthMethod, width: float | None, rounded: str, date_assumed: bool
 ) -> GrowthFit:
-    """Fit and review one group of fish. `date_assumed` says that the ages rest on the default
-    spawning date.
+    """Fit and review one group of fish.
+
+    `date_assumed` says that the ages rest on the default spawning date.
     """
     rings, notes, caught = read.rings, read.table.notes, read.count != 0
     if read.exact_ages:

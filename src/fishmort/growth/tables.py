@@ -82,8 +82,9 @@ def age_length_key(fish: AgedFish, tally: Tally, fit: GrowthEstimate, rounded: s
 
 
 def growth_curve(fit: GrowthEstimate, ordinary: Floats) -> pd.DataFrame:
-    """A row for each true age: the model's curve, the survivors' mean and quantiles, and the `ordinary`
-    curve.
+    """A row for each true age, with the model's curve and the `ordinary` one.
+
+    It also has the mean and the quantiles of the survivors' lengths.
     """
     ages, edges, fish = fit.scheme.cohort(fit.values)
     alive = fish.sum(axis=1) > 0

@@ -18,12 +18,15 @@ NO_FISHING = (
 
 
 def contrast(fishery: Fishery) -> float:
-    """The largest CV of any fleet's effort. 0 if none has any."""
+    """The contrast in effort: the largest CV of any fleet's effort, or 0 if no fleet has effort."""
     return float(np.nan_to_num(fishery.effort.std(axis=1) / fishery.effort.mean(axis=1)).max())
 
 
 def likely_cause(fishery: Fishery, demand: str) -> str:
-    """Why M is hard to tell from F. `demand` is what the data may be too few for."""
+    """A sentence on why M is hard to tell from F.
+
+    `demand` completes "too few years, ages or fish for ...", as "this selectivity" would.
+    """
     if np.isnan(fishery.effort).all():
         return "The likely cause is that there is no effort, which is what separates them."
     if (cv := contrast(fishery)) < LITTLE_CONTRAST:
@@ -53,6 +56,9 @@ def open_interval_warnings(M: pd.Series, least: float, most: float) -> list[Conc
 
 
 def widened(M: pd.Series, dispersion: float) -> tuple[float, float] | None:
-    """The interval in M's row of the parameters, widened by the root of an overdispersion."""
+    """M's interval, widened by the square root of `dispersion`, or None if it has no interval.
+
+    `M` is its row of the table of parameters.
+    """
     low, high = M["estimate"] + (M[["lower", "upper"]] - M["estimate"]) * math.sqrt(dispersion)
     return None if math.isnan(low) else (max(float(low), 0.0), float(high))

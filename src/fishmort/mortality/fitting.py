@@ -20,7 +20,7 @@ from fishmort.readers.fishery import Fishery
 def retrospective(
     refit: Callable[[Any, FitOptions], Row], fishery: Fishery | AssessedStock, options: FitOptions
 ) -> pd.DataFrame:
-    """A row for the fit without each of 0, 1, ... `retro` of the last years. Each is weighted anew."""
+    """Refit without the last 0, 1, ... `retro` years, giving a row for each. Each fit is weighted anew."""
     years, rows = fishery.years[fishery.years <= fishery.last_catch_year].tolist(), []
     for dropped, last in enumerate(years[::-1][: options.retro + 1]):
         shorter, blocks = fishery.until(last), [year for year in options.blocks if year <= last]
@@ -33,9 +33,10 @@ def retrospective(
 
 
 def fit_fishery(fitter: Fitter[Any, AnyFit], fishery: Fishery | AssessedStock, options: FitOptions) -> AnyFit:
-    """Fit a fishery that has been read, and add what the reading had to say of it.
+    """Fit a fishery that has been read, and add the notes and warnings that came from reading it.
 
-    A method may make its own retrospective, and give a warning of the reading a code of its own.
+    The retrospective is made here, unless the method has made its own. A warning from the reading is left
+    out if the method has already given it, under a code of its own.
     """
     years = fishery.years.size
     if options.retro and not 0 <= options.retro <= years - 2:

@@ -25,7 +25,7 @@ class Limits:
         return [*self.fixed, *self.bounds]
 
     def without(self, suffixes: tuple[str, ...]) -> Limits:
-        """The limits of the parameters whose names end in none of these."""
+        """These limits, less those of the parameters whose names end in one of the `suffixes`."""
         fixed = {name: value for name, value in self.fixed.items() if not name.endswith(suffixes)}
         return Limits(
             fixed, {name: ends for name, ends in self.bounds.items() if not name.endswith(suffixes)}

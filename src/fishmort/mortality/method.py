@@ -43,7 +43,7 @@ class FitReport:
     """How a fit is shown. The page is loaded apart from the words, since Matplotlib is slow to import.
 
     `printed` gives the terminal's lines before the warnings, and its lines and tables after them. `tables`
-    names those that a fit with these options is expected to write, besides the ones that every method has.
+    names the tables that a fit with these options should write, besides those that every method has.
     """
 
     printed: Callable[[Any], tuple[list[str], Sequence[str | pd.DataFrame]]]
@@ -68,9 +68,10 @@ class InStudies(Generic[Copy]):
 
 @dataclass(frozen=True, kw_only=True)
 class FitMethod:
-    """One method. Its `description` is a phrase for reports, and `in_check` puts it in every check.
+    """A method of estimating M: its traits, and the functions that import its code when it is needed.
 
-    Unless it has a reader and a report of its own, it takes ages with effort, and has `mortality/report`.
+    `description` is a phrase for reports, and `in_check` puts it in every check. A method with no reader and
+    no report of its own takes ages with effort, and is shown by `mortality/report`.
     """
 
     traits: MethodTraits

@@ -104,7 +104,7 @@ class FitOptions:
 
     @property
     def reading(self) -> "ReadOptions":
-        """Those that say what a file means."""
+        """The options that say how to read a file, as the readers take them."""
         from fishmort.readers.options import ReadOptions
 
         meaning = self.column, self.where, self.missing, self.by, self.age_length_key, self.no_plus_group
@@ -138,7 +138,10 @@ class FitOptions:
         return len(value) > 0 if hasattr(value, "__len__") else bool(value)
 
     def unusable(self, data: Mapping[str, Any]) -> list[Concern]:
-        """Refuse, or warn of, each option and each of the `data` that the method cannot use."""
+        """Deal with the options and `data` that were given, but that the method cannot use.
+
+        Raises InputError for one that the method refuses, and returns a warning for each that it ignores.
+        """
         refuses = {**({} if self.traits.fits_surveys else ONLY_WITH_SURVEYS), **self.traits.refuses}
         ignores = self.traits.ignores
         given = [

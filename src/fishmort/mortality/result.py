@@ -221,7 +221,7 @@ class Fit(FitResult):
 
     @property
     def ceiling(self) -> Prior | None:
-        """What life history gives if the oldest fish in the sample is as old as they get."""
+        """The M that life history gives if the oldest age in the sample is the stock's longevity."""
         return longevity_prior(min(self.fishery.oldest, 500)) if self.fishery.oldest >= 1 else None
 
     @property

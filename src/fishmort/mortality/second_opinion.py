@@ -36,9 +36,9 @@ def stated_opinion(longevity: float | None, prior: str | Sequence[float] | None)
 
 
 def _rise(fit: Fit, M: Floats) -> Floats:
-    """The profile's rise at each M, on the scale at which the widened interval ends at 1.92.
+    """The profile's rise in nll at each M, scaled so that the interval, widened or not, ends at 1.92.
 
-    Its signed root is nearly straight, so that is what is interpolated, and continued past the last point.
+    Its signed square root is nearly straight, so that is interpolated, and continued past the last point.
     """
     points = fit.tables["profile"].replace(np.inf, np.nan).dropna().drop_duplicates("M")
     known, nll = points["M"].to_numpy(), points["nll"].to_numpy()
@@ -49,7 +49,7 @@ def _rise(fit: Fit, M: Floats) -> Floats:
 
 
 def _curves(fit: Fit, prior: Prior) -> pd.DataFrame:
-    """The nll of M above its least: from the data, from the second opinion, and from their plain sum."""
+    """The rise in nll over a grid of M: from the data, from the second opinion, and the sum of the two."""
     shown, reach = fit.tables["profile"]["M"], math.exp(4 * min(prior.log_sd, 2))
     around = np.geomspace(prior.median / reach, prior.median * reach, POINTS // 4)
     M = np.unique([*np.linspace(shown.min(), max(shown.max(), min(around[-1], 3)), POINTS), *shown, *around])

@@ -20,7 +20,7 @@ def from_log(value: Floats, log_se: Floats) -> dict[str, Floats]:
 
 
 def in_brief(parameters: pd.DataFrame, names: list[str], status: str) -> dict[str, Any]:
-    """A fit as one row, with no standard error unless it means something."""
+    """A fit as one row: the parameters with these `names`, their standard errors if usable, and status."""
     row: dict[str, Any] = {}
     for name in names:
         se = parameters.at[name, "se"] if status in USABLE else np.nan
@@ -36,7 +36,11 @@ def cells(fishery: Fishery, columns: dict[str, Any]) -> pd.DataFrame:
 
 
 def by_cohort(fishery: Fishery, columns: dict[str, Floats], seen: Flags, selectivity: Floats) -> pd.DataFrame:
-    """Columns for each year's recruits, marked where too few cells `[gear, year, age]` have `seen` them."""
+    """The table of recruitment, from `columns` that have a value for each year's recruits.
+
+    `seen[gear, year, age]` marks the sampled cells. A cohort is `brief` if it was seen in too few years, or
+    never at an age that the gear selects well.
+    """
     cohort, born = cohort_numbers(seen.shape)[0].ravel(), slice(fishery.ages.size - 1, None)
     well_selected = seen & (selectivity >= 0.5 * selectivity.max(axis=2, keepdims=True))
     years_seen, years_selected = (

@@ -122,7 +122,7 @@ def _rounded(size: float) -> int:
 
 
 def _smallest(guess: float, passes: Callable[[int], bool]) -> int | None:
-    """The smallest size tried that passes, with all larger ones."""
+    """Search from a `guess` for the smallest size that passes, as do all the larger ones tried."""
     tried = {
         size: passes(size) for size in dict.fromkeys(_rounded(_rounded(guess) * 2.0**n) for n in range(-2, 3))
     }
@@ -141,7 +141,7 @@ def _smallest(guess: float, passes: Callable[[int], bool]) -> int | None:
 def search(
     simulation: Simulation | NoSimulation, target_se: float, replicates: int = 200, seed: int = 2015
 ) -> Plan:
-    """Simulate ever better sample sizes, until the smallest that reaches `target_se` is found."""
+    """Simulate one sample size after another, until the smallest that reaches `target_se` is found."""
     if not 0 < target_se < math.inf:
         raise InputError(f"--target-se: must be above 0, but is {target_se:g}.")
     if not 20 <= replicates <= MAX_REPLICATES:

@@ -40,7 +40,7 @@ class Truth:
 def refitting(options: FitOptions) -> FitOptions:
     """The options for fitting the simulated samples.
 
-    If M is held, the held values state what is true, and all are estimated from the samples.
+    If M is held, then `--fix` states what is true rather than what is known, so the fits hold nothing.
     """
     return replace(options, fix={}) if "M" in options.fix else options
 

@@ -169,7 +169,7 @@ class _Search:
         return float((np.maximum(self.degrees, 4) * change**2).max() / 4)
 
     def correct(self, covariance: Floats) -> float:
-        """Renew Laplace's correction, and return what that gains."""
+        """Update the slope of Laplace's correction along M, and return what that gains in nll."""
         yearly = slice(self.model.layout.constants, None)
         nudged = self.x + NUDGE * covariance[at.M] / covariance[at.M, at.M]
         here, there = (

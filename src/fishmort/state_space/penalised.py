@@ -40,7 +40,10 @@ def _residual(t: Terms, term: int, x: Floats) -> float:
 
 @compiled
 def independent(t: Terms, persistence: Floats) -> Terms:
-    """Take from each residual what persists of the one before, if that is of its kind. The variance stays."""
+    """Make the terms independent, by taking from each residual what persists of the last of its kind.
+
+    Each is scaled so that its variance stays the same.
+    """
     terms, width = t.places.shape
     places, factors = np.zeros((terms, 2 * width), np.int64), np.zeros((terms, 2 * width))
     target = t.target.copy()

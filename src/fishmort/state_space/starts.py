@@ -24,7 +24,7 @@ def _catch_at_age(model: StateSpaceModel) -> Floats:
 
 
 def _log_sizes(model: StateSpaceModel, x: Floats, caught: Floats) -> Floats:
-    """The sizes that give each cohort its catch. `x` has cohorts of size 1."""
+    """The log sizes that give each cohort its observed catch. In `x`, every cohort has the size 1."""
     layout, chance = model.layout, predict(model.data, x).caught
     cohort = np.broadcast_to(np.arange(layout.years)[:, None] + np.arange(layout.ages)[::-1], chance.shape)
     seen = (caught > 0) & (chance > 0)

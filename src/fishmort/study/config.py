@@ -110,7 +110,10 @@ class Study:
         return list(self.scenarios[0].labels)
 
     def announce(self, name: object) -> None:
-        """Say which study is about to run, or raise MissingExtra. `name` is its file, or a bundled name."""
+        """Say which study is about to run. `name` is its file, or the name of a bundled study.
+
+        Raises MissingExtra if its operating model needs a package that is not installed.
+        """
         if self.model.require:
             self.model.require()
         size = f"{self.fits:,} fit{'s' * (self.fits > 1)}"
@@ -134,7 +137,8 @@ class Study:
 def model_of(document: Mapping[str, Any]) -> OperatingModel:
     """The operating model that a study file names. A user's is loaded afresh, since its file may be edited.
 
-    A completed study names its strategies, which tell the kind of data, so jobs make no trial call.
+    The kind of data that a user's model makes is found by calling it once. A completed study names its
+    strategies, which tell that kind, so its jobs need not make that call.
     """
     if not plugins.is_plugin(name := str(document.get("model", "paper"))):
         return catalogue.operating_model(name)

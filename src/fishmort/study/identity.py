@@ -39,7 +39,7 @@ def model_code() -> str:
 
 
 def design_key(study: Study) -> str:
-    """A hash of all that decides a shard's rows, which the number of replicates and of cores do not."""
+    """A hash of all that decides a shard's rows. The numbers of replicates and of cores play no part."""
     config = study.config
     named = [(config.model, "model"), *((name, "estimators") for name in config.estimators)]
     return digest(

@@ -77,7 +77,7 @@ class Cost:
 
 
 def block_sizes(study: Study, seconds: float) -> tuple[int, int]:
-    """The populations in the first block, and in the largest: about `seconds` of work."""
+    """How many populations go in the first shard, and in the largest, which is about `seconds` of work."""
     scenarios, cost = len(study.scenarios), Cost.of(study)
     if study.config.shard_size:
         return (study.config.shard_size * scenarios,) * 2
@@ -90,9 +90,10 @@ def block_sizes(study: Study, seconds: float) -> tuple[int, int]:
 
 
 def plan(populations: int, first: int, largest: int, finished: Iterable[range] = ()) -> list[range]:
-    """Shards that cover the study: finished ones where they fit, and blocks that double in size between.
+    """Cut the study into shards, keeping those already `finished` where they fit.
 
-    No boundary but the last depends on the total, and the plan stays the same as its own shards finish.
+    The others start at the size `first`, and double up to `largest`. No boundary but the last depends on the
+    total, and the plan stays the same as its own shards finish.
     """
     done = dict(sorted((shard.start, shard.stop) for shard in finished if shard.stop <= populations))
     ahead = sorted(done, reverse=True)

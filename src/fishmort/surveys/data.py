@@ -79,7 +79,7 @@ class SurveyData:
         return self.M_pattern[np.minimum(np.arange(years), len(self.M_pattern) - 1)]
 
     def unseen_cohorts(self) -> Flags:
-        """`[age]`: the first year's cohorts that no fleet sees before they mix with others or leave."""
+        """Mark by `[age]` the first year's cohorts that are never seen before they leave or are pooled."""
         seen = np.asarray(self.seen.any(axis=0))
         if self.plus_group:
             seen[1:, -1] = False

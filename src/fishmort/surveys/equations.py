@@ -48,7 +48,10 @@ class States(NamedTuple):
 
 
 class Equations(NamedTuple):
-    """The terms: first the observations, in the order of `np.nonzero(data.seen)`, then the year effects."""
+    """The model's states and terms.
+
+    The terms begin with the observations, in the order of `np.nonzero(data.seen)`, and then the year effects.
+    """
 
     states: States
     terms: Terms
@@ -123,7 +126,10 @@ def _survival(data: SurveyData, at: States, place: dict[str, int]) -> Iterator[T
 
 
 def _random_walks(at: States, place: dict[str, int]) -> Iterator[Terms]:
-    """Given the step in log F of the age before, an age's step is one normal term."""
+    """The terms of the random walks in log recruitment and log F.
+
+    Ages' steps in log F are correlated, so each is one normal term given the step of the age before.
+    """
     now, before = at.walks[1:], at.walks[:-1]
     yield _terms((at.N[1:, 0], 1.0), (at.N[:-1, 0], -1.0), sd=place["sd_recruits"])
     yield _terms((now[:, 0], 1.0), (before[:, 0], -1.0), sd=place["sd_F"])
@@ -135,7 +141,10 @@ def _random_walks(at: States, place: dict[str, int]) -> Iterator[Terms]:
 
 
 def equations(data: SurveyData, names: list[str]) -> Equations:
-    """The model that has the parameters with these names. Every share starts at its fleet's median."""
+    """Build the model that has the parameters with these names.
+
+    Until `set_shares` is called, every observation is taken to have its fleet's median share.
+    """
     place = {name: k for k, name in enumerate(names)}
     at = _states(data, place)
     groups = [_observations(data, at, place, k) for k, seen in enumerate(data.seen) if seen.any()]
@@ -146,7 +155,10 @@ def equations(data: SurveyData, names: list[str]) -> Equations:
 
 
 def set_shares(data: SurveyData, terms: Terms) -> None:
-    """Take each observation's share of its fleet's year from the fit whose residuals the terms hold."""
+    """Set each observation's share of its fleet's total for the year, on which its sd depends.
+
+    The shares are the fitted ones, from the residuals that the terms now hold.
+    """
     fleet, year, _ = np.nonzero(data.seen)
     observations = terms[: fleet.size]
     expected: Floats = np.exp(observations["observed"] - observations["residual"])

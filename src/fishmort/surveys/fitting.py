@@ -1,11 +1,13 @@
 """The kinds of fit: from one start, as a study makes it; from several; and from several with a profile.
 
-data = SurveyData(catch_at_age, surveys, timing)
-if (column := sparse_tail(data)) is not None:
-    data = data.summed_from(column)
-options = SurveyModel("surveys", fixed={"creep": 0})
-fit = full_fit(data, options)
-without_first = quick_fit(data.without_survey(0), options, start=fit)
+For example:
+
+    data = SurveyData(catch_at_age, surveys, timing)
+    if (column := sparse_tail(data)) is not None:
+        data = data.summed_from(column)
+    options = SurveyModel("surveys", fixed={"creep": 0})
+    fit = full_fit(data, options)
+    without_first = quick_fit(data.without_survey(0), options, start=fit)
 """
 
 import math
@@ -56,7 +58,7 @@ def _starts(
 
 
 def _ranked(fits: list[Minimum]) -> list[Minimum]:
-    """Those that converged, the best first and each optimum once. If none did, the first that was tried."""
+    """The distinct optima among the fits that converged, the best first. If none did, the first fit."""
     kept: list[Minimum] = []
     for fit in sorted((fit for fit in fits if fit.converged), key=lambda fit: fit.point.nll):
         if all(
@@ -73,7 +75,11 @@ def _released(objective: Objective, fit: Minimum) -> Minimum:
 
 
 def _optima(objective: Objective, starts: list[Mapping[str, float]]) -> list[Minimum]:
-    """Fit from each start. With powers, the best of these first fits gives the shares, and they all go on."""
+    """Fit from each start, and rank the optima.
+
+    If an observation's sd depends on a power of its share, the powers are first set to 0. The best of those
+    fits gives the shares, and each search then goes on with them.
+    """
     powers = named_by("power", objective.names)
     points = (objective.start({**values, **dict.fromkeys(powers, 0.0)}) for values in starts)
     optima = _ranked([minimise(objective, point, objective.lower, objective.upper) for point in points])
@@ -95,7 +101,7 @@ def _standard_errors(objective: Objective, fit: Minimum) -> Floats:
 
 
 def _se_below(objective: Objective, fit: Minimum, se: float) -> float:
-    """The standard error of M that the profile implies, at 1.96 of the usual ones below the estimate.
+    """The standard error of M that the profile implies, judged at 1.96 times `se` below the estimate.
 
     M mostly errs upward, and its profile is flatter on the way back down than its curvature says.
     """

@@ -1,4 +1,4 @@
-"""One model of one stock, as a function of its parameters, and where to start on it."""
+"""The objective of one model for one stock, as a function of its parameters, and its starting point."""
 
 import math
 from collections.abc import Mapping
@@ -92,7 +92,7 @@ class Objective:
 
 
 def _filled_log_catch(data: SurveyData) -> Floats:
-    """Gaps are filled along each age, and then across the ages that were never caught."""
+    """The log catch at age with its gaps filled: from other years, or the nearest age if never caught."""
     filled: Floats = np.log(data.observed[0])
     seen = data.seen[0]
     years, caught = np.arange(len(filled)), seen.any(axis=0)

@@ -44,7 +44,7 @@ class Kind(NamedTuple):
     prior_sd: float = math.inf
 
     def natural(self, x: float) -> float:
-        """From the fitted scale to the user's."""
+        """Convert a value from the fitted scale to the user's."""
         return math.exp(x) if self.scale == "log" else math.tanh(x) if self.scale == "atanh" else x
 
     def natural_slope(self, x: float) -> float:
@@ -52,7 +52,7 @@ class Kind(NamedTuple):
         return math.exp(x) if self.scale == "log" else math.cosh(x) ** -2 if self.scale == "atanh" else 1.0
 
     def fitted(self, value: float) -> float:
-        """From the user's scale to the fitted one. A value beyond the limits is moved to the nearest."""
+        """Convert a value from the user's scale to the fitted one, after moving it within the limits."""
         value = min(max(value, self.natural(self.lower)), self.natural(self.upper))
         return (
             math.log(value) if self.scale == "log" else math.atanh(value) if self.scale == "atanh" else value

@@ -28,7 +28,7 @@ def M_of(fit: Minimum) -> float:
 
 
 def held_at(objective: Objective, M: float, near: Minimum) -> Minimum:
-    """The best fit with this M, from where a neighbour's curvature expects it."""
+    """Refit with M held at this value, starting where the curvature of the fit `near` expects the optimum."""
     lower, upper = objective.lower.copy(), objective.upper.copy()
     x, states, _, _ = near.point
     change = M - x[M_INDEX]
@@ -55,7 +55,10 @@ def held_at(objective: Objective, M: float, near: Minimum) -> Minimum:
 
 
 def _grid(objective: Objective, centre: float, se: float, through: Sequence[float]) -> list[float]:
-    """Steps of about half a standard error, which lengthen with the distance and end at the bounds."""
+    """The values of M for the profile, within its bounds.
+
+    They are about half a standard error apart near the `centre`, and further apart away from it.
+    """
     step = min(max(se / 2, 1e-3), 0.05) if math.isfinite(se) else 0.05
     values = np.append(centre + 4 * step * np.sinh(np.arange(-32, 33) / 4), through)
     return sorted(set(values.clip(objective.lower[M_INDEX], objective.upper[M_INDEX]).tolist()))
@@ -98,10 +101,13 @@ def dips(profile: list[Minimum]) -> list[Minimum]:
 
 
 def _end(objective: Objective, inward: list[Minimum], least: float, bound: float) -> float:
-    """Where the profile, read from one side, first falls to the cutoff. NaN if it broke off below it."""
+    """One end of the interval: the M at which the profile, read `inward`, first falls to the cutoff.
+
+    If the profile starts below the cutoff, the end is M's `bound`, or NaN if the fits failed before that.
+    """
 
     def height(fit: Minimum) -> float:
-        """This is linear in M where the profile is a parabola."""
+        """How far a fit is above the cutoff, on a scale that is linear in M if the profile is a parabola."""
         return math.sqrt(max(fit.point.nll - least, 0.0)) - math.sqrt(CUTOFF_95)
 
     if height(inward[0]) <= 0:

@@ -121,7 +121,7 @@ def solution(objective: Objective, point: Evaluation) -> StockAtM:
 
 
 def parameters(objective: Objective, x: Floats, errors: Floats) -> dict[str, ParameterEstimate]:
-    """From estimates and standard errors on the fitted scales."""
+    """Each parameter's estimate on the user's scale, from `x` and its `errors` on the fitted scale."""
     columns = (array.tolist() for array in (x, errors, objective.lower, objective.upper))
     table = {}
     for name, kind, value, se, low, high in zip(objective.names, objective.kinds, *columns, strict=True):

@@ -110,7 +110,7 @@ def _line_search(
 
 
 def _updated(curvature: Floats, step: Floats, change: Floats) -> Floats:
-    """BFGS, with Powell's damping to keep the curvature positive."""
+    """The curvature after a BFGS update, with Powell's damping to keep it positive definite."""
     expected = curvature @ step
     modelled, found = step @ expected, step @ change
     if found < 0.2 * modelled:

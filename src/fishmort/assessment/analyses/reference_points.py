@@ -1,5 +1,6 @@
-"""Finds MSY, and the yield at a target spawning potential ratio, at the last year's biology and
-shares of F.
+"""Finds MSY, and the yield at a target spawning potential ratio.
+
+Both are at the last year's biology and shares of F.
 """
 
 from collections.abc import Iterator

@@ -26,7 +26,10 @@ def _by_year(result: ModelFit) -> dict[str, Any]:
 
 
 def _row(model: AssessmentModel, result: ModelFit) -> dict[str, Any]:
-    """What the fit says of the last year. A failed one says nothing."""
+    """A fit as one row: its status, its nll, the last year's state and the reference points.
+
+    All but the status are NaN if it failed.
+    """
     row = {"nll": float(result.outcome.nll)} | {name: each[-1] for name, each in _by_year(result).items()}
     row |= points(model, result.outcome)
     return {"status": result.status} | (dict.fromkeys(row, np.nan) if result.status == "failed" else row)
@@ -123,8 +126,9 @@ def profile(model: AssessmentModel, best: ModelFit, asked: ProfileGrid) -> Analy
 
 
 def _peel(model: AssessmentModel, best: ModelFit, last: int) -> ModelFit:
-    """Refit to the years up to `last`. A parameter that none depends on, such as a later
-    deviation, is held.
+    """Refit to the years up to `last`.
+
+    A parameter on which those years do not depend, such as a later deviation, is held.
     """
     shorter = model.until(last)
     gradient, _ = gradient_at(model.layout, best.values, ScaledObjective(shorter, best.values).inputs)

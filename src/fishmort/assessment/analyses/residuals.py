@@ -26,8 +26,9 @@ def with_fish(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def yearly_means(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each year's observed and predicted mean, and the error that the model implies, from
-    `with_fish` rows.
+    """Each year's observed and predicted mean size or age, and the standard error that the model implies.
+
+    The `rows` come from `with_fish`.
     """
     sample = ["year", "sex", "size_from", "size_to"] if "age" in rows else ["year", "sexed"]
     rows = rows.assign(sexed=rows["sex"] != "", mean=rows["predicted"] * rows["x"])

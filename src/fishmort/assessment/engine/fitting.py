@@ -132,8 +132,9 @@ class SearchEnd(NamedTuple):
     covariance: Floats | None
 
     def covariance_root(self) -> Floats:
-        """A root of the covariance, `[direction, parameter]`: independent errors of one
-        standard deviation.
+        """A square root of the covariance, as `[direction, parameter]`.
+
+        Its rows are independent errors of one standard deviation.
         """
         assert self.covariance is not None
         variance, directions = np.linalg.eigh(self.covariance)
@@ -148,8 +149,9 @@ class SearchEnd(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelFit:
-    """A fit or a projection. Vectors run over all the model's parameters, and `outcome` holds
-    NumPy arrays.
+    """A fit or a projection.
+
+    Vectors run over all the model's parameters, and `outcome` holds NumPy arrays.
     """
 
     status: str

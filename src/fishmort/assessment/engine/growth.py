@@ -28,8 +28,9 @@ def _sd(values: Values, key: str, mean: Array) -> Array:
 
 
 def size_at_age(values: Values, ages: Floats, classes: SizeClasses) -> Array:
-    """Each age's shares by size, normal about the von Bertalanffy curve: `[year, sex, platoon,
-    age, size]`.
+    """Each age's shares by size, as `[year, sex, platoon, age, size]`.
+
+    Sizes are normal about the von Bertalanffy curve.
     """
     L0, L_inf = values["growth.size_at_age.L0"], values["growth.L_inf"]
     mean = (L0 - (L_inf - L0) * jnp.expm1(-values["growth.k"] * ages))[..., None]
@@ -39,8 +40,9 @@ def size_at_age(values: Values, ages: Floats, classes: SizeClasses) -> Array:
 
 
 def settlement(spec: Settlement, values: Values, classes: SizeClasses) -> Array:
-    """The recruits' shares by size, in proportion to `L^alpha * exp(-L / beta)`: `[year, sex, platoon, 1,
-    size]`.
+    """The recruits' shares by size, as `[year, sex, platoon, 1, size]`.
+
+    They are in proportion to `L^alpha * exp(-L / beta)`.
     """
     L = classes.midpoints
     low, high = spec.sizes or (-np.inf, np.inf)

@@ -97,8 +97,9 @@ def unfished(spec: ModelFile, stock: Stock, values: Values) -> tuple[Array, Rene
 
 
 def conditions(spec: ModelFile, stock: Stock) -> dict[str, Array]:
-    """What `run_years` needs of the stock, by year. The arrays of fishing have fisheries on their second
-    axis.
+    """The arrays that `run_years` needs of the stock, by year.
+
+    Those of fishing have the fisheries on their second axis.
     """
     state = jnp.zeros(stock.settlement.shape[1:])
     fishing: dict[str, list[Array]] = {"lethal": [], "landable": [], "landable_mass": []}
@@ -153,9 +154,7 @@ def run_years(
 
 
 def project(layout: ModelLayout, stock: Stock, values: Values, catch: Array) -> Population:
-    """Run the population from unfished equilibrium through the model's years, taking
-    `catch[year, fishery]`.
-    """
+    """Run the population from unfished equilibrium through every year, taking `catch[year, fishery]`."""
     spec = layout.spec
     start, renewal = unfished(spec, stock, values)
     recruit_factor = jnp.exp(values[DEVIATIONS].ravel() - bias_ramp(layout) * renewal.sigma**2 / 2)

@@ -70,8 +70,9 @@ class Predictor(NamedTuple):
         return q * self.F(name, year) + TINY
 
     def composition(self, source: Source, data: Composition) -> Array:
-        """The proportions that a source's samples should show. F cancels, so a year without catch has them
-        too.
+        """The proportions that a source's samples should show.
+
+        F cancels, so a year without catch has them too.
         """
         name, year, sizes = source.fleet, data.year, self.stock.caught_sizes
         of: Share = getattr(self.stock.gear[name], source.component or "total")

@@ -12,8 +12,9 @@ from fishmort.assessment.inputs.schema import Fleet, ModelFile
 
 
 class Gear(NamedTuple):
-    """The shares of the fish that meet a fleet at full selection which are caught, kept, discarded and
-    killed.
+    """The shares of the fish that a fleet catches, keeps, discards, and kills by discarding.
+
+    Each is relative to a catch at full selection.
     """
 
     total: Share

@@ -72,8 +72,9 @@ class AssessmentModel:
         return replace(self, inputs=self.inputs._replace(observations=observations))
 
     def until(self, last: int) -> Self:
-        """The model as if it ended in the year `last`. Later years are still run, with no catch
-        and no data.
+        """The model as if it ended in the year `last`.
+
+        Later years are still run, with no catch and no data.
         """
         counted, data = self.spec.all_years <= last, self.inputs.observations
         data = data._replace(catch=np.where(counted[:, None], data.catch, 0))

@@ -334,12 +334,12 @@ class ModelFile(FileSection):
 
     @property
     def all_years(self) -> Ints:
-        """With the burn-in. Every axis of years in the model is this one."""
+        """The model's years, burn-in included. Every axis of years in the model is this one."""
         return np.arange(self.years[0] - self.burn_in, self.years[1] + 1)
 
     @property
     def ages(self) -> Ints:
-        """The size structure has one age group, which holds every fish."""
+        """The model's ages, from 0. The size structure has one age group, which holds every fish."""
         return np.arange(1 if self.structure == "size" or not self.max_age else self.max_age + 1)
 
     @property

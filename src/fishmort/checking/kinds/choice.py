@@ -4,7 +4,7 @@ from fishmort.checking.kinds.kind import DataKind
 
 
 def data_kind(with_surveys: bool) -> DataKind:
-    """Catch with surveys, or else aged fish with effort."""
+    """The kind of data to check: catch with surveys, or else aged fish with effort."""
     if with_surveys:
         from fishmort.checking.kinds.surveys import CATCH_WITH_SURVEYS
 

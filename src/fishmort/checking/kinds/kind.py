@@ -12,7 +12,7 @@ AGEING = "unstated ageing error"  # a stress of every kind, by which an ageing s
 
 @dataclass(frozen=True)
 class Improvement:
-    """The settings of a scenario with better data, and the subject of a sentence that they fill in."""
+    """A scenario with better data. `subject` begins a sentence on it, and is formatted with `settings`."""
 
     settings: Mapping[str, Any]
     subject: str

@@ -1,4 +1,4 @@
-"""A check's verdict, in words."""
+"""Puts a check's verdict into words."""
 
 import math
 

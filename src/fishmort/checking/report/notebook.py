@@ -1,4 +1,4 @@
-"""What `fishmort.check` returns, in a notebook."""
+"""The findings, table and figures of the result that `fishmort.check` returns."""
 
 import pandas as pd
 from matplotlib.figure import Figure

@@ -28,7 +28,7 @@ def _added(tables: StudyTables, row: int) -> dict[str, Any]:
 
 
 def _trials(tables: StudyTables, case: Case) -> Trials:
-    """Each scenario at the case's values. One that varies an axis of its own is taken at its first value."""
+    """The fits of one case. A scenario that varies an axis of its own is taken at its first value."""
     wanted: dict[str | None, dict[str, Any]] = {}
     others = []
     for row, (labels, _) in enumerate(tables.groups):
@@ -52,7 +52,7 @@ def _check(tables: StudyTables) -> Check:
 
 
 def _scope(tables: StudyTables) -> str:
-    """The values that the page and its figures are for, if there are others."""
+    """A sentence that names the values which the page is for, or "" if the user added no axis."""
     firsts: dict[str, Any] = {}
     for row in range(len(tables.groups)):
         firsts = _added(tables, row) | firsts

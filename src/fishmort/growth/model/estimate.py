@@ -89,8 +89,9 @@ def _search(tally: Tally, method: GrowthMethod, space: SearchSpace) -> tuple[Opt
 def _covariance(
     tally: Tally, scheme: Scheme, space: SearchSpace, found: Optimum, free: Flags, loose: Flags
 ) -> Floats | None:
-    """The covariance of the `free` parameters and, if it can be had, the `loose` ones, which
-    are on a bound.
+    """The covariance of the `free` parameters.
+
+    If it can, it also covers the `loose` ones, which are on a bound.
     """
     # On a bound the likelihood need not curve upwards, but the expected information does.
     if loose.any() and (covariance := invert(found.information, free | loose)) is not None:

@@ -54,7 +54,7 @@ def _births(edges: Floats, date: float, seasons: Seasons) -> tuple[Floats, Float
 
 
 def _condensed(age: Floats, log_weight: Floats) -> tuple[Floats, Floats]:
-    """The Gauss rule of `YEAR_NODES` that has the same moments as these many (Golub and Welsch)."""
+    """Condense many nodes into a Gauss rule of `YEAR_NODES` with the same moments (Golub and Welsch)."""
     weight = np.exp(log_weight)
     basis, _ = np.linalg.qr(
         np.sqrt(weight)[:, None] * np.vander(age - age.mean(), YEAR_NODES, increasing=True)

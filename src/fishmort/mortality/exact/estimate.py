@@ -65,9 +65,9 @@ class ExactEstimate:
 
     @cached_property
     def inverse(self) -> Floats | None:
-        """The inverse of the observed information, or of the expected if the observed is not positive.
+        """The inverse of the observed information.
 
-        That happens on a bound, or at a kink.
+        On a bound or at a kink that may not be positive definite, and the expected information is used.
         """
         if self.expected_inverse is None or self.on_bound[0]:
             return self.expected_inverse
@@ -94,14 +94,17 @@ class ExactEstimate:
 
     @cached_property
     def tic(self) -> float:
-        """AIC with `trace(H^-1 V)` for the number of parameters. One on a bound counts as the others do."""
+        """Takeuchi's criterion, which is AIC with `trace(H^-1 V)` in place of the number of parameters.
+
+        A parameter on a bound counts for as much as the average free one.
+        """
         if self.V is None or self.inverse is None or not self.free.any():
             return self.aic
         each = float(np.trace(self.inverse @ self.V)) / int(self.free.sum())
         return 2 * self.nll + 2 * each * int(self.estimated.sum())
 
     def holding(self, held: dict[int, float], start: Floats) -> Optimum:
-        """The optimum with some of x held."""
+        """Refit from `start`, with the parameters at the positions in `held` fixed at its values."""
         lower, upper = self.lower.copy(), self.upper.copy()
         for k, value in held.items():
             lower[k] = upper[k] = value

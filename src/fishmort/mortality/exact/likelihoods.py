@@ -18,16 +18,16 @@ class Likelihood(Protocol):
     def __call__(self, x: Floats) -> tuple[float, Floats, Floats]: ...
 
     def own_parameters(self, x: Floats) -> Floats:
-        """A row for each parameter besides the rates: its start, its two bounds and its largest step."""
+        """The parameters besides the rates, a column each: start, lower bound, upper bound, largest step."""
 
     def score_variance(self, x: Floats) -> Floats | None:
         """The variance of the score, for a sandwich covariance. None if the sample is not weighted."""
 
     def proportions(self, x: Floats) -> tuple[Floats, Ints]:
-        """`P[gear, year, age]`, and the number of the group of cells over which each sums to 1."""
+        """The fitted proportions `P[gear, year, age]`, and each cell's group, within which P sums to 1."""
 
     def log_sizes(self, x: Floats, caught: Floats) -> Floats:
-        """Each cohort's numbers in its first cell, given its observed catch in numbers."""
+        """The log of each cohort's numbers in its first cell, given its observed catch in numbers."""
 
 
 class Survival:

@@ -22,12 +22,11 @@ def about_as_good(candidates: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What shows whether an exact method fits the data.
+    """The evidence on whether an exact method fits the data.
 
-    `M` is its row of the parameters. At most one of the others is given, and only if M has an interval.
-
-    `candidates` are the selectivities that were tried. `better` is the best of them and the one that was
-    named.
+    `M` is M's row of the table of parameters. If several selectivities were tried, `candidates` has a row for
+    each. If the user named one, `better` has two rows: the best of all the forms, and then the named one.
+    At most one of these two tables is given, and only if M has an interval.
     """
 
     M: pd.Series
@@ -49,7 +48,7 @@ class Evidence:
         return widened(self.M, self.overdispersion) if self._overdispersed else None
 
     def _rivals(self) -> pd.DataFrame | None:
-        """The selectivities between which M moves by more than its interval, from the lowest M."""
+        """The rival selectivities in order of M, if M differs between them by more than its interval."""
         lower, upper = self.M["lower"], self.M["upper"]
         if self.better is not None:
             moves = (

@@ -15,7 +15,10 @@ CURVE_POINTS = 17
 
 
 def cutoff(fitted: ExactEstimate) -> float:
-    """How far the nll may rise within a 95% interval: 1.92, times M's sandwich over its Hessian variance."""
+    """How far the nll may rise within the 95% interval of M.
+
+    That is 1.92, scaled for weighted samples by M's sandwich variance over its Hessian variance.
+    """
     ratio = (
         fitted.covariance[0, 0] / fitted.inverse[0, 0] if fitted.inverse is not None and fitted.free[0] else 1
     )
@@ -71,7 +74,10 @@ def _walk(fitted: ExactEstimate, values: Floats, ceiling: float, beyond: float) 
 
 
 def _crossing(fitted: ExactEstimate, path: list[Optimum], rise: float) -> float:
-    """Where the profile last passes the cutoff, by false position on its root, which is nearly straight."""
+    """The M at which the profile last passes the cutoff.
+
+    The search interpolates the square root of the profile, which is nearly straight.
+    """
     last = max(n for n, point in enumerate(path) if point.nll <= fitted.nll + rise)
     if last == len(path) - 1:
         return float(path[last].x[0])

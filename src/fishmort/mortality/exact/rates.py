@@ -69,8 +69,11 @@ class Rates:
         return starts
 
     def at(self, x: Floats) -> tuple[Floats, Floats]:
-        """`rate[gear, age]`, which is F at the fleet's mean effort, and the derivatives `[k, gear,
-        age]` of its log."""
+        """The rates of fishing at x, and their derivatives.
+
+        `rate[gear, age]` is F at the fleet's mean effort, and `slopes[k, gear, age]` is the derivative of its
+        log by parameter k.
+        """
         shape = (len(self.forms), self.samples.widths.size)
         rate, slopes = np.empty(shape), np.zeros((self.size, *shape))
         for n, (gear, form, own) in enumerate(zip(self.samples.gears, self.forms, self.curves, strict=True)):

@@ -29,7 +29,7 @@ def _fit_survival(sample: Batch, _: Any) -> Batch:
 
 
 def _compare_survival(_: Batch, sample: Batch, population: Batch, __: Any) -> Batch:
-    """The nll at the true parameters, and the multinomial's at the true proportions within each year."""
+    """Columns for the survival nll at the true parameters, and the multinomial nll at the true shares."""
     from fishmort.fishing.weighting import catch_weights
     from fishmort.survival.stack import nll_at
 
@@ -84,7 +84,7 @@ def _warm_multinomial() -> None:
 
 
 def _usable_part(fishery: "Fishery") -> "Fishery":
-    """What a user would be left with: the fleets that have effort, and the samples that have a catch."""
+    """The part of a fishery that an exact method can fit: fleets with effort, and samples with a catch."""
     counts = np.where((np.asarray(fishery.catch) > 0)[:, :, None], fishery.counts, np.nan)
     kept = np.flatnonzero(~np.isnan(fishery.effort[:, 0]) & (np.nansum(counts, axis=(1, 2)) > 0))
     if not kept.size:

@@ -1,4 +1,4 @@
-"""A fit to a user's table, in words."""
+"""Puts a fit to a user's data into words."""
 
 import math
 from collections.abc import Callable

@@ -42,7 +42,7 @@ def _fitted(fishery: Fishery, options: FitOptions) -> tuple[list[NamedParameter]
 
 
 def _ends(named: list[NamedParameter], found: ProfiledFit) -> dict[str, str]:
-    """The parameters that ended on a bound, and on which."""
+    """The names of the parameters that ended on a bound, each with "lower" or "upper"."""
     sides = {each.name: naming.on_bound(each, found.best.solution, found.model.bounds) for each in named}
     return {name: side for name, side in sides.items() if side}
 

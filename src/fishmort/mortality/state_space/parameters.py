@@ -47,7 +47,7 @@ class NamedParameter:
         return float((solution.x if isinstance(self.place, int) else solution.errors)[self.place])
 
     def ends(self, bounds: Bounds) -> tuple[Floats, Floats]:
-        """The arrays that hold its bounds."""
+        """The arrays of lower and upper bounds in which this parameter has its `place`."""
         return (bounds.lower, bounds.upper) if isinstance(self.place, int) else (bounds.least, bounds.most)
 
 
@@ -127,7 +127,10 @@ def bounds_of(
 
 
 def on_bound(each: NamedParameter, solution: Solution, bounds: Bounds) -> str:
-    """`lower` or `upper`, if a parameter was estimated and ended there. An error of zero does not count."""
+    """The bound on which an estimated parameter ended, "lower" or "upper", or else "".
+
+    The sizes of the errors never count as on a bound, since an error of zero is a valid estimate.
+    """
     lower, upper = (ends[each.place] for ends in each.ends(bounds))
     if not isinstance(each.place, int) or lower == upper or lower + 1e-9 < each.x(solution) < upper - 1e-9:
         return ""
@@ -135,7 +138,10 @@ def on_bound(each: NamedParameter, solution: Solution, bounds: Bounds) -> str:
 
 
 def table(named: list[NamedParameter], solution: Solution, bounds: Bounds) -> pd.DataFrame:
-    """A row for each parameter. What is held or on a bound has no standard error, nor have the errors."""
+    """The table of parameters, with a row for each.
+
+    There is no standard error for one that is held or on a bound, nor for the sizes of the errors.
+    """
     rows = {}
     for each in named:
         x, value, spread = each.x(solution), each.parameter.to_value, math.nan

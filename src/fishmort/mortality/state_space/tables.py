@@ -27,7 +27,10 @@ def fit_to_data(fishery: Fishery, solution: Solution) -> pd.DataFrame:
 
 
 def _log_se(model: StateSpaceModel, solution: Solution, first: int) -> tuple[Floats, Floats]:
-    """Selectivity `[fleet, year, age]`, and the standard error of log F (`first` is 0) or of log s (1)."""
+    """Selectivity `[fleet, year, age]`, and the standard error of a logarithm in each of those cells.
+
+    That is of log F if `first` is 0, and of log selectivity if `first` is 1.
+    """
     s, slopes, places = selectivities(model.data, solution.x)
     slopes, places = slopes[..., first:], places[..., first:]
     covariance = solution.covariance[places[..., :, None], places[..., None, :]]
@@ -46,7 +49,7 @@ def fishing_mortality(fishery: Fishery, model: StateSpaceModel, solution: Soluti
 
 
 def fishing(fishery: Fishery, model: StateSpaceModel, solution: Solution) -> pd.DataFrame:
-    """By fleet and year: F before selectivity, what effort alone would make it, and the catch and its fit."""
+    """A row for each fleet and year: F before selectivity, F from effort alone, the catch and its fit."""
     layout, x, fished = model.layout, solution.x, model.data.fished
     F = from_log(np.exp(x[layout.log_F]) * fished, np.sqrt(np.diag(solution.covariance))[layout.log_F])
     q, creep = (x[layout.own[:, [k]]] for k in (at.LOG_Q, at.CREEP))

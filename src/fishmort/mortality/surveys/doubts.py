@@ -76,7 +76,7 @@ def _second_optimum(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _farthest(fit: SurveyFit, refits: pd.DataFrame) -> pd.Series | None:
-    """The farthest of these refits to fewer data that is outside the interval, and further than chance.
+    """The refit whose M lies farthest outside the fit's interval, if any does so by more than chance.
 
     A refit shares its data with the whole fit, so the variance of their difference is that of the refit less
     that of the whole.
@@ -130,7 +130,7 @@ def _no_fishing(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _missing_catch(fit: SurveyFit) -> Iterator[Concern]:
-    """A high M is no surprise if the assessment or the second opinion expects as much."""
+    """Doubt an M so high that missing catch is as likely, unless the assumed M or second opinion agrees."""
     opinion = stated_opinion(fit.model.longevity, fit.model.prior)
     expected = max(HIGH_M, fit.assumed.M if fit.assumed else 0, opinion.upper if opinion else 0)
     if fit.M.estimate > expected:

@@ -80,7 +80,7 @@ def _tables(stock: AssessedStock, options: FitOptions, found: SurveyOptimum) -> 
 
 
 def _tested(fit: SurveyFit, assumed: float) -> AssumedM:
-    """An end of the interval that is missing, or is only a bound, cannot exclude anything."""
+    """Test the assumed M against the interval. An end that is missing, or only a bound, excludes nothing."""
     M, (least, most) = fit.M, doubts.bounds_of_M(fit)
     if M.lower <= assumed <= M.upper:
         return AssumedM(assumed, False)

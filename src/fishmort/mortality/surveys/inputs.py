@@ -17,7 +17,7 @@ from fishmort.surveys.parameters import ModelName, SurveyModel, limits, named_by
 
 
 def age_range(first: int, last: int) -> str:
-    """Such as `ages 2 to 4`, or `age 5`."""
+    """A range of ages in words, such as `ages 2 to 4` or `age 5`."""
     return f"ages {first} to {last}" if first < last else f"age {first}"
 
 
@@ -29,7 +29,10 @@ def most_caught_age(stock: AssessedStock) -> int:
 
 
 def adult_ages(stock: AssessedStock) -> Flags:
-    """`[age]`: from the middle of the range, or from one past the most caught age if that is later."""
+    """Mark the adult ages, as `[age]`.
+
+    They start at the middle of the range of ages, or one past the most caught age if that is later.
+    """
     first, last = stock.ages[[0, -1]]
     return np.asarray(stock.ages >= min(max(math.ceil((first + last) / 2), most_caught_age(stock) + 1), last))
 
@@ -45,7 +48,10 @@ def has_pattern(stock: AssessedStock) -> bool:
 
 
 def well_fished_ages(stock: AssessedStock) -> tuple[int, int]:
-    """From the most caught age to the last but one, whose F the last age shares."""
+    """The first and last of the well-fished ages: the most caught age, and the last age but one.
+
+    The last age is left out because it shares the F of the one before.
+    """
     first = most_caught_age(stock)
     return first, max(int(stock.ages[-2]), first)
 
@@ -57,7 +63,11 @@ def most_peels(stock: AssessedStock) -> int:
 
 
 def survey_data(stock: AssessedStock, whole: AssessedStock | None = None) -> SurveyData:
-    """The stock's arrays. If it was cut from a `whole`, M and the surveys' numbers mean the same there."""
+    """The stock's arrays, as the kernel takes them.
+
+    If the stock was cut from a `whole`, each survey keeps its number there, and the pattern of M keeps its
+    scale, so that the parameters of the two fits mean the same.
+    """
     whole = whole or stock
     index = np.full((len(whole.surveys), *stock.catch_at_age.shape), np.nan)
     index[[whole.survey_names.index(name) for name in stock.survey_names]] = stock.index
@@ -73,7 +83,7 @@ def survey_data(stock: AssessedStock, whole: AssessedStock | None = None) -> Sur
 
 
 def survey_model(options: FitOptions) -> SurveyModel:
-    """The method, and what the user holds or bounds."""
+    """The kernel's model for these options: the method, and what the user holds or bounds."""
     return SurveyModel(cast(ModelName, options.method), options.fix, options.bound)
 
 

@@ -25,7 +25,10 @@ def refit(
     whole: AssessedStock | None = None,
     start: SurveyOptimum | None = None,
 ) -> Row:
-    """M, its standard error and the status. `start` is the fit to the `whole` that the stock was cut from."""
+    """Fit without a profile, and give M, its standard error and the status as one row.
+
+    If the stock was cut from a `whole`, `start` is the fit to that.
+    """
     if not stock.surveys:
         return {"M": math.nan, "M_se": math.nan, "status": "failed"}
     data = survey_data(stock, whole)
@@ -49,7 +52,11 @@ def _changes(stock: AssessedStock) -> Iterator[tuple[str, str, AssessedStock]]:
 
 
 def refits(stock: AssessedStock, options: FitOptions, found: SurveyOptimum) -> pd.DataFrame:
-    """M without each survey, without the assumed pattern, and, if ages were summed, with two more summed."""
+    """The table of M from changed data, with a row for each refit.
+
+    The changes are to leave out each survey, to drop the assumed pattern of M, and, if old ages were summed
+    into a plus group, to start that group two ages earlier.
+    """
     rows = [
         {"kind": kind, "refit": label, **refit(changed, options, stock, found)}
         for kind, label, changed in _changes(stock)

@@ -19,7 +19,10 @@ def fleet_names(stock: AssessedStock) -> list[str]:
 
 
 def parameters(found: SurveyOptimum) -> pd.DataFrame:
-    """M has its profile interval. A fit that cannot be used has neither standard errors nor intervals."""
+    """The table of parameters, in which M has its profile interval.
+
+    A fit that cannot be used has neither standard errors nor intervals.
+    """
     rows = {name: each[: len(PARAMETER_COLUMNS)] for name, each in found.parameters.items()}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=PARAMETER_COLUMNS)
     table.loc["M", ["lower", "upper"]] = found.interval
@@ -29,7 +32,7 @@ def parameters(found: SurveyOptimum) -> pd.DataFrame:
 
 
 def fit_to_data(stock: AssessedStock, found: SurveyOptimum) -> pd.DataFrame:
-    """A row for each value that was fitted. `expected` includes the year effect, a logarithm."""
+    """A row for each value that was fitted. `year_effect` is on the log scale, and is in `expected`."""
     observed = np.concatenate([stock.catch_at_age[None], stock.index])
     cells = fleet, year, age = np.nonzero(observed > 0)
     place = {"fleet": np.array(fleet_names(stock))[fleet], "year": stock.years[year], "age": stock.ages[age]}
@@ -87,7 +90,10 @@ def fishing_mortality(stock: AssessedStock, found: SurveyOptimum) -> pd.DataFram
 
 
 def advice(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) -> pd.DataFrame:
-    """Along the profile: each series in the last year of catch, and that over the series' mean."""
+    """A row for each M of the profile, with mean F and spawning biomass in the last year of catch.
+
+    Each is also given relative to its mean over all the years.
+    """
     marked, rows = marked_points(found, assumed), []
     for at in found.profile:
         names = [name for name, point in marked.items() if point is at]
@@ -99,7 +105,7 @@ def advice(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) ->
 
 
 def pull(stock: AssessedStock, found: SurveyOptimum) -> pd.DataFrame:
-    """Along the profile: each source's part of the nll, less its part at the best fit."""
+    """A row for each source and M of the profile: that source's nll, less its nll at the best fit."""
     sources, best = [*fleet_names(stock), PROCESS], np.append(found.best.fleet_nll, found.best.process_nll)
     rows = [
         (source, at.M, rise)

@@ -26,7 +26,7 @@ Fitted = tuple[int, float, Floats, Floats]  # status, nll, estimates and their s
 def _each(
     fit: Callable[["AgedFish", Survey], Fitted], names: Sequence[str]
 ) -> Callable[[Batch, Survey], Batch]:
-    """Fit one replicate after another. A sample that cannot be fitted is a failure with a message."""
+    """Make a batch's fit from that of one replicate. An InputError becomes a failed fit with a message."""
 
     def fit_batch(seen: Batch, survey: Survey) -> Batch:
         from fishmort.growth.model.tally import AgedFish

@@ -19,7 +19,7 @@ def logistic(inflection: Any, width: Any) -> dict[str, Any]:
 
 
 def true_stock(years: int, max_age: int, platoon_cv: float) -> dict[str, Any]:
-    """The keys of a model file, but for M, recruitment and the fleets. Years run from 1."""
+    """The stock as a model file states it, without M, recruitment and the fleets. Years run from 1."""
     apart = math.sqrt(2) * platoon_cv * L_INF
     return {
         "structure": "age-size",

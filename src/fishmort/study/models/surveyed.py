@@ -86,7 +86,7 @@ def _selectivity(age: Floats, a50: Floats, beta: Floats, dome: float) -> Floats:
 
 
 def _fishing(s: Surveyed, streams: Streams, age: Floats, beta: Floats) -> Floats:
-    """F, `[replicate, year, age]`."""
+    """Fishing mortality, as `[replicate, year, age]`."""
     history = np.interp(np.linspace(0, 1, s.years), [0, TURN, 1], HISTORIES[s.history])
     full = s.peak_F.draw(streams, "peak_F") * history * lognormal_error(streams, "F error", s.F_cv, s.years)
     walk = s.drift * streams.normal("drift", s.years).cumsum(axis=1)
@@ -95,7 +95,7 @@ def _fishing(s: Surveyed, streams: Streams, age: Floats, beta: Floats) -> Floats
 
 
 def _numbers(s: Surveyed, streams: Streams, Z: Floats) -> Floats:
-    """N, `[replicate, year, age]`. Before the first year, the stock has long had that year's Z."""
+    """Numbers at age, as `[replicate, year, age]`. The stock starts as if it had long had its first Z."""
     first = s.recruitment.draw(streams, "first cohorts", s.ages) * np.exp(Z[:, 0] - Z[:, 0].cumsum(axis=1))
     first[:, -1] /= np.maximum(-np.expm1(-Z[:, 0, -1]), 0.01)
     # Its mean is 0 on the scale of Z, so that `M_true` stays the mean rate of natural deaths.

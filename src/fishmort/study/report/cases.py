@@ -1,4 +1,4 @@
-"""The one rule for what a study's findings and figures keep apart, and for which of many they show.
+"""Splits a study's results into cases, and chooses which to describe or draw when there are many.
 
 An axis of the grid is the user's question, and so is a named scenario, so each value is answered by itself.
 Only `cohorts` and `ages` are pooled. A topic reads its results through the cases that this module gives it.
@@ -58,14 +58,17 @@ def _grouped(labels: Sequence[dict[str, Any]]) -> list[Case]:
 
 
 def cases(tables: StudyTables, along: Collection[str] = ()) -> list[Case]:
-    """Each combination of the axes, but for those that the caller will itself set out `along` a case."""
+    """Make a case for each combination of the axes' values.
+
+    The axes in `along` do not split cases, since the caller sets their values out within each case.
+    """
     return _grouped(
         [{axis: value for axis, value in own.items() if axis not in along} for own in tables.distinctions]
     )
 
 
 def sample_sizes(tables: StudyTables, case: Case) -> dict[int, int]:
-    """The row of each sample size, from the smallest, in a case that was made along them."""
+    """Map each sample size, from the smallest, to its row. The case must have been made `along` SIZE."""
     return dict(sorted((tables.settings(row).sample_size, row) for row in case.rows))
 
 
@@ -134,7 +137,7 @@ def left_out(tables: StudyTables, shown: Sequence[Case], along: Collection[str] 
 def to_draw(
     tables: StudyTables, among: Sequence[Case], most: int, noun: str = "cases"
 ) -> tuple[list[Case], str]:
-    """The leading cases in the order of the grid, and what a figure must say if they are not all."""
+    """Choose up to `most` cases for a figure, in the grid's order, with a footnote if some are left out."""
     shown = sorted(leading(tables, among, most), key=lambda case: case.rows[0])
     note = f"Shown: {len(shown)} of {len(among):,} {noun}, the worst and those that differ most."
     return shown, note if len(shown) < len(among) else ""
@@ -142,7 +145,10 @@ def to_draw(
 
 @dataclass(frozen=True)
 class Sweep:
-    """A figure's cases, each set out along one axis, which has no name if they have one value each."""
+    """The cases of a figure, each set out along the `values` of one axis.
+
+    The axis is "" if there is none to set them out along. `note` says what was left out, if anything.
+    """
 
     axis: str
     values: list[Any]

@@ -1,4 +1,4 @@
-"""A study in a few lines: the aim, data, estimands, methods and measures of Morris, White and Crowther."""
+"""Describes a study's aim, data, estimands, methods and measures, as Morris, White and Crowther advise."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

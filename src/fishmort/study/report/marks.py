@@ -140,7 +140,7 @@ def measured_along(
 
 
 def _rows_named(axes: Axes, names: Sequence[str], ideal: float) -> None:
-    """A band for each name, from the top, and a line at the `ideal` value."""
+    """Give each name a horizontal band, from the top down, and draw a line at the `ideal` value."""
     axes.set_yticks(range(len(names)), [textwrap.fill(name.replace("_", " "), 30) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     for row in range(0, len(names), 2):

@@ -28,7 +28,10 @@ GUIDE = (
 
 
 def with_errors(title: str, values: pd.Series, errors: pd.Series) -> tuple[str, list[str]]:
-    """A column's heading and cells. The last decimal is the first digit of its smaller Monte Carlo errors."""
+    """Format a column of values with their Monte Carlo errors, and return its heading and its cells.
+
+    Values are rounded to the first significant digit of the smaller errors.
+    """
     known, sizes = (
         errors[np.isfinite(errors) & (errors > 0)],
         values.abs()[np.isfinite(values) & (values != 0)],
@@ -51,7 +54,7 @@ def with_errors(title: str, values: pd.Series, errors: pd.Series) -> tuple[str, 
 def _readable(
     rows: pd.DataFrame, before: list[str], measures: dict[str, str], after: list[str]
 ) -> pd.DataFrame:
-    """Each measure in one column with its error."""
+    """A table to read: the columns `before`, each measure with its error in brackets, and those `after`."""
     shown = {name.replace("_", " "): rows[name].tolist() for name in before}
     for name, title in measures.items():
         scale, unit = (100, " (%)") if name in SHARES else (1, "")

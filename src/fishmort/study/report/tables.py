@@ -105,7 +105,7 @@ class StudyTables:
 
     @cached_property
     def strengths(self) -> list[str]:
-        """The settings that a named scenario changes, and that take several values within one."""
+        """The settings that a named scenario varies over several values, such as a weak and a strong dome."""
         return [axis for axis in self.varied if axis in self.named]
 
     def strength_of(self, rows: pd.DataFrame) -> list[str]:
@@ -125,7 +125,7 @@ class StudyTables:
         return [n for n, method in enumerate(self.study.methods) if len(self.summary(parameter, method))]
 
     def label(self, method: Method) -> str:
-        """Only as much of a method's name as tells it from the others."""
+        """The shortest name that tells a method from the study's others: its strategy, estimator or both."""
         if len(self.study.config.estimators) == 1 and len(self.study.model.strategies) > 1:
             return method.strategy
         once = sum(other.estimator == method.estimator for other in self.study.methods) == 1

@@ -30,7 +30,10 @@ def _counts(status: Any) -> dict[str, int]:
 
 
 def performance(fits: FitsColumns) -> pd.DataFrame:
-    """The table of measures, with a row for each parameter, method and group of scenarios, at two levels."""
+    """The table of measures, with a row for each parameter, method and group of scenarios.
+
+    At the `level` "scenario" each scenario is a group, and "summary" pools over cohorts and ages.
+    """
     levels = {"summary": fits.summary_axes, "scenario": fits.study.axes}
     rows = []
     # If every fit failed there is no parameter, but the failures are still counted.

@@ -55,7 +55,7 @@ def profile(result: SurveyFit) -> Figure:
 
 
 def advice(result: SurveyFit) -> Figure:
-    """Mean F and spawning biomass in the last year along M, as they are and over their series' means."""
+    """Draw the last year's mean F and spawning biomass against M, both plain and over their means."""
     rows, year = result.tables["advice"], result.fishery.last_catch_year
     names = [name for name in SERIES if name in rows]
     figure, axes = panels(2 * len(names), columns=2, height=2.1, sharex=True)

@@ -1,4 +1,4 @@
-"""A fit to surveys in words, and as the terminal shows it."""
+"""Puts a fit to surveys into words, and lays it out for the terminal."""
 
 import math
 

@@ -146,7 +146,7 @@ def _M_by_year_and_age(s: FittedSurveys) -> Floats:
 
 
 def _dome(s: FittedSurveys, seen: Flags) -> Floats:
-    """`[age]`: what is left of a survey's catchability, which falls from the middle of its ages on."""
+    """The factor `[age]` on a survey's catchability, which falls from the middle of its ages on."""
     ages = np.flatnonzero(seen.any(axis=0))
     return np.asarray(np.exp(-s.extra_dome * np.maximum(np.arange(seen.shape[1]) - np.median(ages), 0)))
 

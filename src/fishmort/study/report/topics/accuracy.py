@@ -1,4 +1,4 @@
-"""What a study of age samples found about M and Z, in words."""
+"""Puts into words what a study of age samples found about M and Z."""
 
 import math
 from collections import defaultdict

@@ -41,7 +41,7 @@ def estimators(tables: StudyTables) -> Figure:
 
 
 def _outcomes(rows: pd.DataFrame, sizes: list[int], first: str) -> list[str]:
-    """Where the `first` method wins and loses, from a row for each sample size."""
+    """Clauses on the sample sizes at which the `first` method wins and loses. `rows` has one for each."""
     outcomes = {
         rows["estimator"].iloc[0]: f"{first} wins",
         rows["other_estimator"].iloc[0]: f"{first} loses",

@@ -35,7 +35,10 @@ MOST_BINS = 12
 
 
 def _bins(truth: Floats, width: float) -> tuple[Floats, float]:
-    """Centres and their width: `width` where that gives 2 to 12 bins, and otherwise a round one that does."""
+    """The centres and the width of the bins of a true value.
+
+    The width is the one given if that makes 2 to 12 bins, and otherwise a round one that does.
+    """
     low, high = float(np.nanmin(truth)), float(np.nanmax(truth))
     if high - low <= 1e-9 * abs(high):
         return np.array([low]), abs(low) / 2 or width

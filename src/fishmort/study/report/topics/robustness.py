@@ -108,7 +108,10 @@ def _compared(tables: StudyTables, case: Case) -> Iterator[str]:
 
 
 def _where(varied: str, strengths: list[str], bad: list[int], coverage: list[float]) -> tuple[int, str]:
-    """The strength from which all are `bad` if there is one, and otherwise the worst, with its words."""
+    """Choose the strength at which to report a failure, and return its position and a phrase naming it.
+
+    It is the first of the `bad` ones if all that follow are bad too, and otherwise the worst.
+    """
     if not varied:
         return 0, ""
     if " / " not in varied and bad == list(range(bad[0], len(strengths))):
@@ -119,7 +122,7 @@ def _where(varied: str, strengths: list[str], bad: list[int], coverage: list[flo
 
 
 def _broken(tables: StudyTables, case: Case, label: str, measured: list[dict[str, Any]]) -> Iterator[str]:
-    """The scenarios in which one method's intervals fail, and those in which they hold."""
+    """Sentences on the scenarios in which one method's intervals fail, and on those in which they hold."""
     scenarios, broken, sound = defaultdict(list), [], []
     for row in case.rows:
         scenarios[_name(tables, row).replace("_", " ")].append(row)

@@ -56,7 +56,7 @@ def _outcome(measured: Measured) -> str:
 
 
 def _across(tables: StudyTables, most_cases: int) -> Sweep:
-    """The cases, set out along the first case's first short axis. If it has none, each has one value."""
+    """Set the cases out along the first axis that has few enough values, or along none if none has."""
     for axis in tables.distinctions[0]:
         values = list(dict.fromkeys(labels[axis] for labels, _ in tables.groups))
         if axis != "scenario" and len(values) <= MOST_VALUES:
@@ -68,10 +68,10 @@ def _across(tables: StudyTables, most_cases: int) -> Sweep:
 
 
 def _in_full(tables: StudyTables) -> Sweep:
-    """The few cases that are described in full.
+    """Choose the few cases that are described in full.
 
-    Where every case along the axis is a named scenario, they are the first, which the others usually build
-    on. Otherwise they are the leading cases.
+    If the cases differ only in their named scenario, the first few are chosen, since the others usually build
+    on those. Otherwise the leading cases are.
     """
     drawn = _across(tables, len(tables.groups))
     if (
@@ -151,7 +151,7 @@ def error_and_coverage(tables: StudyTables) -> Figure:
 
 
 def _overview(tables: StudyTables, label: str, part: Case, measured: list[Measured]) -> str:
-    """In how many of a part's cases a method's intervals are of use, and in which they mislead."""
+    """Say in how many of a part's cases a method's intervals are of use, and in which they mislead."""
     outcomes = [_outcome(measured[row]) for row in part.rows]
     if set(outcomes) == {"unknown"}:
         return ""

@@ -11,7 +11,7 @@ from fishmort.mortality.options import FitOptions
 
 if TYPE_CHECKING:
     from fishmort.surveys.data import SurveyData
-    from fishmort.surveys.parameters import ModelName
+    from fishmort.surveys.parameters import ModelName, SurveyModel
 
 SECONDS_A_CELL = {"surveys": 4e-5, "surveys_sam": 1.5e-5}  # of the catch and the surveys together
 
@@ -42,16 +42,34 @@ def _warm() -> None:
     _fit_one("surveys", numbers, numbers[None, ::-1], np.zeros(1))
 
 
-def _fit_copy(data: "SurveyData", options: FitOptions) -> Row:
-    from fishmort.mortality.surveys.copies import fit_copy
+def _model(data: "SurveyData", options: FitOptions) -> "SurveyModel":
+    """The user's model, without the held values and bounds of parameters that this method lacks."""
+    from fishmort.mortality.surveys.inputs import survey_model
+    from fishmort.surveys.parameters import SurveyModel, named_by, parameter_names
 
-    return fit_copy(data, options)
+    model = survey_model(options)
+    names = parameter_names(data, model.method)
+    return SurveyModel(
+        model.method,
+        {key: value for key, value in model.fixed.items() if named_by(key, names)},
+        {key: ends for key, ends in model.bounds.items() if named_by(key, names)},
+    )
+
+
+def _fit_copy(data: "SurveyData", options: FitOptions) -> Row:
+    """M with its standard error, the patterns in the residuals, and the optimum for `_interval_holds`."""
+    from fishmort.surveys.diagnostics import patterns
+    from fishmort.surveys.self_test import resumable_fit
+
+    found, optimum = resumable_fit(data, _model(data, options))
+    row = {"status": found.status, "M_hat": found.M, "M_se": found.se}
+    return row | patterns(found) | optimum._asdict()
 
 
 def _interval_holds(data: "SurveyData", options: FitOptions, fitted: Row, M: float) -> bool:
-    from fishmort.mortality.surveys.copies import interval_holds
+    from fishmort.surveys.self_test import Resumable, holds
 
-    return interval_holds(data, options, fitted, M)
+    return holds(data, _model(data, options), Resumable(*(fitted[name] for name in Resumable._fields)), M)
 
 
 def in_studies(method: "ModelName") -> InStudies["SurveyData"]:

@@ -89,9 +89,9 @@ class Results(Result, Mapping[str, pd.DataFrame]):
         return len(TABLES)
 
 
-def read_table(path: Path, columns: list[str] | None = None) -> pd.DataFrame:
+def read_table(path: Path) -> pd.DataFrame:
     with store.opened(path) as file:
-        return file.read(columns, use_threads=False).to_pandas()
+        return file.read(use_threads=False).to_pandas()
 
 
 def about_fits(outdir: Path) -> dict[str, Any]:

@@ -37,11 +37,11 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], about: Mapp
 
 
 @contextmanager
-def opened(path: Path, **options: Any) -> Iterator[pq.ParquetFile]:
+def opened(path: Path) -> Iterator[pq.ParquetFile]:
     """A Parquet file whose pages are checked as they are read."""
     with path.open("rb") as source:
         try:
-            yield pq.ParquetFile(source, page_checksum_verification=True, **options)
+            yield pq.ParquetFile(source, page_checksum_verification=True)
         except (pa.ArrowException, OSError, UnicodeDecodeError):
             raise Damaged(path) from None
 

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishmort.mortality.report import page as shared
+from fishmort.mortality.report.page import main_table as main_table
 from fishmort.mortality.state_space.report import opinions
 from fishmort.mortality.surveys.inputs import age_range
 from fishmort.mortality.surveys.report import figures as draw
@@ -92,11 +93,6 @@ def sections(result: SurveyFit) -> list[Section]:
         found.append(Section("Fit to the data", _fit_to_data(tables["fit"])))
         found.append(Section("Parameters", _parameters(result)))
     return [section for section in found if section.blocks]
-
-
-def main_table(result: SurveyFit) -> pd.DataFrame:
-    """The parameters."""
-    return shared.main_table(result)
 
 
 def figures(result: SurveyFit) -> dict[str, Figure]:

@@ -77,7 +77,7 @@ def _badness(tables: StudyTables) -> Floats:
 
     These are of mortality, if the study estimates any.
     """
-    parameters = [name for name in ("M", "Z") if name in tables.fits.parameters] or tables.fits.parameters
+    parameters = tables.mortalities or tables.fits.parameters
     columns = [np.zeros(len(tables.groups))]
     for parameter in parameters:
         for method in tables.methods_of(parameter):

@@ -168,6 +168,15 @@ def side_by_side(
     return figure
 
 
+def measures_of_M(tables: StudyTables, rows: list[int], names: Sequence[str], note: str) -> Figure:
+    """Draw each method's errors and coverage of M side by side, with a named band for each of the `rows`."""
+    methods = tables.methods_of("M")
+    measured = [tables.summary("M", tables.study.methods[method]).iloc[rows] for method in methods]
+    figure = side_by_side(names, measured, [look(tables, method) for method in methods], list(MEASURES))
+    footnote(figure, "", note)
+    return figure
+
+
 def reference(axes: Axes, value: float) -> None:
     """Draw a dashed line across the panel, at the value that a perfect method would have."""
     axes.axhline(value, color=GREY, linewidth=0.8, linestyle="--", zorder=0)

@@ -120,6 +120,11 @@ class StudyTables:
         """The `axes`, without those that only repeat what a scenario's name says."""
         return [axis for axis in axes if axis not in self.named or axis in self.strengths or axis in POOLED]
 
+    @property
+    def mortalities(self) -> list[str]:
+        """Which of M and Z the study estimates."""
+        return [name for name in ("M", "Z") if name in self.fits.parameters]
+
     def methods_of(self, parameter: str) -> list[int]:
         """The positions of the methods that estimate this parameter."""
         return [n for n, method in enumerate(self.study.methods) if len(self.summary(parameter, method))]

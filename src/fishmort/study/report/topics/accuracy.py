@@ -30,7 +30,8 @@ def _intervals(rows: pd.DataFrame) -> str:
     return f"Its 95% intervals cover {covers}{', which is too few' if short else ''}."
 
 
-def _direction(error: float, uncertainty: float) -> str:
+def clear_direction(error: float, uncertainty: float) -> str:
+    """Say "too high" or "too low" if an error is clearly beyond its Monte Carlo error, or else nothing."""
     return "" if not abs(error) > CLEAR * uncertainty else "too high" if error > 0 else "too low"
 
 
@@ -39,8 +40,8 @@ def _differ(first: Floats, last: Floats) -> bool:
     if min(first.size, last.size) < FEWEST:
         return False
     (one, one_se), (other, other_se) = median(first), median(last)
-    biased = _direction(one, one_se) or _direction(other, other_se)
-    return bool(biased and _direction(one - other, math.hypot(one_se, other_se)))
+    biased = clear_direction(one, one_se) or clear_direction(other, other_se)
+    return bool(biased and clear_direction(one - other, math.hypot(one_se, other_se)))
 
 
 def _bias(parameter: str, truth: Floats, errors: Floats) -> str:
@@ -56,12 +57,12 @@ def _bias(parameter: str, truth: Floats, errors: Floats) -> str:
     thirds = {f"below {low:.2g}": errors[truth < low], f"above {high:.2g}": errors[truth > high]}
     if _differ(*thirds.values()):
         parts = (
-            f"{_direction(*median(own)) or 'about right'} where the truth is {where} "
+            f"{clear_direction(*median(own)) or 'about right'} where the truth is {where} "
             f"({prefix}{np.median(own):+z.3f})"
             for (where, own), prefix in zip(thirds.items(), ("median error ", ""), strict=True)
         )
         return f"{parameter} runs {', and '.join(parts)}"
-    direction = _direction(error, uncertainty)
+    direction = clear_direction(error, uncertainty)
     verdict = f"{parameter} runs {direction}" if direction else f"no clear bias in {parameter}"
     return f"{verdict} (median error {error:+z.3f} \N{PLUS-MINUS SIGN} {uncertainty:.3f})"
 
@@ -110,17 +111,12 @@ def _accuracy(tables: StudyTables, parameter: str, shown: list[Case]) -> Iterato
             yield "".join([subject, *(f", and {case.place}" for case in others), finding])
 
 
-def mortalities(tables: StudyTables) -> list[str]:
-    """Which of M and Z the study estimates."""
-    return [name for name in ("M", "Z") if name in tables.fits.parameters]
-
-
 def described_cases(tables: StudyTables) -> list[Case]:
     """The cases that the findings describe, both here and in the comparisons between estimators."""
-    return to_describe(tables, [SIZE], sum(len(tables.methods_of(name)) for name in mortalities(tables)))
+    return to_describe(tables, [SIZE], sum(len(tables.methods_of(name)) for name in tables.mortalities))
 
 
 def findings(tables: StudyTables) -> list[str]:
     shown = described_cases(tables)
-    sentences = [line for name in mortalities(tables) for line in _accuracy(tables, name, shown)]
+    sentences = [line for name in tables.mortalities for line in _accuracy(tables, name, shown)]
     return [*left_out(tables, shown, [SIZE]), *sentences] if sentences else []

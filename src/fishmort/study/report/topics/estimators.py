@@ -9,7 +9,7 @@ from fishmort.report.text import listed
 from fishmort.study.report import marks
 from fishmort.study.report.cases import SIZE, left_out, sample_sizes, sweep
 from fishmort.study.report.tables import StudyTables
-from fishmort.study.report.topics.accuracy import described_cases, extent, mortalities
+from fishmort.study.report.topics.accuracy import described_cases, extent
 
 MOST_COLUMNS = 4
 MOST_SIZES = 6  # that a sentence names
@@ -18,7 +18,7 @@ DIFFERENCE = "paired difference in mean absolute error"
 
 def estimators(tables: StudyTables) -> Figure:
     """Errors and coverage for M and Z, with a column for each case."""
-    drawn, shown = sweep(tables, MOST_COLUMNS), mortalities(tables) or tables.fits.parameters[:1] or ["M"]
+    drawn, shown = sweep(tables, MOST_COLUMNS), tables.mortalities or tables.fits.parameters[:1] or ["M"]
     rows, columns = [(name, what) for name in shown for what in ("median_abs_error", "coverage")], drawn.cases
     figure, axes = panels(len(rows) * len(columns), len(columns), 1.7, sharex=True)
     for (name, what), row in zip(rows, marks.in_rows(axes, len(columns)), strict=True):

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishmort.numerics.arrays import Floats
-from fishmort.report.style import BLUE, MARKERS, ORANGE, RED, SKY, legend_above, panels
+from fishmort.report.style import BLUE, ORANGE, RED, SKY, legend_above, panels
 from fishmort.study.models.growth import PARAMETERS
 from fishmort.study.report import marks
 from fishmort.study.report.cases import SIZE, left_out, to_describe
@@ -27,8 +27,7 @@ COLOURS = {
 
 def _look(tables: StudyTables, position: int) -> dict[str, Any]:
     method, look = tables.study.methods[position], marks.look(tables, position)
-    colour = COLOURS.get((method.estimator, method.strategy), look["color"])
-    return look | {"color": colour, "marker": MARKERS[position % len(MARKERS)]}
+    return look | {"color": COLOURS.get((method.estimator, method.strategy), look["color"])}
 
 
 def _relative(tables: StudyTables, parameter: str, part: str) -> Floats:

@@ -50,15 +50,8 @@ def _strengths(tables: StudyTables, case: Case, rows: list[int]) -> tuple[str, l
 def _side_by_side(tables: StudyTables) -> Figure:
     """Draw a row for each scenario, in a study whose scenarios have no strengths."""
     shown, note = to_draw(tables, cases(tables), 2 * MOST_SCENARIOS, "scenarios")
-    rows, methods = [case.rows[0] for case in shown], tables.methods_of("M")
-    figure = marks.side_by_side(
-        [_name(tables, row) for row in rows],
-        [tables.summary("M", tables.study.methods[method]).iloc[rows] for method in methods],
-        [marks.look(tables, method) for method in methods],
-        list(marks.MEASURES),
-    )
-    marks.footnote(figure, "", note)
-    return figure
+    rows = [case.rows[0] for case in shown]
+    return marks.measures_of_M(tables, rows, [_name(tables, row) for row in rows], note)
 
 
 def robustness(tables: StudyTables) -> Figure:

@@ -6,7 +6,7 @@ from fishmort.report.style import legend_above, panels
 from fishmort.study.report.cases import left_out, to_describe
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topics import scenario_panels
-from fishmort.study.report.topics.accuracy import CLEAR
+from fishmort.study.report.topics.accuracy import clear_direction
 
 
 def size_selection_bias(tables: StudyTables) -> Figure:
@@ -28,12 +28,8 @@ def findings(tables: StudyTables) -> list[str]:
     for method in (tables.study.methods[n] for n in tables.methods_of("M")[-1:]):
         for case in shown:
             row = tables.summary("M", method).iloc[case.rows[0]].to_dict()
-            clear = abs(row["median_error"]) > CLEAR * row["median_error_mcse"]
-            verdict = (
-                f"M runs too {'high' if row['median_error'] > 0 else 'low'}"
-                if clear
-                else "no clear bias in M"
-            )
+            direction = clear_direction(row["median_error"], row["median_error_mcse"])
+            verdict = f"M runs {direction}" if direction else "no clear bias in M"
             sentences.append(
                 f"{tables.explained(method)}, at {scenario_panels.described(tables, case)}: {verdict} "
                 f"(median error {scenario_panels.measured(row, 'median_error', '+z.3f')}). "

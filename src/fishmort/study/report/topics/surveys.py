@@ -16,10 +16,10 @@ from fishmort.numerics.status import Z_95
 from fishmort.report.style import WIDTH, panels
 from fishmort.report.text import listed
 from fishmort.study.report import marks
-from fishmort.study.report.cases import Case, Sweep, cases, described, to_draw
+from fishmort.study.report.cases import Case, Sweep, cases, described, to_draw, value_text
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topics import paper
-from fishmort.study.report.topics.accuracy import CLEAR, FEWEST, extent
+from fishmort.study.report.topics.accuracy import FEWEST, clear_direction, extent
 from fishmort.study.report.topics.robustness import LEAST_COVERAGE, misleads
 
 MOST_VALUES = 4  # across a panel of the map
@@ -101,9 +101,7 @@ def _map(axes: Axes, drawn: Sweep, measured: list[Measured], columns: int) -> No
             colour, text = OUTCOMES[_outcome(measured[row])][1], _cell_text(measured[row])
             axes.bar(x, 0.92, 0.96, y - 0.46, color=colour)
             axes.text(x, y, text.replace("\n", "  " if columns <= 6 else "\n"), ha="center", va="center")
-    values = [
-        marks.wrapped(described({"scenario": value}).replace("_", " "), columns + 2) for value in drawn.values
-    ]
+    values = [marks.wrapped(value_text(value).replace("_", " "), columns + 2) for value in drawn.values]
     axes.set_xticks(range(len(values)), values)
     axes.set(xlim=(-0.5, len(values) - 0.5), ylim=(len(drawn.cases) - 0.5, -0.5))
     axes.spines[:].set_visible(False)
@@ -137,17 +135,11 @@ def estimated_M(tables: StudyTables) -> Figure:
 
 
 def error_and_coverage(tables: StudyTables) -> Figure:
-    if not (methods := tables.methods_of("M")):
+    if not tables.methods_of("M"):
         return paper.nothing("M")
     drawn = _in_full(tables)
-    figure = marks.side_by_side(
-        [described(tables.distinctions[row]) for row in _rows(drawn)],
-        [tables.summary("M", tables.study.methods[method]).iloc[_rows(drawn)] for method in methods],
-        [marks.look(tables, method) for method in methods],
-        list(marks.MEASURES),
-    )
-    marks.footnote(figure, "", drawn.note)
-    return figure
+    names = [described(tables.distinctions[row]) for row in _rows(drawn)]
+    return marks.measures_of_M(tables, _rows(drawn), names, drawn.note)
 
 
 def _overview(tables: StudyTables, label: str, part: Case, measured: list[Measured]) -> str:
@@ -183,8 +175,8 @@ def _result(label: str, measured: Measured) -> str:
     if math.isnan(error):
         return f"{label} gave no estimate."
     said = f"{label} typically misses M by {measured['median_abs_error']:.3f}"
-    if measured["fits"] >= FEWEST and abs(error) > CLEAR * measured["median_error_mcse"]:
-        said += f" and runs too {'high' if error > 0 else 'low'} ({error:+.3f})"
+    if measured["fits"] >= FEWEST and (direction := clear_direction(error, measured["median_error_mcse"])):
+        said += f" and runs {direction} ({error:+.3f})"
     if math.isnan(measured["coverage"]):
         return f"{said}; it gives no intervals."
     return f"{said}; its intervals cover {measured['coverage']:.0%}, and are {_width(measured):.2f} wide."

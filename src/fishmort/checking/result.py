@@ -11,7 +11,7 @@ import pandas as pd
 from fishmort.checking import advice
 from fishmort.checking.assumed import AdvisedM, advised
 from fishmort.checking.trials import Trials
-from fishmort.checking.verdict import DO_NOT_TRUST, TRUST, VERDICTS, findings, has_estimate
+from fishmort.checking.verdict import DO_NOT_TRUST, TRUST, VERDICTS, has_estimate, reasons
 from fishmort.mortality.result import Fit, Interval
 from fishmort.mortality.second_opinion import stated_opinion, with_second_opinion
 from fishmort.results import Result
@@ -195,7 +195,7 @@ def judged(trials: Trials) -> Check:
     fit = with_second_opinion(
         settings.stored.fit(), stated_opinion(settings.longevity, settings.prior), settings.longevity
     )
-    found = findings(fit, trials)
+    found = reasons(fit, trials)
     verdict = found[0].verdict
     if verdict == DO_NOT_TRUST:
         source, use = "outside", fit.outside
@@ -204,7 +204,7 @@ def judged(trials: Trials) -> Check:
     shifts, gains = advice.stresses(trials), advice.improvements(trials)
     return Check(
         verdict=VERDICTS[verdict],
-        reasons=[finding.reason for finding in found if verdict == TRUST or finding.verdict != TRUST],
+        reasons=[each.reason for each in found if verdict == TRUST or each.verdict != TRUST],
         use=use,
         source=source if use else None,
         assumed=advised(fit, verdict, use),

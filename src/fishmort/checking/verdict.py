@@ -50,7 +50,7 @@ def _soundness(fit: Fit) -> Iterator[Reason]:
     for code, doubt in zip(fit.doubt_codes, fit.doubts, strict=True):
         if code in OF_THE_INPUT:
             yield Reason(CAUTION, f"The input is in doubt: {doubt}.")
-        elif code != "conflict" and has_estimate(fit):  # a conflict has a finding of its own
+        elif code != "conflict" and has_estimate(fit):  # a conflict has a reason of its own
             yield Reason(CAUTION, f"The estimate is in doubt: {doubt}.")
 
 
@@ -161,7 +161,7 @@ def _second_opinion(fit: Fit) -> Iterator[Reason]:
             yield Reason(TRUST, f"The data do not conflict with the second opinion, {value}.")
 
 
-def findings(fit: Fit, trials: Trials) -> list[Reason]:
+def reasons(fit: Fit, trials: Trials) -> list[Reason]:
     """The outcome of every test of the rule. The gravest comes first, and sets the verdict."""
     found = [
         *_soundness(fit),
@@ -170,4 +170,4 @@ def findings(fit: Fit, trials: Trials) -> list[Reason]:
         *_self_test(trials),
         *_misfit(fit, trials),
     ]
-    return sorted(found, key=lambda finding: -finding.verdict)
+    return sorted(found, key=lambda reason: -reason.verdict)

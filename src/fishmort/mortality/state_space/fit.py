@@ -13,7 +13,7 @@ from fishmort.mortality.options import FitOptions
 from fishmort.mortality.result import REMOVING_A_PRIOR, UNSEEN_FISHING, Fit, Misfit
 from fishmort.mortality.state_space import parameters as naming
 from fishmort.mortality.state_space import tables as state_space_tables
-from fishmort.mortality.state_space.inputs import equations_of, input_notes
+from fishmort.mortality.state_space.inputs import input_notes, state_space_model
 from fishmort.mortality.state_space.parameters import NamedParameter
 from fishmort.mortality.tables import in_brief
 from fishmort.numerics.status import CUTOFF_95, USABLE
@@ -37,7 +37,7 @@ class StateSpaceFit(Fit):
 
 
 def _fitted(fishery: Fishery, options: FitOptions) -> tuple[list[NamedParameter], ProfiledFit]:
-    built = equations_of(fishery, options)
+    built = state_space_model(fishery, options)
     return naming.named_parameters(fishery, built.observed), profiled(built)
 
 

@@ -45,7 +45,7 @@ def observed_in(fishery: Fishery, options: FitOptions) -> Observed:
     )
 
 
-def equations_of(fishery: Fishery, options: FitOptions) -> StateSpaceModel:
+def state_space_model(fishery: Fishery, options: FitOptions) -> StateSpaceModel:
     """The state-space model of a fishery, with whatever the user holds or bounds."""
     observed = observed_in(fishery, options)
     if not options.limits.names and options.catch_cv is None:

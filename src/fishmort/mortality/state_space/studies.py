@@ -37,11 +37,11 @@ def _warm() -> None:
 
 def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
     """M with its standard error, the patterns in the residuals, and the optimum for `_interval_holds`."""
-    from fishmort.mortality.state_space.inputs import equations_of
+    from fishmort.mortality.state_space.inputs import state_space_model
     from fishmort.state_space.diagnostics import patterns
     from fishmort.state_space.quick_fit import quick_fit, row
 
-    model = equations_of(fishery, options)
+    model = state_space_model(fishery, options)
     solution = quick_fit(model)
     found, optimum = row(model, solution), {"x": solution.x, "errors": solution.errors}
     with np.errstate(all="ignore"):
@@ -50,11 +50,11 @@ def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
 
 
 def _interval_holds(fishery: "Fishery", options: FitOptions, fitted: Row, M: float) -> bool:
-    from fishmort.mortality.state_space.inputs import equations_of
+    from fishmort.mortality.state_space.inputs import state_space_model
     from fishmort.state_space.profile import interval_holds
 
     with np.errstate(all="ignore"):
-        return interval_holds(equations_of(fishery, options), fitted["x"], fitted["errors"], M)
+        return interval_holds(state_space_model(fishery, options), fitted["x"], fitted["errors"], M)
 
 
 def _seconds(cells: int) -> float:

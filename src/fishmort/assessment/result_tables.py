@@ -117,11 +117,9 @@ def _compositions(kind: str, model: AssessmentModel, fit: ModelFit) -> Iterator[
                 "size_from": data.sizes[size, 0],
                 "size_to": np.where(np.isinf(data.sizes), np.nan, data.sizes)[size, 1],
             }
-            fish, observed, predicted = (
-                sampled[taken],
-                data.observed[taken],
-                fit.outcome.predicted[source][taken],
-            )
+            fish = sampled[taken]
+            observed = data.observed[taken]
+            predicted = fit.outcome.predicted[source][taken]
             pearson = (observed - predicted) * np.sqrt(fish / np.maximum(predicted * (1 - predicted), 1e-10))
             yield pd.DataFrame(
                 table

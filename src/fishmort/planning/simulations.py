@@ -95,10 +95,8 @@ class NoisySimulation:
 
         Otherwise noise would hide the gain from more fish.
         """
-        settings, streams = (
-            self._settings.model_copy(update={"sample_size": size}),
-            Streams(seed, {}, range(replicates)),
-        )
+        settings = self._settings.model_copy(update={"sample_size": size})
+        streams = Streams(seed, {}, range(replicates))
         (seen,) = FITTED.sample(
             FITTED.simulate(settings, streams), settings, streams, FITTED.strategies
         ).values()

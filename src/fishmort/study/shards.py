@@ -62,10 +62,8 @@ class Cost:
 
     @classmethod
     def of(cls, study: Study) -> "Cost":
-        scenarios, fitters = (
-            [each.settings for each in study.scenarios],
-            [each.fitter for each in study.methods],
-        )
+        scenarios = [each.settings for each in study.scenarios]
+        fitters = [each.fitter for each in study.methods]
         startups = {method.estimator: method.fitter.startup for method in study.methods}
         return cls(
             fmean(map(study.model.seconds, scenarios)),

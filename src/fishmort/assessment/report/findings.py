@@ -161,10 +161,8 @@ def analysis_findings(result: Assessment) -> dict[str, AnalysisFinding]:
 
 def findings(result: Assessment) -> list[str]:
     last = result.tables["years"].iloc[-1].to_dict()
-    biomass, depletion = (
-        cell_text(last["spawning_biomass"]),
-        f"{_percent(last['depletion'])} of its unfished level",
-    )
+    biomass = cell_text(last["spawning_biomass"])
+    depletion = f"{_percent(last['depletion'])} of its unfished level"
     if last["spawning_biomass_se"] > 0:
         biomass += f" (standard error {cell_text(last['spawning_biomass_se'])})"
         depletion += f" (95% interval {last['depletion_lower']:.0%} to {last['depletion_upper']:.0%})"

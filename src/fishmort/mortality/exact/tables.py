@@ -27,10 +27,8 @@ def parameters(fitted: ExactEstimate) -> pd.DataFrame:
     One that is held or on a bound has no standard error. `se_hessian` ignores any weighting.
     """
     rates, rows = fitted.likelihood.rates, {}
-    values, plain = (
-        rates.values(fitted.x),
-        np.full_like(fitted.covariance, np.nan) if fitted.inverse is None else fitted.inverse,
-    )
+    values = rates.values(fitted.x)
+    plain = np.full_like(fitted.covariance, np.nan) if fitted.inverse is None else fitted.inverse
 
     def row(value: float, slopes: Floats, logged: bool) -> dict[str, float]:
         se, hessian_se = (float(_spread(slopes, matrix)) or np.nan for matrix in (fitted.covariance, plain))

@@ -17,10 +17,8 @@ def fit_to_data(fishery: Fishery, solution: Solution) -> pd.DataFrame:
     counts = fishery.counts
     expected = np.where(counts >= 0, solution.prediction.expected, np.nan)
     with np.errstate(invalid="ignore", divide="ignore"):
-        P, residual = (
-            expected / np.nansum(counts, axis=2, keepdims=True),
-            (counts - expected) / np.sqrt(expected),
-        )
+        P = expected / np.nansum(counts, axis=2, keepdims=True)
+        residual = (counts - expected) / np.sqrt(expected)
     return cells(
         fishery, {"count": counts, "observed": counts, "expected": expected, "P": P, "residual": residual}
     )

@@ -33,10 +33,8 @@ def refit(
         return {"M": math.nan, "M_se": math.nan, "status": "failed"}
     data = survey_data(stock, whole)
     found = (quick_fit if data.seen.sum() > MANY_VALUES else best_fit)(data, survey_model(options), start)
-    M, se = (
-        math.nan if found.status == "failed" else found.M,
-        found.se if found.status in USABLE else math.nan,
-    )
+    M = math.nan if found.status == "failed" else found.M
+    se = found.se if found.status in USABLE else math.nan
     return {"M": M, "M_se": se, "status": found.status}
 
 

@@ -110,7 +110,7 @@ GROWTH = OperatingModel(
         "grid": {"alpha": [0.25, 0.75], "sample_size": [250, 1000]},
         "estimators": ["rings_at_length", "least_squares"],
     },
-    description=("Survey catches of fish that grow one by one, with random variation, and die at random."),
+    description="Survey catches of fish that grow one by one, with random variation, and die at random.",
     topics=("growth",),
     simulate=simulate,
     sample=sample,

@@ -109,7 +109,7 @@ SIZE_SELECTIVE = OperatingModel(
         "grid": {"selection": ["age", "size"], "platoon_cv": [0, 0.1, 0.2]},
         "estimators": ["survival"],
     },
-    description=("Stocks that have both ages and sizes, fished by gear that selects by age or by size."),
+    description="Stocks that have both ages and sizes, fished by gear that selects by age or by size.",
     topics=("robustness", "size_selective"),
     simulate=simulate,
     sample=sample_ages,

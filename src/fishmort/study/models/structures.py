@@ -131,7 +131,7 @@ STRUCTURES = OperatingModel(
         "grid": {"platoon_cv": [0, 0.15]},
         "estimators": ["age", "size", "age_size"],
     },
-    description=("Stocks that have both ages and sizes, under fishing that rises and then falls."),
+    description="Stocks that have both ages and sizes, under fishing that rises and then falls.",
     topics=("structures",),
     simulate=simulate,
     sample=sample,

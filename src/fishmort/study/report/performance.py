@@ -32,10 +32,8 @@ def with_errors(title: str, values: pd.Series, errors: pd.Series) -> tuple[str, 
 
     Values are rounded to the first significant digit of the smaller errors.
     """
-    known, sizes = (
-        errors[np.isfinite(errors) & (errors > 0)],
-        values.abs()[np.isfinite(values) & (values != 0)],
-    )
+    known = errors[np.isfinite(errors) & (errors > 0)]
+    sizes = values.abs()[np.isfinite(values) & (values != 0)]
     step = max(known.min(), known.median() / 2) if len(known) else sizes.max() / 100 if len(sizes) else 1
     decimals, power = max(-math.floor(math.log10(step)), 0), 0
     if decimals > 5:
@@ -103,10 +101,8 @@ def blocks(tables: StudyTables) -> Iterator[str | PageTable]:
         yield from _of_parameter(tables, parameter)
     if len(tables.paired):
         pair = ["parameter", "estimator", "strategy", "other_estimator", "other_strategy"]
-        before, after = (
-            [*tables.informative(tables.fits.summary_axes), *pair],
-            ["pairs", "unpaired", "winner"],
-        )
+        before = [*tables.informative(tables.fits.summary_axes), *pair]
+        after = ["pairs", "unpaired", "winner"]
         caption = "Paired differences, replicate by replicate. Below 0 favours the first estimator."
         yield PageTable(_readable(tables.paired, before, PAIRED, after), caption, folded=True)
     cost = tables.cost.rename(columns=lambda name: name.replace("_", " "))

@@ -18,9 +18,8 @@ def mean(values: Floats) -> Measure:
     """The mean and its Monte Carlo standard error."""
     if not values.size:
         return NONE
-    return float(values.mean()), float(
-        values.std(ddof=1) / math.sqrt(values.size)
-    ) if values.size > 1 else math.nan
+    error = float(values.std(ddof=1) / math.sqrt(values.size)) if values.size > 1 else math.nan
+    return float(values.mean()), error
 
 
 def median(values: Floats) -> Measure:

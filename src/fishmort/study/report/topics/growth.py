@@ -58,10 +58,8 @@ def _panels(tables: StudyTables, label: str, sharey: bool) -> tuple[Figure, list
 def growth_bias(tables: StudyTables) -> Figure:
     figure, parameters = _panels(tables, "Error (% of the true value)", sharey=False)
     for parameter, panel in parameters:
-        errors, rows = (
-            100 * (_relative(tables, parameter, "hat") - 1),
-            scenario_panels.rows_along(panel, tables),
-        )
+        errors = 100 * (_relative(tables, parameter, "hat") - 1)
+        rows = scenario_panels.rows_along(panel, tables)
         for method, x, width in scenario_panels.method_positions(tables, parameter, len(rows)):
             samples = [errors[:, tables.scenarios(row), method].ravel() for row in rows]
             marks.boxes(panel, list(x), samples, 0.85 * width, _look(tables, method))

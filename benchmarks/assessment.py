@@ -17,7 +17,7 @@ from fishmort.assessment.inputs.checks import MAX_CELLS
 from fishmort.assessment.inputs.model import AssessmentModel
 from fishmort.assessment.inputs.model_file import load
 from fishmort.assessment.inputs.observations import COMPONENTS
-from fishmort.study.estimators.assessment import assess, assessment
+from fishmort.study.adapters.assessment import assess, assessment
 from fishmort.study.models import structures
 from fishmort.study.models.sized_stock import logistic, true_stock
 from fishmort.study.seeds import Streams

@@ -8,8 +8,8 @@ import numpy as np
 
 import fishmort
 from benchmarks.ratios import Ratio, cpu_seconds, wall
-from fishmort.classical.multinomial_stack import fit_stack
 from fishmort.fishing.weighting import catch_weights
+from fishmort.kernels.classical.multinomial_stack import fit_stack
 from fishmort.numerics.fingerprint import PACKAGE
 from tests.conftest import PEER_DATA
 from tests.study.populations import grid_samples, sampled_populations

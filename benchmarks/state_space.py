@@ -12,7 +12,7 @@ from benchmarks.ratios import Ratio, cpu_seconds, usage, wall
 from fishmort.study.bundled import study_file
 from fishmort.study.config import read_study
 from fishmort.study.stages import in_memory
-from tests.state_space.fisheries import simulate
+from tests.kernels.state_space.fisheries import simulate
 
 
 def _in_a_study() -> Ratio:

@@ -14,13 +14,13 @@ import fishmort
 from benchmarks.fitting import baseline
 from benchmarks.ratios import ROOT, Ratio, cpu_seconds, usage, wall
 from benchmarks.workflow import FISHMORT, memory, run, times
-from fishmort.mortality.surveys.inputs import survey_data
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.fitting import quick_fit
+from fishmort.kernels.surveys.parameters import ModelName, SurveyModel
+from fishmort.mortality.methods.surveys.inputs import survey_data
 from fishmort.readers.assessed.reading import read_assessed_stock
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.fitting import quick_fit
-from fishmort.surveys.parameters import ModelName, SurveyModel
+from tests.kernels.surveys.stocks import simulate
 from tests.peer.test_sam import SAM
-from tests.surveys.stocks import simulate
 
 STOCKS = ROOT.parent / "shared" / "data" / "surveys"
 # The real stocks that SAM can fit, with one M for all ages and the last 35 years of catch.
@@ -31,8 +31,8 @@ REAL = {
 }
 LARGEST = """
 import fishmort
-from tests.mortality.surveys.files import tables
-from tests.surveys.stocks import simulate
+from tests.mortality.methods.surveys.files import tables
+from tests.kernels.surveys.stocks import simulate
 catch, surveys = tables(simulate(0, years=100, ages=40, surveys=20, fish=100_000, M=0.08)[1])
 assert fishmort.fit(catch, surveys=surveys, compare=False).status == "converged"
 """

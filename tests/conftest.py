@@ -15,7 +15,7 @@ FIRST = [
     "checking/test_verdict.py",
     "assessment/analyses/test_outlook.py",
     "assessment/engine/test_full_model.py",
-    "classical/test_multinomial.py",
+    "kernels/classical/test_multinomial.py",
     "growth/test_fit.py",
     "checking/test_check.py",
     "running/test_paper_study.py",

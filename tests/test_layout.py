@@ -38,10 +38,14 @@ def imported_by(graph, module, stop_at=()):
 
 def test_all_the_code_that_a_shard_can_run_is_in_the_shards_hash(graph):
     # A method names its report, but only `fit` loads it.
-    reports = graph.find_matching_modules("fishmort.mortality.*.report.*")
+    reports = graph.find_matching_modules("fishmort.mortality.methods.*.report.*")
     run = imported_by(graph, "fishmort.study.stages.on_disk", stop_at=["fishmort.results", *reports])
     run -= reports
-    assert {"fishmort.survival.likelihood", "fishmort.readers.fishery", "fishmort.growth.model.exact"} <= run
+    assert {
+        "fishmort.kernels.survival.likelihood",
+        "fishmort.readers.fishery",
+        "fishmort.growth.model.exact",
+    } <= run
     assert set(map(file_of, run)) - set(model_files()) == set()
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from fishmort.errors import InputError
     from fishmort.example_files import example
     from fishmort.growth.fit import fit_growth
+    from fishmort.kernels.survival.many import fit_many
     from fishmort.mortality.fit import fit
     from fishmort.mortality.life_history.estimate import life_history
     from fishmort.planning.plan import plan
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
     from fishmort.running.new_study import init
     from fishmort.running.replaying.replay import replay
     from fishmort.running.run import run
-    from fishmort.survival.many import fit_many
 else:
     # Imported on first use, so that `fishmort --help` and each workflow job load only what they need.
     _HOMES = {

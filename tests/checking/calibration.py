@@ -23,7 +23,7 @@ from fishmort.study.config import resolve
 from fishmort.study.models.surveyed import SURVEYED, Surveyed
 from fishmort.study.seeds import Streams
 from fishmort.study.stages import in_memory
-from tests.state_space.fisheries import EXACT, simulate
+from tests.kernels.state_space.fisheries import EXACT, simulate
 
 ORDINARY = {"F_sd": 0.1, "effort_sd": 0.1, "catch_sd": 0.1, "clustering": 0.005, "ageing_cv": 0.05}
 ORDINARY |= {"dome": 0.05, "drift": 0.05, "creep": 0.01}

@@ -10,6 +10,8 @@ import yaml
 import fishmort
 from fishmort.checking.report.findings import findings
 from fishmort.errors import InputError
+from fishmort.kernels.surveys.fitting import full_fit
+from fishmort.kernels.surveys.parameters import SurveyModel
 from fishmort.readers.assessed import stock as read_stock
 from fishmort.study.catalogue import estimator
 from fishmort.study.config import resolve
@@ -17,8 +19,6 @@ from fishmort.study.models.own_data import stored_stock
 from fishmort.study.models.own_data.fitted_surveys import FITTED_SURVEYS, FittedSurveys
 from fishmort.study.models.own_data.stored_stock import StoredStock
 from fishmort.study.seeds import Streams
-from fishmort.surveys.fitting import full_fit
-from fishmort.surveys.parameters import SurveyModel
 from tests.browser import check_page
 from tests.checking import calibration
 from tests.checking.test_verdict import rejudged

@@ -15,7 +15,7 @@ from fishmort.numerics.fingerprint import PACKAGE
 from tests.browser import check_page
 from tests.commands import FISHMORT, fishmort_json
 from tests.commands import fishmort as command
-from tests.state_space.fisheries import simulate
+from tests.kernels.state_space.fisheries import simulate
 
 EXAMPLE = PACKAGE / "examples" / "simulated"
 WORDS = [

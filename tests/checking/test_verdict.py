@@ -9,14 +9,14 @@ import pytest
 import fishmort
 from fishmort.checking.result import judged
 from fishmort.checking.trials import Trials
-from fishmort.mortality.state_space import fit as fitter
-from fishmort.mortality.state_space.method import STATE_SPACE
+from fishmort.mortality.methods.state_space import fit as fitter
+from fishmort.mortality.methods.state_space.method import STATE_SPACE
 from fishmort.study.catalogue import estimator
 from fishmort.study.models.own_data.fitted import FITTED, Fitted
 from fishmort.study.models.own_data.stored_fishery import StoredFishery
 from fishmort.study.seeds import Streams
 from tests.checking import calibration
-from tests.state_space.fisheries import EXACT, simulate
+from tests.kernels.state_space.fisheries import EXACT, simulate
 
 GOOD = EXACT | {"effort": "cycle", "M": (0.3, 0.3), "years": 18, "ages": 9, "fish": 1000}
 

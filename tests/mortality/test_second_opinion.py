@@ -7,7 +7,7 @@ import fishmort
 from fishmort.mortality.report.findings import details, headline
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
-from tests.state_space.fisheries import EXACT, simulate
+from tests.kernels.state_space.fisheries import EXACT, simulate
 
 METHODS = ["survival", "multinomial_catch", "state_space"]
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fishmort
-from fishmort.survival.stack import nll_at
+from fishmort.kernels.survival.stack import nll_at
 
 pytestmark = pytest.mark.peer
 

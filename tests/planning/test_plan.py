@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 import fishmort
-from fishmort.mortality.methods import fit_options
+from fishmort.mortality.methods.catalogue import fit_options
 from fishmort.mortality.mullet.case_study import DATA
 from fishmort.planning.search import search
 from fishmort.planning.simulations import ExactSimulation
 from fishmort.planning.truth import stated_truth
-from tests.state_space.fisheries import EXACT, simulate
+from tests.kernels.state_space.fisheries import EXACT, simulate
 
 STATED = fit_options(
     {

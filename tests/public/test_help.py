@@ -16,11 +16,12 @@ from fishmort.catch_curves.result import CatchCurves
 from fishmort.checking.result import Check
 from fishmort.growth.result import GrowthFit
 from fishmort.keywords import Keyword, documented
-from fishmort.mortality.exact.fit import ExactFit
 from fishmort.mortality.life_history.formulas import Prior
 from fishmort.mortality.life_history.result import LifeHistory
+from fishmort.mortality.methods.exact.fit import ExactFit
+from fishmort.mortality.methods.state_space.fit import StateSpaceFit
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.result import Fit, Interval, Misfit
-from fishmort.mortality.state_space.fit import StateSpaceFit
 from fishmort.planning.search import Plan
 from fishmort.readers.result import Ages
 from fishmort.running.replaying.row import Replay
@@ -57,8 +58,10 @@ def test_a_result_documents_every_public_attribute_and_no_other(result):
     assert sorted(entries(result, "Attributes") + entries(result, "Methods")) == public
 
 
-def test_help_on_the_result_of_any_method_is_that_of_fit():
+def test_help_on_the_result_of_any_method_has_that_of_fit():
     assert {subclass.__doc__ for subclass in (ExactFit, StateSpaceFit)} == {Fit.__doc__}
+    assert Fit.__doc__ in SurveyFit.__doc__
+    assert {"assumed", "adult_ages", "mean_F_ages", "survey_names"} <= set(entries(SurveyFit, "Attributes"))
 
 
 def test_an_argument_with_no_meaning_is_refused():

@@ -12,10 +12,10 @@ import fishmort
 from fishmort.study.models.own_data.stored_stock import StoredStock
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
-from tests.mortality.surveys.files import tables
+from tests.kernels.surveys.stocks import CLEAN, simulate
+from tests.mortality.methods.surveys.files import tables
 from tests.programs import needs_r
 from tests.running.studies import run_jobs
-from tests.surveys.stocks import CLEAN, simulate
 
 SURVEYED = {
     "model": "surveyed",

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from fishmort.mortality.methods import METHODS, fit_options
+from fishmort.mortality.methods.catalogue import METHODS, fit_options
 from fishmort.readers.fishery import Fishery
 from fishmort.study.models.own_data.stored_fishery import StoredFishery
 

@@ -20,7 +20,8 @@ IMPORTED = """
     matplotlib.backends.backend_agg matplotlib.backends.backend_pdf
     fishmort.cli fishmort.pipeline.launch fishmort.checking.report.page fishmort.study.report.page
     fishmort.study.stages.on_disk fishmort.study.tables.fits_table fishmort.study.tables.performance
-    fishmort.survival.stack fishmort.mortality.exact.studies fishmort.mortality.state_space.studies
+    fishmort.kernels.survival.stack fishmort.mortality.methods.exact.studies
+    fishmort.mortality.methods.state_space.studies
 """
 
 

@@ -10,14 +10,14 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from fishmort.catch_curves.result import METHODS, CatchCurves
-from fishmort.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
 from fishmort.errors import InputError, some
+from fishmort.kernels.classical.catch_curve import chapman_robson, log_curve, regression, weighted_regression
+from fishmort.kernels.survival.constant import expected_counts, fit_constant
 from fishmort.mortality.samples import widths_within
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.mortality_rate import Rate
 from fishmort.readers.ages.age_table import AgeTable
 from fishmort.readers.ages.tally import first_to_last, follows_one_cohort
-from fishmort.survival.constant import expected_counts, fit_constant
 
 MAX_CURVES = 5_000
 OVERDISPERSED = 2.0

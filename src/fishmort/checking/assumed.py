@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fishmort.checking.verdict import DO_NOT_TRUST, TRUST
+from fishmort.mortality.methods.surveys.result import AssumedM
 from fishmort.mortality.result import Fit, Interval
-from fishmort.mortality.surveys.result import AssumedM
 
 KEEP, CHANGE, CANNOT_SAY = "keep", "change", "cannot_say"
 

@@ -1,1 +1,1 @@
-"""Estimating M from a user's data: `fit`, `life-history`, and one folder for each family of methods."""
+"""Estimating M from a user's data: `fit` with its `methods`, and `life-history`."""

@@ -9,6 +9,8 @@ from fishmort.concerns import Concern
 from fishmort.errors import some
 from fishmort.readers.fishery import Fishery
 
+OVERDISPERSED = 2.0
+CLEARLY_BETTER = 10.0  # a difference in TIC
 LITTLE_CONTRAST = 0.25  # a CV of effort
 FAILED = "The fit did not converge, so do not use its estimates."
 NO_FISHING = (
@@ -53,6 +55,11 @@ def open_interval_warnings(M: pd.Series, least: float, most: float) -> list[Conc
         warning = "The interval for M runs to a bound, so the data say little about M on that side."
         return [Concern("open_interval", warning)]
     return []
+
+
+def about_as_good(candidates: pd.DataFrame) -> pd.DataFrame:
+    """The selectivities that fit about as well as the best."""
+    return candidates[(candidates["status"] != "failed") & (candidates["delta_tic"] < CLEARLY_BETTER)]
 
 
 def widened(M: pd.Series, dispersion: float) -> tuple[float, float] | None:

@@ -8,7 +8,7 @@ from fishmort.mortality.fitting import fit_data
 from fishmort.mortality.inputs import data_among
 from fishmort.mortality.keywords import FIT
 from fishmort.mortality.method import FitReport
-from fishmort.mortality.methods import fit_options, method_named
+from fishmort.mortality.methods.catalogue import fit_options, method_named
 from fishmort.mortality.options import Selectivity
 from fishmort.mortality.report.findings import printed
 from fishmort.mortality.result import Fit

@@ -10,7 +10,7 @@ from pathlib import Path
 from fishmort.errors import InputError
 from fishmort.flag_values import number, numbers, span
 from fishmort.keywords import FIX_AND_BOUND, MODEL_PANEL, OUT, REQUIRED, Argument, Keyword, Option, switch
-from fishmort.mortality.methods import METHODS, WITH_EFFORT
+from fishmort.mortality.methods.catalogue import METHODS, WITH_EFFORT
 from fishmort.readers.keywords import AGE_FILE_MEANING, ARRAY_LABELS
 
 DATA_PANEL, OPINION_PANEL = "The data", "A second opinion: what is known of M from outside the data"

@@ -143,7 +143,7 @@ class Fit(FitResult):
         "retrospective".
     concerns, model, fishery
         Internal: the records behind the doubts and warnings, the options, and the data as they were read.
-        So is any attribute that a method adds for itself.
+        So is any attribute that a method adds for itself, unless the help of its result explains it.
 
     Methods
     -------
@@ -185,9 +185,6 @@ class Fit(FitResult):
     conflict: bool | None = None
     model: FitOptions
     fishery: Fishery
-
-    def __init_subclass__(cls) -> None:
-        cls.__doc__ = Fit.__doc__  # so that `help(result)` is the same for every method
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", [each.in_full for each in self.concerns if each.warning])

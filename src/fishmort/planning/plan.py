@@ -8,7 +8,7 @@ from fishmort.errors import InputError
 from fishmort.keywords import documented
 from fishmort.mortality.fitting import fit_data
 from fishmort.mortality.inputs import data_among
-from fishmort.mortality.methods import fit_options, method_named
+from fishmort.mortality.methods.catalogue import fit_options, method_named
 from fishmort.mortality.options import FitOptions, Selectivity
 from fishmort.mortality.result import Fit
 from fishmort.outputs.result_folder import PathName, ResultFolder

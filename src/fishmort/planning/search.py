@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishmort.errors import InputError
-from fishmort.mortality.methods import method_named
+from fishmort.mortality.methods.catalogue import method_named
 from fishmort.planning.simulations import NoSimulation, Simulation
 from fishmort.results import Result
 from fishmort.study.tables.measures import measures

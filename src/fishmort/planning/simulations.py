@@ -6,12 +6,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from fishmort.estimator import Batch, stacked_rows
-from fishmort.mortality.exact.fit import ExactFit, quick_fit
-from fishmort.mortality.methods import method_named
+from fishmort.mortality.methods.catalogue import method_named
+from fishmort.mortality.methods.exact.fit import ExactFit, quick_fit
 from fishmort.mortality.result import Fit
 from fishmort.numerics.arrays import Floats
 from fishmort.planning.truth import Truth, fitted_truth, no_truth, refitting
-from fishmort.study.estimators.copies import on_copies
+from fishmort.study.adapters.copies import on_copies
 from fishmort.study.models.age_sampling import AgeSampling, sample_ages
 from fishmort.study.models.own_data.fitted import FITTED, Fitted
 from fishmort.study.models.own_data.stored_fishery import StoredFishery

@@ -7,9 +7,9 @@ import numpy as np
 from fishmort.errors import InputError
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
 from fishmort.fishing.selectivity_forms import Form
-from fishmort.mortality.exact.fit import ExactFit
-from fishmort.mortality.exact.residuals import residuals
-from fishmort.mortality.exact.selectivity_choice import candidates
+from fishmort.mortality.methods.exact.fit import ExactFit
+from fishmort.mortality.methods.exact.residuals import residuals
+from fishmort.mortality.methods.exact.selectivity_choice import candidates
 from fishmort.mortality.options import FitOptions
 from fishmort.mortality.result import Fit
 from fishmort.mortality.samples import raising_catch, samples_for

@@ -6,7 +6,7 @@ from functools import cache, partial
 from fishmort.errors import InputError, suggest
 from fishmort.estimator import Estimator
 from fishmort.mortality.method import FitMethod
-from fishmort.mortality.methods import WITH_EFFORT, WITH_SURVEYS
+from fishmort.mortality.methods.catalogue import WITH_EFFORT, WITH_SURVEYS
 from fishmort.study import plugins
 from fishmort.study.contract import OperatingModel
 
@@ -54,14 +54,14 @@ def _surveyed() -> OperatingModel:
 
 
 def _of_ages() -> dict[str, Estimator]:
-    from fishmort.study.estimators.ages import CHAPMAN_ROBSON, REGRESSION
+    from fishmort.study.adapters.ages import CHAPMAN_ROBSON, REGRESSION
 
     methods = {name: method.for_studies().of_samples for name, method in WITH_EFFORT.items()}
     return methods | {"chapman_robson": CHAPMAN_ROBSON, "regression": REGRESSION}
 
 
 def _of_copies(methods: dict[str, FitMethod]) -> dict[str, Estimator]:
-    from fishmort.study.estimators.copies import on_copies
+    from fishmort.study.adapters.copies import on_copies
 
     return {name: on_copies(method) for name, method in methods.items()}
 
@@ -71,13 +71,13 @@ def _of_surveys() -> dict[str, Estimator]:
 
 
 def _of_growth() -> dict[str, Estimator]:
-    from fishmort.study.estimators.growth import LEAST_SQUARES, RINGS_AT_LENGTH
+    from fishmort.study.adapters.growth import LEAST_SQUARES, RINGS_AT_LENGTH
 
     return {"rings_at_length": RINGS_AT_LENGTH, "least_squares": LEAST_SQUARES}
 
 
 def _of_assessments() -> dict[str, Estimator]:
-    from fishmort.study.estimators.assessment import AGE, AGE_SIZE, SIZE
+    from fishmort.study.adapters.assessment import AGE, AGE_SIZE, SIZE
 
     return {"age": AGE, "size": SIZE, "age_size": AGE_SIZE}
 

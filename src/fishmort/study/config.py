@@ -13,7 +13,7 @@ from fishmort.concerns import percent_warnings
 from fishmort.errors import InputError, suggest
 from fishmort.estimator import Estimator
 from fishmort.messages import printable
-from fishmort.mortality.methods import WITH_SURVEYS
+from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.study import catalogue, plugins
 from fishmort.study.contract import OperatingModel, Settings
 from fishmort.study.grid import Scenario, expand, overlay

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import linregress
 
-from fishmort.classical.catch_curve import chapman_robson, regression, weighted_regression
+from fishmort.kernels.classical.catch_curve import chapman_robson, regression, weighted_regression
 
 BROOK_TROUT = np.array([112.0, 45, 58, 12, 8])  # ages 2 to 6 of a sample with ages 0 to 6
 

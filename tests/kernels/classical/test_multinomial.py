@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishmort.classical import multinomial
-from fishmort.classical.multinomial_stack import fit_stack
 from fishmort.fishing.logistic_fishery import fishing_rate
+from fishmort.kernels.classical import multinomial
+from fishmort.kernels.classical.multinomial_stack import fit_stack
 from tests.study.populations import PARAMETERS, any_populations, sampled_populations, truth
 from tests.twins import multinomial as twin
 

@@ -8,7 +8,7 @@ from fishmort.study.bundled import study_file
 from fishmort.study.config import read_study
 from fishmort.study.stages import in_memory
 from fishmort.study.tables.measures import measures
-from tests.state_space.fisheries import simulate
+from tests.kernels.state_space.fisheries import simulate
 
 pytestmark = pytest.mark.slow
 MOST_SE = {

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from fishmort.state_space import layout as at
-from fishmort.state_space.effort import expected_error
-from fishmort.state_space.likelihood import predict
-from fishmort.state_space.model import Observed, StateSpaceModel
-from fishmort.state_space.penalised import curvature, independent, squares
-from fishmort.state_space.starts import start
-from tests.state_space.fisheries import simulate
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.effort import expected_error
+from fishmort.kernels.state_space.likelihood import predict
+from fishmort.kernels.state_space.model import Observed, StateSpaceModel
+from fishmort.kernels.state_space.penalised import curvature, independent, squares
+from fishmort.kernels.state_space.starts import start
+from tests.kernels.state_space.fisheries import simulate
 from tests.twins import state_space as twin
 
 SHAPES = {

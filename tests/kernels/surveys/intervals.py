@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from fishmort.kernels.surveys.fitting import full_fit
+from fishmort.kernels.surveys.parameters import SurveyModel
 from fishmort.numerics.status import USABLE, Z_95
-from fishmort.surveys.fitting import full_fit
-from fishmort.surveys.parameters import SurveyModel
-from tests.surveys.stocks import CLEAN, ORDINARY, simulate
+from tests.kernels.surveys.stocks import CLEAN, ORDINARY, simulate
 
 STOCKS = {
     "clean": {"errors": CLEAN},

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishmort.surveys.data import SurveyData
+from fishmort.kernels.surveys.data import SurveyData
 
 TIMING = 0.2, 0.7
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fishmort.surveys.data import SurveyData, sparse_tail
-from fishmort.surveys.parameters import SurveyModel, parameter_names
+from fishmort.kernels.surveys.data import SurveyData, sparse_tail
+from fishmort.kernels.surveys.parameters import SurveyModel, parameter_names
 
 
 def table(years=10, ages=8):

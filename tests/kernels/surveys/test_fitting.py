@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fishmort.kernels.surveys import fitting, profile
+from fishmort.kernels.surveys.fitting import full_fit, quick_fit
+from fishmort.kernels.surveys.objective import Evaluation
+from fishmort.kernels.surveys.parameters import SurveyModel
 from fishmort.numerics.status import CUTOFF_95, USABLE, Z_95
-from fishmort.surveys import fitting, profile
-from fishmort.surveys.fitting import full_fit, quick_fit
-from fishmort.surveys.objective import Evaluation
-from fishmort.surveys.parameters import SurveyModel
-from tests.surveys import intervals
-from tests.surveys.stocks import CLEAN, simulate
+from tests.kernels.surveys import intervals
+from tests.kernels.surveys.stocks import CLEAN, simulate
 
 SAM, SURVEYS = SurveyModel("surveys_sam"), SurveyModel("surveys")
 BOTH = pytest.mark.parametrize("options", [SAM, SURVEYS], ids=["surveys_sam", "surveys"])

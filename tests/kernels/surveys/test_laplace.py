@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fishmort.surveys.equations import POWER, set_shares
-from fishmort.surveys.fitting import STARTS, quick_fit
-from fishmort.surveys.objective import Objective
-from fishmort.surveys.parameters import SurveyModel, fleet_name
-from fishmort.surveys.search import bounded_step
-from tests.surveys.stocks import simulate
+from fishmort.kernels.surveys.equations import POWER, set_shares
+from fishmort.kernels.surveys.fitting import STARTS, quick_fit
+from fishmort.kernels.surveys.objective import Objective
+from fishmort.kernels.surveys.parameters import SurveyModel, fleet_name
+from fishmort.kernels.surveys.search import bounded_step
+from tests.kernels.surveys.stocks import simulate
 from tests.twins.surveys import Twin
 
 EXACT = 1e-18

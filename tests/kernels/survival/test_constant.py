@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fishmort.survival.constant import fit_constant
+from fishmort.kernels.survival.constant import fit_constant
 
 BROOK_TROUT = np.array([112.0, 45, 58, 12, 8])  # ages 2 to 6
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishmort.fishing.weighting import catch_weights
-from fishmort.survival import cohorts, likelihood
+from fishmort.kernels.survival import cohorts, likelihood
 from tests.study.populations import any_populations, sampled_populations
 from tests.twins.survival import logistic_nll, plain_objective, probabilities
 

@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from fishmort import fit_growth
-from fishmort.study.estimators.growth import RINGS_AT_LENGTH
+from fishmort.study.adapters.growth import RINGS_AT_LENGTH
 from fishmort.study.models.growth import GROWTH, Survey
 from fishmort.study.seeds import Streams
 from tests.running.studies import run_jobs

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fishmort.fishing.baranov import catch_at_age, numbers_at_age
-from fishmort.study.estimators.assessment import assess
+from fishmort.study.adapters.assessment import assess
 from fishmort.study.models import size_selective, structures
 from fishmort.study.seeds import Streams
 

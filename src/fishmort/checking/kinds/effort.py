@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from fishmort.checking.kinds.kind import AGEING, DataKind, Improvement
+from fishmort.kernels.state_space.diagnostics import patterns
 from fishmort.mortality.cautions import LITTLE_CONTRAST, contrast
-from fishmort.mortality.methods import IN_CHECK
-from fishmort.mortality.state_space.fit import StateSpaceFit
-from fishmort.mortality.state_space.method import STATE_SPACE
+from fishmort.mortality.methods.catalogue import IN_CHECK
+from fishmort.mortality.methods.state_space.fit import StateSpaceFit
+from fishmort.mortality.methods.state_space.method import STATE_SPACE
 from fishmort.numerics.arrays import Floats
-from fishmort.state_space.diagnostics import patterns
 from fishmort.study.models.own_data.stored_fishery import StoredFishery
 
 

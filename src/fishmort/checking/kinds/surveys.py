@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from fishmort.checking.kinds.kind import AGEING, DataKind, Improvement
-from fishmort.mortality.methods import WITH_SURVEYS
-from fishmort.mortality.surveys.doubts import AFTER_FAILURE
-from fishmort.mortality.surveys.inputs import well_fished_ages
-from fishmort.mortality.surveys.methods import SURVEYS
-from fishmort.mortality.surveys.result import SurveyFit
-from fishmort.mortality.surveys.tables import mean_F
+from fishmort.kernels.surveys.diagnostics import patterns
+from fishmort.mortality.methods.catalogue import WITH_SURVEYS
+from fishmort.mortality.methods.surveys.doubts import AFTER_FAILURE
+from fishmort.mortality.methods.surveys.inputs import well_fished_ages
+from fishmort.mortality.methods.surveys.methods import SURVEYS
+from fishmort.mortality.methods.surveys.result import SurveyFit
+from fishmort.mortality.methods.surveys.tables import mean_F
 from fishmort.numerics.arrays import Floats
 from fishmort.study.models.own_data.stored_stock import StoredStock
-from fishmort.surveys.diagnostics import patterns
 
 NO_CONTRAST = (
     "Only years in which F is much higher or lower would separate M from F, as it has hardly varied."

@@ -11,9 +11,9 @@ from fishmort.checking.design import AS_FITTED
 from fishmort.checking.result import Check
 from fishmort.checking.trials import coverage
 from fishmort.checking.verdict import has_estimate
+from fishmort.mortality.methods.surveys.inputs import has_pattern
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report.findings import with_interval
-from fishmort.mortality.surveys.inputs import has_pattern
-from fishmort.mortality.surveys.result import SurveyFit
 from fishmort.report.text import listed
 
 SOURCES = {"data": "from the data alone", "combined": "from the data and the second opinion combined"}

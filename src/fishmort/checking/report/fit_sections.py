@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fishmort.checking.result import Check
+from fishmort.mortality.methods.surveys.report import page as surveys_page
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report import page as effort_page
-from fishmort.mortality.state_space import report as state_space_report
-from fishmort.mortality.surveys.report import page as surveys_page
-from fishmort.mortality.surveys.result import SurveyFit
+from fishmort.mortality.report import state_space_figures
 from fishmort.report.page import PageTable, Section
 from fishmort.report.text import listed
 
@@ -54,10 +54,12 @@ def sections(result: Check) -> list[Section]:
         fit.tables["parameters"].drop(columns="se_hessian"), "The state-space fit.", folded=True
     )
     blocks = [*effort_page.fit_to_data(fit.tables["fit"]).blocks]
-    blocks += [state_space_report.fishing(fit.tables["fishing"])] if "fishing" in fit.tables else []
+    blocks += [state_space_figures.fishing(fit.tables["fishing"])] if "fishing" in fit.tables else []
     return [
         warnings,
-        Section("The second opinion", [state_space_report.opinions(fit)] if "opinions" in fit.tables else []),
+        Section(
+            "The second opinion", [state_space_figures.opinions(fit)] if "opinions" in fit.tables else []
+        ),
         Section("Fit to the data", [*blocks, parameters]),
     ]
 

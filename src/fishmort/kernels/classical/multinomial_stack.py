@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from fishmort.classical.multinomial import SIZE_STEP, catch_precision, evaluate, new_data, start_sizes
 from fishmort.fishing import logistic_fishery
 from fishmort.fishing.logistic_fishery import LOWER, MAX_STEP, STARTS, UPPER, fishing_rate, starting_point
+from fishmort.kernels.classical.multinomial import SIZE_STEP, catch_precision, evaluate, new_data, start_sizes
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.compiled import compiled
 from fishmort.numerics.fit_status import final_status, improves

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import Solution
+from fishmort.kernels.state_space.model import StateSpaceModel
 from fishmort.numerics.arrays import Floats
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import Solution
-from fishmort.state_space.model import StateSpaceModel
 
 SPARSE = 5.0  # fish: a cell with no more than this, seen or expected, gives no residual
 

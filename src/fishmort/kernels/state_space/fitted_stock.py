@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import Solution, solve
+from fishmort.kernels.state_space.marginal import marginal_nll
+from fishmort.kernels.state_space.model import Bounds, StateSpaceModel
+from fishmort.kernels.state_space.profile import ProfiledFit, comparable_with
 from fishmort.numerics.arrays import Floats
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import Solution, solve
-from fishmort.state_space.marginal import marginal_nll
-from fishmort.state_space.model import Bounds, StateSpaceModel
-from fishmort.state_space.profile import ProfiledFit, comparable_with
 
 TEST_LEVEL = 0.01  # of each test. It is strict because a clean fishery must pass six of them
 ABSENT_VARIANCE = 1e-5  # at which an absent error is fitted: as near to 0 as the search copes with

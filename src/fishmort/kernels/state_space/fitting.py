@@ -15,11 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
-from fishmort.numerics.arrays import Floats
-from fishmort.state_space import layout as at
-from fishmort.state_space.likelihood import Prediction, predict
-from fishmort.state_space.model import PERSISTENCE, Bounds, StateSpaceModel
-from fishmort.state_space.penalised import (
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.likelihood import Prediction, predict
+from fishmort.kernels.state_space.model import PERSISTENCE, Bounds, StateSpaceModel
+from fishmort.kernels.state_space.penalised import (
     autocorrelation,
     complete,
     curvature,
@@ -28,6 +27,7 @@ from fishmort.state_space.penalised import (
     pearson,
     squares,
 )
+from fishmort.numerics.arrays import Floats
 
 SQUARES_FLOOR = 0.001  # added to each sum of squares, which keeps a variance off zero
 NEAR_OPTIMUM = 2.0  # the variances wait until a step gains less than this

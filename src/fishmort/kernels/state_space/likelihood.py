@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.state_space.layout import A50, DOME, LOG_SLOPE, M
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.numerics.compiled import compiled, inlined, kernel
-from fishmort.state_space.layout import A50, DOME, LOG_SLOPE, M
 
 TINY = 1e-200
 

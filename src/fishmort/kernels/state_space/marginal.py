@@ -12,11 +12,11 @@ import math
 
 import numpy as np
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import SQUARES_FLOOR, Solution, half_log_determinant
+from fishmort.kernels.state_space.model import PERSISTENCE, StateSpaceModel
+from fishmort.kernels.state_space.penalised import curvature, independent, squares
 from fishmort.numerics.arrays import Floats
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import SQUARES_FLOOR, Solution, half_log_determinant
-from fishmort.state_space.model import PERSISTENCE, StateSpaceModel
-from fishmort.state_space.penalised import curvature, independent, squares
 
 
 def _normalising(model: StateSpaceModel, errors: Floats, floor: float) -> float:

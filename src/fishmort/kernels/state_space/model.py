@@ -19,13 +19,13 @@ from typing import Any
 import numpy as np
 
 from fishmort.fishing.ageing import ageing_matrix
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.effort import expected_error
+from fishmort.kernels.state_space.guesses import selectivity_guess
+from fishmort.kernels.state_space.layout import UnknownsLayout
+from fishmort.kernels.state_space.likelihood import KernelData
+from fishmort.kernels.state_space.penalised import Terms
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.state_space import layout as at
-from fishmort.state_space.effort import expected_error
-from fishmort.state_space.guesses import selectivity_guess
-from fishmort.state_space.layout import UnknownsLayout
-from fishmort.state_space.likelihood import KernelData
-from fishmort.state_space.penalised import Terms
 
 # Two assumptions, as the sd of a Normal about 0. They are what makes the interval honest about them.
 CREEP_SD, DOME_SD = 0.02, 0.1

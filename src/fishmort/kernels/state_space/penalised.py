@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.state_space.layout import CATCH, ERRORS, SAMPLES
+from fishmort.kernels.state_space.likelihood import Prediction
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.numerics.compiled import compiled, inlined
-from fishmort.state_space.layout import CATCH, ERRORS, SAMPLES
-from fishmort.state_space.likelihood import Prediction
 
 
 class Terms(NamedTuple):

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import SETTLED, Solution, solve
+from fishmort.kernels.state_space.likelihood import predict
+from fishmort.kernels.state_space.marginal import marginal_nll
+from fishmort.kernels.state_space.model import Bounds, StateSpaceModel, usual_bounds
+from fishmort.kernels.state_space.starts import STARTS, start
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import CUTOFF_95
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import SETTLED, Solution, solve
-from fishmort.state_space.likelihood import predict
-from fishmort.state_space.marginal import marginal_nll
-from fishmort.state_space.model import Bounds, StateSpaceModel, usual_bounds
-from fishmort.state_space.starts import STARTS, start
 
 NO_FISHING = 0.02  # an F, as a share of M, that kills next to nothing
 LARGEST_RISE = 15.0  # a rise in nll past which the profile is not followed upward

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import Solution, solve
-from fishmort.state_space.model import Observed, StateSpaceModel
-from fishmort.state_space.starts import STARTS, start
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import Solution, solve
+from fishmort.kernels.state_space.model import Observed, StateSpaceModel
+from fishmort.kernels.state_space.starts import STARTS, start
 
 PARAMETERS = ("M", "q", "alpha", "beta")
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.guesses import total_mortality_guess
+from fishmort.kernels.state_space.likelihood import predict
+from fishmort.kernels.state_space.model import StateSpaceModel
 from fishmort.numerics.arrays import Floats
-from fishmort.state_space import layout as at
-from fishmort.state_space.guesses import total_mortality_guess
-from fishmort.state_space.likelihood import predict
-from fishmort.state_space.model import StateSpaceModel
 
 # M and F, as multiples of the Z of a catch curve, and how many ages later than its guess a50 lies.
 STARTS = ((0.4, 0.8, 0.0), (0.8, 0.2, 0.0), (0.1, 1.5, 1.0), (1.2, 0.5, 1.5))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishmort.surveys.results import SurveyOptimum
+from fishmort.kernels.surveys.results import SurveyOptimum
 
 
 def patterns(fit: SurveyOptimum) -> dict[str, float]:

@@ -28,10 +28,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.laplace import CATCH, CORRELATED, PLUS_GROUP, RHO_INDEX, TERM, Terms
+from fishmort.kernels.surveys.parameters import fleet_name
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.laplace import CATCH, CORRELATED, PLUS_GROUP, RHO_INDEX, TERM, Terms
-from fishmort.surveys.parameters import fleet_name
 
 MEAN, TREND, SD, POWER = range(1, 5)  # the places of a term's parameters
 

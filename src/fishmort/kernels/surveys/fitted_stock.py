@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.fitting import best_fit
+from fishmort.kernels.surveys.parameters import SurveyModel, fleet_name, named_by
+from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.numerics.arrays import Floats
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.fitting import best_fit
-from fishmort.surveys.parameters import SurveyModel, fleet_name, named_by
-from fishmort.surveys.results import SurveyOptimum
 
 
 @dataclass(frozen=True)

@@ -16,17 +16,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishmort.kernels.surveys import profile
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.equations import set_shares
+from fishmort.kernels.surveys.laplace import M_INDEX
+from fishmort.kernels.surveys.objective import Objective
+from fishmort.kernels.surveys.parameters import HIGHEST_M, SurveyModel, named_by, parameter_names
+from fishmort.kernels.surveys.profile import M_of
+from fishmort.kernels.surveys.results import SurveyOptimum, described, solution
+from fishmort.kernels.surveys.search import Minimum, minimise, ridged_information
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import AT_BOUND, CONVERGED, FAILED, NOT_IDENTIFIED, STATUSES, Z_95
-from fishmort.surveys import profile
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.equations import set_shares
-from fishmort.surveys.laplace import M_INDEX
-from fishmort.surveys.objective import Objective
-from fishmort.surveys.parameters import HIGHEST_M, SurveyModel, named_by, parameter_names
-from fishmort.surveys.profile import M_of
-from fishmort.surveys.results import SurveyOptimum, described, solution
-from fishmort.surveys.search import Minimum, minimise, ridged_information
 
 # Optima differ in M, and in whether survival or the catch takes the noise. So the starts do too.
 USUAL = {"M": 0.3, "rho": 0.8, "sd": 0.4, "sd_recruits": 0.7, "sd_F": 0.25, "sd_year": 0.15}

@@ -20,10 +20,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from fishmort.kernels.surveys import band
+from fishmort.kernels.surveys.band import entry
 from fishmort.numerics.arrays import Floats, Ints
 from fishmort.numerics.compiled import inlined, kernel
-from fishmort.surveys import band
-from fishmort.surveys.band import entry
 
 M_INDEX, RHO_INDEX = 0, 1  # the places of M and atanh(rho) among the parameters
 PLAIN, CATCH, PLUS_GROUP, CORRELATED = range(4)  # the kinds of term; the last is a step in log F

@@ -6,12 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys import laplace
+from fishmort.kernels.surveys.band import padded
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.equations import MEAN, equations
+from fishmort.kernels.surveys.parameters import (
+    KEPT_FROM_ZERO,
+    SurveyModel,
+    box,
+    kind_of,
+    named_by,
+    parameter_names,
+)
 from fishmort.numerics.arrays import Floats
-from fishmort.surveys import laplace
-from fishmort.surveys.band import padded
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.equations import MEAN, equations
-from fishmort.surveys.parameters import KEPT_FROM_ZERO, SurveyModel, box, kind_of, named_by, parameter_names
 
 STATE_TOLERANCE = 1e-5
 START_LOG_F, START_LOG_N_OVER_CATCH = -1.1, 1.4

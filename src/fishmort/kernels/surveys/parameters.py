@@ -23,8 +23,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys.data import SurveyData
 from fishmort.numerics.arrays import Floats
-from fishmort.surveys.data import SurveyData
 
 ModelName = Literal["surveys", "surveys_sam"]
 HIGHEST_M = 3.0

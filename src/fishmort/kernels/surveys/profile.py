@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from fishmort.kernels.surveys.laplace import M_INDEX
+from fishmort.kernels.surveys.objective import Objective
+from fishmort.kernels.surveys.search import Minimum, bounded_step, minimise
 from fishmort.numerics.status import CUTOFF_95
-from fishmort.surveys.laplace import M_INDEX
-from fishmort.surveys.objective import Objective
-from fishmort.surveys.search import Minimum, bounded_step, minimise
 
 HIGHEST_RISE = 4.0  # the profile is followed until the nll has risen by this much
 LOWER = 0.01  # a smaller fall in the nll is no new optimum

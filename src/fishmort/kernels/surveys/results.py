@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys.laplace import HALF_LOG_2PI, M_INDEX
+from fishmort.kernels.surveys.objective import Evaluation, Objective
+from fishmort.kernels.surveys.parameters import fleet_name
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import Z_95
-from fishmort.surveys.laplace import HALF_LOG_2PI, M_INDEX
-from fishmort.surveys.objective import Evaluation, Objective
-from fishmort.surveys.parameters import fleet_name
 
 
 class ParameterEstimate(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys import band
+from fishmort.kernels.surveys.objective import STATE_TOLERANCE, Evaluation, Objective
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.compiled import compiled, inlined
-from fishmort.surveys import band
-from fishmort.surveys.objective import STATE_TOLERANCE, Evaluation, Objective
 
 RIDGE = 1e-3  # added to the information, which an sd near zero would leave singular
 LARGE_GAIN = 1.0

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishmort.kernels.surveys.data import SurveyData
+from fishmort.kernels.surveys.equations import POWER
+from fishmort.kernels.surveys.fitting import first_optimum, result_at
+from fishmort.kernels.surveys.laplace import M_INDEX
+from fishmort.kernels.surveys.objective import Objective
+from fishmort.kernels.surveys.parameters import SurveyModel
+from fishmort.kernels.surveys.profile import M_of, held_at
+from fishmort.kernels.surveys.results import SurveyOptimum
+from fishmort.kernels.surveys.search import Minimum, ridged_information
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import CUTOFF_95
-from fishmort.surveys.data import SurveyData
-from fishmort.surveys.equations import POWER
-from fishmort.surveys.fitting import first_optimum, result_at
-from fishmort.surveys.laplace import M_INDEX
-from fishmort.surveys.objective import Objective
-from fishmort.surveys.parameters import SurveyModel
-from fishmort.surveys.profile import M_of, held_at
-from fishmort.surveys.results import SurveyOptimum
-from fishmort.surveys.search import Minimum, ridged_information
 
 LONGEST_STEP = 0.15  # in M, from one fit along the profile to the next
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from fishmort.kernels.survival.cohorts import Cohorts, place
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.compiled import inlined, kernel
 from fishmort.numerics.vectors.exp_and_log import TINY, decay, log
 from fishmort.numerics.vectors.lane_tuples import load_four, plus_four, store_first
 from fishmort.numerics.vectors.lanes import Lanes, at_least, load, spread, store, total
-from fishmort.survival.cohorts import Cohorts, place
 
 LEAST_Z = 1e-12  # keeps (1 - exp(-Z)) / Z at 1 where there is no hazard
 

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishmort.errors import InputError
+from fishmort.kernels.survival.keywords import FIT_MANY
+from fishmort.kernels.survival.stack import fit_stack
 from fishmort.keywords import documented
 from fishmort.numerics.arrays import Floats
-from fishmort.survival.keywords import FIT_MANY
-from fishmort.survival.stack import fit_stack
 
 TABLES_AT_ONCE = 512  # keeps the working copies in the processor's cache
 

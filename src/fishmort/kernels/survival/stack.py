@@ -7,13 +7,13 @@ import numpy as np
 from fishmort.fishing import logistic_fishery
 from fishmort.fishing.logistic_fishery import LOWER, MAX_STEP, STARTS, UPPER, fishing_rate, starting_point
 from fishmort.fishing.weighting import catch_weights
+from fishmort.kernels.survival.cohorts import fill, new_cohorts
+from fishmort.kernels.survival.likelihood import evaluate, score_variance, value
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.compiled import compiled
 from fishmort.numerics.fit_status import final_status, improves
 from fishmort.numerics.optimiser import MAX_EVALUATIONS, NLL, advance, begin, new_search
 from fishmort.numerics.status import CONVERGED, FAILED
-from fishmort.survival.cohorts import fill, new_cohorts
-from fishmort.survival.likelihood import evaluate, score_variance, value
 
 
 @compiled

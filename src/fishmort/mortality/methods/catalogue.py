@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from fishmort.errors import InputError, suggest
-from fishmort.mortality.exact.methods import MULTINOMIAL, MULTINOMIAL_CATCH, SURVIVAL
 from fishmort.mortality.method import FitMethod
+from fishmort.mortality.methods.exact.methods import MULTINOMIAL, MULTINOMIAL_CATCH, SURVIVAL
+from fishmort.mortality.methods.state_space.method import STATE_SPACE
+from fishmort.mortality.methods.surveys.methods import SURVEYS, SURVEYS_SAM
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.state_space.method import STATE_SPACE
-from fishmort.mortality.surveys.methods import SURVEYS, SURVEYS_SAM
 from fishmort.outputs.result_folder import either
 
 METHODS = {

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from fishmort.mortality.exact import fit as fitter
-from fishmort.mortality.exact.fit import ranked
-from fishmort.mortality.exact.methods import SURVIVAL
 from fishmort.mortality.fitting import fit_fishery, retrospective
+from fishmort.mortality.methods.exact import fit as fitter
+from fishmort.mortality.methods.exact.fit import ranked
+from fishmort.mortality.methods.exact.methods import SURVIVAL
 from fishmort.mortality.mullet import published
 from fishmort.mortality.options import FitOptions, Selectivity
 from fishmort.mortality.result import Fit

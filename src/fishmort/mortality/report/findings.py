@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from fishmort.mortality.exact.misfit import OVERDISPERSED, about_as_good
+from fishmort.mortality.cautions import OVERDISPERSED, about_as_good
 from fishmort.mortality.result import Fit, Interval
 from fishmort.report.text import listed
 

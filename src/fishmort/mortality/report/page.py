@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishmort.mortality.report import state_space_figures
 from fishmort.mortality.report.findings import details, headline, opinions
 from fishmort.mortality.result import Fit
-from fishmort.mortality.state_space import report as state_space_report
 from fishmort.numerics.status import USABLE, Z_95
 from fishmort.report.page import Page, PageHead, PageTable, Picture, Section, figures_in
 from fishmort.report.style import (
@@ -129,11 +129,11 @@ def _estimates(result: Fit) -> Section:
         PageTable(tables["parameters"], "Estimates, standard errors and 95% intervals.")
     ]
     if result.model.traits.estimates_errors:
-        blocks.append(state_space_report.PARAMETERS)
+        blocks.append(state_space_figures.PARAMETERS)
     if "candidates" in tables:
         blocks.append(PageTable(tables["candidates"], "The selectivities tried, the best by TIC first."))
     if "opinions" in tables:
-        blocks.append(state_space_report.opinions(result))
+        blocks.append(state_space_figures.opinions(result))
     elif "profile" in tables:
         blocks.append(
             Picture(
@@ -141,7 +141,7 @@ def _estimates(result: Fit) -> Section:
             )
         )
     if result.model.traits.estimates_errors:
-        blocks.append(state_space_report.selectivity(tables["selectivity"]))
+        blocks.append(state_space_figures.selectivity(tables["selectivity"]))
     else:
         curves = _selectivity(tables["selectivity"], result.status in USABLE)
         blocks.append(Picture("selectivity", curves, "Selectivity at age."))
@@ -170,7 +170,7 @@ def _sections(result: Fit) -> list[Section]:
             Section("Recruitment", [picture, PageTable(tables["recruitment"], "By cohort", folded=True)])
         )
     if "fishing_mortality" in tables:
-        by_year = [state_space_report.fishing(tables["fishing"])] if "fishing" in tables else []
+        by_year = [state_space_figures.fishing(tables["fishing"])] if "fishing" in tables else []
         by_age = PageTable(tables["fishing_mortality"], "F by year and age", folded=True)
         sections.append(Section("Fishing mortality", [*by_year, by_age]))
     if "retrospective" in tables:

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 
 from fishmort.estimator import Batch
 from fishmort.fishing.selectivity import logistic
+from fishmort.kernels.surveys.parameters import fleet_name
 from fishmort.numerics.status import Z_95
 from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, PALETTE, panels, whole_numbers
 from fishmort.running.replaying.row import Replay
 from fishmort.running.replaying.surveys import has_surveys
 from fishmort.study.models.age_sampling import shares
-from fishmort.surveys.parameters import fleet_name
 
 
 def _estimates(axes: Axes, row: Mapping[str, Any]) -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fishmort.errors import InputError
 from fishmort.estimator import Batch
-from fishmort.mortality.methods import WITH_SURVEYS
+from fishmort.kernels.surveys.parameters import fleet_name, named_by, parameter_names
+from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.numerics.arrays import Floats
 from fishmort.study.models.own_data.fitted_surveys import FittedSurveys
-from fishmort.surveys.parameters import fleet_name, named_by, parameter_names
 
 FIRST_YEAR, FIRST_AGE = 2001, 1  # of a stock that is not a user's own
 

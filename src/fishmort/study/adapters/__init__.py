@@ -1,1 +1,1 @@
-"""The estimators that a study can test, one module a family."""
+"""Lets a study call the fits of the other features, by giving each the form of an `Estimator`."""

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fishmort.classical.catch_curve import chapman_robson, regression
 from fishmort.estimator import UNWEIGHTED, Batch, Estimator
+from fishmort.kernels.classical.catch_curve import chapman_robson, regression
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.mortality_rate import Rate
 

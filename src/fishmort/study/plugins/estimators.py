@@ -8,7 +8,7 @@ import numpy as np
 
 from fishmort.estimator import Batch, Estimator, stacked_rows
 from fishmort.numerics.status import STATUSES
-from fishmort.study.estimators.ages import true_Z
+from fishmort.study.adapters.ages import true_Z
 from fishmort.study.plugins import python_code
 from fishmort.study.plugins.names import is_r
 from fishmort.study.seeds import Streams

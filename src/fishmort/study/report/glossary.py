@@ -1,6 +1,6 @@
 """What the names in a study's tables mean."""
 
-from fishmort.mortality.methods import METHODS
+from fishmort.mortality.methods.catalogue import METHODS
 
 STRATEGIES = {  # each in a few words, and in full
     "ss1": (

@@ -11,7 +11,7 @@ from fishmort.study.models.age_sampling import AgeSampling
 from tests.browser import check_page
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
-from tests.state_space.fisheries import EXACT, simulate
+from tests.kernels.state_space.fisheries import EXACT, simulate
 
 
 def noise_free(**settings):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.surveys.stocks import simulate
+from tests.kernels.surveys.stocks import simulate
 
 FIRST_YEAR, NAMES = 1990, ["spring", "autumn"]
 

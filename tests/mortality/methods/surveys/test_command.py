@@ -55,8 +55,8 @@ def test_the_papers_study_does_not_import_the_kernel():
         "study = config.read_study([bundled.study_file('paper')], [])\n"
         "[method.fitter.warm() for method in study.methods]"
     )
-    assert "fishmort.survival.likelihood" in modules
-    assert [name for name in modules if name.startswith("fishmort.surveys")] == []
+    assert "fishmort.kernels.survival.likelihood" in modules
+    assert [name for name in modules if name.startswith("fishmort.kernels.surveys")] == []
 
 
 def test_the_first_fit_on_a_machine_says_that_it_is_compiling(tmp_path):

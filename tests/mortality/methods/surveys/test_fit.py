@@ -8,12 +8,12 @@ import pytest
 
 import fishmort
 from fishmort.example_files import EXAMPLES
+from fishmort.mortality.methods.surveys import doubts
+from fishmort.mortality.methods.surveys import fit as fitter
 from fishmort.mortality.result import Fit
-from fishmort.mortality.surveys import doubts
-from fishmort.mortality.surveys import fit as fitter
 from fishmort.numerics.status import CUTOFF_95
-from tests.mortality.surveys.files import tables, write_example
-from tests.surveys.stocks import CLEAN, simulate
+from tests.kernels.surveys.stocks import CLEAN, simulate
+from tests.mortality.methods.surveys.files import tables, write_example
 
 EXAMPLE = EXAMPLES / "surveyed"
 TRUTH, DATA = simulate(3, CLEAN, M=0.3)

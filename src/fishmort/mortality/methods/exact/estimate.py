@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fishmort.mortality.exact.likelihoods import Likelihood
+from fishmort.mortality.methods.exact.likelihoods import Likelihood
 from fishmort.numerics.arrays import Flags, Floats
 from fishmort.numerics.covariance import hessian, invert
 from fishmort.numerics.optimiser import Optimum, minimise

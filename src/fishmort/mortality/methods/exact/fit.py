@@ -10,15 +10,15 @@ import pandas as pd
 
 from fishmort.fishing.selectivity_forms import Form
 from fishmort.mortality.cautions import open_interval_warnings
-from fishmort.mortality.exact import tables as exact_tables
-from fishmort.mortality.exact.estimate import ExactEstimate, estimate
-from fishmort.mortality.exact.likelihoods import Likelihood, Multinomial, Survival
-from fishmort.mortality.exact.misfit import Evidence
-from fishmort.mortality.exact.profile import Profile, cutoff, profile
-from fishmort.mortality.exact.rates import Rates
-from fishmort.mortality.exact.residuals import residuals
-from fishmort.mortality.exact.selectivity_choice import candidates, fit_model
-from fishmort.mortality.exact.status import JudgedEstimate, judge, refitted, status_warnings
+from fishmort.mortality.methods.exact import tables as exact_tables
+from fishmort.mortality.methods.exact.estimate import ExactEstimate, estimate
+from fishmort.mortality.methods.exact.likelihoods import Likelihood, Multinomial, Survival
+from fishmort.mortality.methods.exact.misfit import Evidence
+from fishmort.mortality.methods.exact.profile import Profile, cutoff, profile
+from fishmort.mortality.methods.exact.rates import Rates
+from fishmort.mortality.methods.exact.residuals import residuals
+from fishmort.mortality.methods.exact.selectivity_choice import candidates, fit_model
+from fishmort.mortality.methods.exact.status import JudgedEstimate, judge, refitted, status_warnings
 from fishmort.mortality.options import FitOptions
 from fishmort.mortality.result import Fit
 from fishmort.mortality.samples import Samples, samples_for

@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from fishmort.mortality.exact.rates import Rates
+from fishmort.kernels.survival import cohorts, likelihood
+from fishmort.mortality.methods.exact.rates import Rates
 from fishmort.mortality.samples import cohort_numbers, raising_catch
 from fishmort.numerics.arrays import Floats, Ints
-from fishmort.survival import cohorts, likelihood
 
 
 class Likelihood(Protocol):
@@ -70,7 +70,7 @@ class Multinomial:
     """The likelihood of each year's proportions at age. With a `catch_cv`, the catches are data too."""
 
     def __init__(self, rates: Rates, catch_cv: float | None) -> None:
-        from fishmort.classical import multinomial
+        from fishmort.kernels.classical import multinomial
 
         self.rates, self._kernel, samples = rates, multinomial, rates.samples
         catch = raising_catch(samples.fishery)

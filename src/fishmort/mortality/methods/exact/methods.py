@@ -1,4 +1,4 @@
-"""The three exact methods, described for the list in `mortality/methods.py`."""
+"""The three exact methods, described for the list in `mortality/methods/catalogue.py`."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ NO_CATCH = dict.fromkeys(
 
 
 def _fitter() -> Fitter[Fishery, Fit]:
-    from fishmort.mortality.exact import fit
+    from fishmort.mortality.methods.exact import fit
 
     return fit
 
 
 def _for_studies(name: str) -> InStudies[Fishery]:
-    from fishmort.mortality.exact.studies import IN_STUDIES
+    from fishmort.mortality.methods.exact.studies import IN_STUDIES
 
     return IN_STUDIES[name]
 

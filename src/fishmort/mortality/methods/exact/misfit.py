@@ -7,17 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fishmort.concerns import Concern
-from fishmort.mortality.cautions import widened
+from fishmort.mortality.cautions import CLEARLY_BETTER, OVERDISPERSED, about_as_good, widened
 from fishmort.mortality.result import Misfit
 from fishmort.numerics.status import Z_95
-
-OVERDISPERSED = 2.0
-CLEARLY_BETTER = 10.0  # a difference in TIC
-
-
-def about_as_good(candidates: pd.DataFrame) -> pd.DataFrame:
-    """The selectivities that fit about as well as the best."""
-    return candidates[(candidates["status"] != "failed") & (candidates["delta_tic"] < CLEARLY_BETTER)]
 
 
 @dataclass(frozen=True)

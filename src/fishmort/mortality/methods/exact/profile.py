@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishmort.mortality.exact.estimate import ExactEstimate
-from fishmort.mortality.exact.rates import LEAST_F
+from fishmort.mortality.methods.exact.estimate import ExactEstimate
+from fishmort.mortality.methods.exact.rates import LEAST_F
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.optimiser import Optimum
 from fishmort.numerics.status import CUTOFF_95

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishmort.mortality.exact.estimate import ExactEstimate
+from fishmort.mortality.methods.exact.estimate import ExactEstimate
 from fishmort.numerics.arrays import Floats
 
 SPARSE = 5.0  # cells are pooled until this many fish are expected

@@ -6,10 +6,10 @@ import numpy as np
 
 from fishmort.errors import InputError, suggest
 from fishmort.fishing.selectivity_forms import ByAge, Dome, Form, Given, Logistic, flat_from, free
-from fishmort.mortality.exact.estimate import ExactEstimate, estimate
-from fishmort.mortality.exact.likelihoods import Likelihood
-from fishmort.mortality.exact.rates import Rates
 from fishmort.mortality.limits import Limits
+from fishmort.mortality.methods.exact.estimate import ExactEstimate, estimate
+from fishmort.mortality.methods.exact.likelihoods import Likelihood
+from fishmort.mortality.methods.exact.rates import Rates
 from fishmort.mortality.options import Selectivity
 from fishmort.mortality.samples import Samples
 

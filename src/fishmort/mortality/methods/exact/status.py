@@ -7,8 +7,8 @@ import numpy as np
 
 from fishmort.concerns import Concern
 from fishmort.mortality.cautions import FAILED, NO_FISHING, bound_warnings, likely_cause
-from fishmort.mortality.exact.estimate import ExactEstimate
-from fishmort.mortality.exact.profile import cutoff, without_fishing
+from fishmort.mortality.methods.exact.estimate import ExactEstimate
+from fishmort.mortality.methods.exact.profile import cutoff, without_fishing
 from fishmort.numerics.optimiser import minimise
 
 

@@ -23,7 +23,7 @@ def _catch_to_weight_by(sample: Batch) -> Floats | None:
 
 
 def _fit_survival(sample: Batch, _: Any) -> Batch:
-    from fishmort.survival.stack import fit_stack
+    from fishmort.kernels.survival.stack import fit_stack
 
     return fit_stack(sample["counts"], sample["effort"], _catch_to_weight_by(sample))
 
@@ -31,7 +31,7 @@ def _fit_survival(sample: Batch, _: Any) -> Batch:
 def _compare_survival(_: Batch, sample: Batch, population: Batch, __: Any) -> Batch:
     """Columns for the survival nll at the true parameters, and the multinomial nll at the true shares."""
     from fishmort.fishing.weighting import catch_weights
-    from fishmort.survival.stack import nll_at
+    from fishmort.kernels.survival.stack import nll_at
 
     counts, catch, caught = sample["counts"], _catch_to_weight_by(sample), population["catch_at_age"]
     weights = np.ones(counts.shape[:2]) if catch is None else catch_weights(counts, catch)
@@ -45,7 +45,7 @@ def _compare_survival(_: Batch, sample: Batch, population: Batch, __: Any) -> Ba
 
 
 def _warm_survival() -> None:
-    from fishmort.survival.stack import fit_stack, nll_at
+    from fishmort.kernels.survival.stack import fit_stack, nll_at
 
     counts, effort = np.ones((2, 3, 3)), np.ones((2, 3))
     fit_stack(counts, effort)
@@ -63,7 +63,7 @@ SURVIVAL = Estimator(
 
 def _multinomial(with_catch: bool) -> Estimator:
     def fit(sample: Batch, settings: Any) -> Batch:
-        from fishmort.classical.multinomial_stack import fit_stack
+        from fishmort.kernels.classical.multinomial_stack import fit_stack
 
         cv = max(settings.catch_cv, LEAST_CATCH_CV) if with_catch else None
         return fit_stack(sample["counts"], sample["effort"], sample["catch"], cv)
@@ -78,7 +78,7 @@ def _multinomial(with_catch: bool) -> Estimator:
 
 
 def _warm_multinomial() -> None:
-    from fishmort.classical.multinomial_stack import fit_stack
+    from fishmort.kernels.classical.multinomial_stack import fit_stack
 
     fit_stack(np.ones((2, 3, 3)), np.ones((2, 3)), np.ones((2, 3)), None)
 
@@ -97,7 +97,7 @@ def _usable_part(fishery: "Fishery") -> "Fishery":
 def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
     """Fit a logistic curve, ignoring `--fix` and `--bound`, which name parameters of state_space."""
     from fishmort.fishing.selectivity_forms import Logistic
-    from fishmort.mortality.exact.fit import quick_fit
+    from fishmort.mortality.methods.exact.fit import quick_fit
 
     usable = _usable_part(fishery)
     return quick_fit(usable, replace(options, fix={}, bound={}), [Logistic(usable.ages)] * len(usable.fleets))

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishmort.mortality.exact.estimate import ExactEstimate
-from fishmort.mortality.exact.likelihoods import Survival
-from fishmort.mortality.exact.residuals import Residuals
+from fishmort.mortality.methods.exact.estimate import ExactEstimate
+from fishmort.mortality.methods.exact.likelihoods import Survival
+from fishmort.mortality.methods.exact.residuals import Residuals
 from fishmort.mortality.samples import cohort_numbers
 from fishmort.mortality.tables import by_cohort, cells, from_log
 from fishmort.numerics.arrays import Floats

@@ -1,1 +1,1 @@
-"""The state-space method on a user's fishery. Its mathematics is in `fishmort.state_space`."""
+"""The state-space method on a user's fishery. Its mathematics is in `fishmort.kernels.state_space`."""

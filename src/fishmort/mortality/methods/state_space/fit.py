@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 from fishmort.concerns import Concern
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.diagnostics import misses_by_age, patterns
+from fishmort.kernels.state_space.model import CREEP_SD, DOME_SD, M_RANGE
+from fishmort.kernels.state_space.profile import ProfiledFit, profiled
 from fishmort.mortality import cautions
+from fishmort.mortality.methods.state_space import parameters as naming
+from fishmort.mortality.methods.state_space import tables as state_space_tables
+from fishmort.mortality.methods.state_space.inputs import input_notes, state_space_model
+from fishmort.mortality.methods.state_space.parameters import NamedParameter
 from fishmort.mortality.options import FitOptions
 from fishmort.mortality.result import REMOVING_A_PRIOR, UNSEEN_FISHING, Fit, Misfit
-from fishmort.mortality.state_space import parameters as naming
-from fishmort.mortality.state_space import tables as state_space_tables
-from fishmort.mortality.state_space.inputs import input_notes, state_space_model
-from fishmort.mortality.state_space.parameters import NamedParameter
 from fishmort.mortality.tables import in_brief
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.fishery import Fishery
-from fishmort.state_space import layout as at
-from fishmort.state_space.diagnostics import misses_by_age, patterns
-from fishmort.state_space.model import CREEP_SD, DOME_SD, M_RANGE
-from fishmort.state_space.profile import ProfiledFit, profiled
 
 SAME_AGES = 3.0  # of `misfit_ages`, which is about 0.6 when the model is true
 STRAYING = 0.5  # an sd_F at which effort says little about F

@@ -3,13 +3,13 @@
 import numpy as np
 
 from fishmort.errors import InputError
+from fishmort.kernels.state_space.layout import UnknownsLayout
+from fishmort.kernels.state_space.model import Observed, StateSpaceModel
+from fishmort.mortality.methods.state_space.parameters import bounds_of, named_parameters
 from fishmort.mortality.options import FitOptions
 from fishmort.mortality.samples import samples_for
-from fishmort.mortality.state_space.parameters import bounds_of, named_parameters
 from fishmort.numerics.arrays import Flags
 from fishmort.readers.fishery import Fishery
-from fishmort.state_space.layout import UnknownsLayout
-from fishmort.state_space.model import Observed, StateSpaceModel
 
 MAX_UNKNOWNS = 600
 

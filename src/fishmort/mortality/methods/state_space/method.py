@@ -1,4 +1,4 @@
-"""The state-space method, described for the list in `mortality/methods.py`."""
+"""The state-space method, described for the list in `mortality/methods/catalogue.py`."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 
 
 def _fitter() -> Fitter[Fishery, Fit]:
-    from fishmort.mortality.state_space import fit
+    from fishmort.mortality.methods.state_space import fit
 
     return fit
 
 
 def _for_studies() -> InStudies[Fishery]:
-    from fishmort.mortality.state_space.studies import IN_STUDIES
+    from fishmort.mortality.methods.state_space.studies import IN_STUDIES
 
     return IN_STUDIES
 

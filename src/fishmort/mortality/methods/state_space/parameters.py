@@ -9,16 +9,16 @@ import pandas as pd
 
 from fishmort.errors import InputError
 from fishmort.fishing.selectivity_forms import Parameter
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import Solution
+from fishmort.kernels.state_space.layout import UnknownsLayout
+from fishmort.kernels.state_space.model import NO_VARIANCE, Bounds, Observed, typical_effort, usual_bounds
 from fishmort.mortality.limits import Limits
 from fishmort.mortality.samples import fleet_suffix
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import Z_95
 from fishmort.readers.fishery import Fishery
 from fishmort.results import PARAMETER_COLUMNS
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import Solution
-from fishmort.state_space.layout import UnknownsLayout
-from fishmort.state_space.model import NO_VARIANCE, Bounds, Observed, typical_effort, usual_bounds
 
 # The most that a user may allow, as values. Past these the model has no meaning, or overflows.
 POSSIBLE = {

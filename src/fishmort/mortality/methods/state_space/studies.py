@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 def _fit_ages(sample: Batch, settings: Any) -> Batch:
     """Fit each replicate. The method is told the ageing error, and estimates the other errors."""
-    from fishmort.state_space.model import Observed
-    from fishmort.state_space.quick_fit import fit_row
+    from fishmort.kernels.state_space.model import Observed
+    from fishmort.kernels.state_space.quick_fit import fit_row
 
     ages = np.arange(1, sample["counts"].shape[2] + 1)
     replicates = zip(*(sample[name][:, None] for name in ("counts", "effort", "catch")), strict=True)
@@ -37,9 +37,9 @@ def _warm() -> None:
 
 def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
     """M with its standard error, the patterns in the residuals, and the optimum for `_interval_holds`."""
-    from fishmort.mortality.state_space.inputs import state_space_model
-    from fishmort.state_space.diagnostics import patterns
-    from fishmort.state_space.quick_fit import quick_fit, row
+    from fishmort.kernels.state_space.diagnostics import patterns
+    from fishmort.kernels.state_space.quick_fit import quick_fit, row
+    from fishmort.mortality.methods.state_space.inputs import state_space_model
 
     model = state_space_model(fishery, options)
     solution = quick_fit(model)
@@ -50,8 +50,8 @@ def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
 
 
 def _interval_holds(fishery: "Fishery", options: FitOptions, fitted: Row, M: float) -> bool:
-    from fishmort.mortality.state_space.inputs import state_space_model
-    from fishmort.state_space.profile import interval_holds
+    from fishmort.kernels.state_space.profile import interval_holds
+    from fishmort.mortality.methods.state_space.inputs import state_space_model
 
     with np.errstate(all="ignore"):
         return interval_holds(state_space_model(fishery, options), fitted["x"], fitted["errors"], M)

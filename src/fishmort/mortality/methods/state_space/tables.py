@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from fishmort.kernels.state_space import layout as at
+from fishmort.kernels.state_space.fitting import Solution
+from fishmort.kernels.state_space.likelihood import selectivities
+from fishmort.kernels.state_space.model import StateSpaceModel
 from fishmort.mortality.tables import by_cohort, cells, from_log
 from fishmort.numerics.arrays import Floats
 from fishmort.readers.fishery import Fishery
-from fishmort.state_space import layout as at
-from fishmort.state_space.fitting import Solution
-from fishmort.state_space.likelihood import selectivities
-from fishmort.state_space.model import StateSpaceModel
 
 
 def fit_to_data(fishery: Fishery, solution: Solution) -> pd.DataFrame:

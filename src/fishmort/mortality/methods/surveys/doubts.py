@@ -9,15 +9,15 @@ import pandas as pd
 
 from fishmort.concerns import Concern
 from fishmort.errors import some
+from fishmort.kernels.surveys.parameters import box
+from fishmort.kernels.surveys.profile import HIGHEST_RISE
 from fishmort.mortality import cautions
+from fishmort.mortality.methods.surveys.inputs import survey_model, well_fished_ages
+from fishmort.mortality.methods.surveys.refits import ONE_M, WITHOUT_SURVEY, YOUNGER_PLUS_GROUP
+from fishmort.mortality.methods.surveys.result import SurveyFit
+from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
-from fishmort.mortality.surveys.inputs import survey_model, well_fished_ages
-from fishmort.mortality.surveys.refits import ONE_M, WITHOUT_SURVEY, YOUNGER_PLUS_GROUP
-from fishmort.mortality.surveys.result import SurveyFit
-from fishmort.mortality.surveys.tables import marked_points, mean_F
 from fishmort.numerics.status import USABLE, Z_95
-from fishmort.surveys.parameters import box
-from fishmort.surveys.profile import HIGHEST_RISE
 
 LITTLE_CONTRAST = 0.15  # an sd over the years of log mean F
 HIGH_M = 0.5  # the most in the simulations that the method was tested on

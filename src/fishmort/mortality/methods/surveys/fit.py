@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fishmort.kernels.surveys.fitting import full_fit
+from fishmort.kernels.surveys.parameters import CREEP_SD, named_by
+from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.mortality.fitting import retrospective
+from fishmort.mortality.methods.surveys import doubts, inputs, tables
+from fishmort.mortality.methods.surveys.refits import refit as refit
+from fishmort.mortality.methods.surveys.refits import refits
+from fishmort.mortality.methods.surveys.result import AssumedM, SurveyFit
 from fishmort.mortality.options import FitOptions
 from fishmort.mortality.result import UNSEEN_FISHING
 from fishmort.mortality.second_opinion import stated_opinion
-from fishmort.mortality.surveys import doubts, inputs, tables
-from fishmort.mortality.surveys.refits import refit as refit
-from fishmort.mortality.surveys.refits import refits
-from fishmort.mortality.surveys.result import AssumedM, SurveyFit
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.assessed.stock import AssessedStock
-from fishmort.surveys.fitting import full_fit
-from fishmort.surveys.parameters import CREEP_SD, named_by
-from fishmort.surveys.results import SurveyOptimum
 
 USUAL_PEELS = 5
 NO_YEAR_EFFECTS = (

@@ -8,12 +8,12 @@ from typing import Any, cast
 import numpy as np
 
 from fishmort.errors import InputError, suggest
+from fishmort.kernels.surveys.data import SurveyData, sparse_tail
+from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, limits, named_by, parameter_names
 from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Flags
 from fishmort.readers.assessed.reading import FEWEST_YEARS, read_assessed_stock
 from fishmort.readers.assessed.stock import AssessedStock
-from fishmort.surveys.data import SurveyData, sparse_tail
-from fishmort.surveys.parameters import ModelName, SurveyModel, limits, named_by, parameter_names
 
 
 def age_range(first: int, last: int) -> str:

@@ -1,4 +1,4 @@
-"""The two methods for catch and surveys at age, described for the list in `mortality/methods.py`."""
+"""The two methods for catch with surveys, described for the list in `mortality/methods/catalogue.py`."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from fishmort.mortality.method import NEVER_WEIGHTS, FitMethod, FitReport, Fitte
 from fishmort.mortality.options import FitOptions, MethodTraits
 
 if TYPE_CHECKING:
+    from fishmort.kernels.surveys.data import SurveyData
+    from fishmort.kernels.surveys.parameters import ModelName
     from fishmort.mortality.result import Fit
     from fishmort.readers.assessed.stock import AssessedStock
     from fishmort.results import PagedReport
-    from fishmort.surveys.data import SurveyData
-    from fishmort.surveys.parameters import ModelName
 
 TOTAL_CATCH = "takes its first file to be the total catch at age, in numbers"
 REFUSES = NEVER_WEIGHTS | {
@@ -30,19 +30,19 @@ REFUSES = NEVER_WEIGHTS | {
 
 
 def _reader() -> Reader:
-    from fishmort.mortality.surveys.inputs import read_stock
+    from fishmort.mortality.methods.surveys.inputs import read_stock
 
     return read_stock
 
 
 def _fitter() -> Fitter[AssessedStock, Fit]:
-    from fishmort.mortality.surveys import fit
+    from fishmort.mortality.methods.surveys import fit
 
     return fit
 
 
 def _page() -> PagedReport[Any]:
-    from fishmort.mortality.surveys.report import page
+    from fishmort.mortality.methods.surveys.report import page
 
     return page
 
@@ -53,13 +53,13 @@ def _tables(options: FitOptions) -> list[str]:
 
 
 def _report() -> FitReport:
-    from fishmort.mortality.surveys.report.findings import printed
+    from fishmort.mortality.methods.surveys.report.findings import printed
 
     return FitReport(printed=printed, load_page=_page, tables=_tables)
 
 
 def _for_studies(name: ModelName) -> InStudies[SurveyData]:
-    from fishmort.mortality.surveys.studies import in_studies
+    from fishmort.mortality.methods.surveys.studies import in_studies
 
     return in_studies(name)
 

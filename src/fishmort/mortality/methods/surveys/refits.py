@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fishmort.kernels.surveys.fitting import best_fit, quick_fit
+from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.mortality.method import Row
+from fishmort.mortality.methods.surveys.inputs import has_pattern, survey_data, survey_model
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.surveys.inputs import has_pattern, survey_data, survey_model
 from fishmort.numerics.status import USABLE
 from fishmort.readers.assessed.reading import FEWEST_AGES
 from fishmort.readers.assessed.stock import AssessedStock
-from fishmort.surveys.fitting import best_fit, quick_fit
-from fishmort.surveys.results import SurveyOptimum
 
 WITHOUT_SURVEY, ONE_M, YOUNGER_PLUS_GROUP = "without_survey", "one_M", "younger_plus_group"
 MANY_VALUES = 10_000  # with more, each start takes seconds, so a refit has only one

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.mortality.result import Fit
 from fishmort.readers.assessed.stock import AssessedStock
-from fishmort.surveys.results import SurveyOptimum
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class AssumedM:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SurveyFit(Fit):
-    """An estimate of natural mortality from catch and surveys at age. It has all that a `Fit` has.
+    __doc__ = f"""An estimate of natural mortality from catch and surveys at age.
 
     Look at `status` and `doubts` before you use `M`. If the assumed M differs between ages or years, `M` is
     that of the adults.
@@ -37,7 +37,10 @@ class SurveyFit(Fit):
     tables : dict of DataFrame
         "parameters" and "fit", and where they apply "by_year", "fishing_mortality", "profile", "advice",
         "pull", "refits", "retrospective" and "opinions".
-    """
+
+    What every fit has
+    ------------------
+    {Fit.__doc__}"""
 
     assumed: AssumedM | None
     adult_ages: tuple[int, int]

@@ -10,17 +10,17 @@ from fishmort.mortality.method import InStudies, Row
 from fishmort.mortality.options import FitOptions
 
 if TYPE_CHECKING:
-    from fishmort.surveys.data import SurveyData
-    from fishmort.surveys.parameters import ModelName, SurveyModel
+    from fishmort.kernels.surveys.data import SurveyData
+    from fishmort.kernels.surveys.parameters import ModelName, SurveyModel
 
 SECONDS_A_CELL = {"surveys": 4e-5, "surveys_sam": 1.5e-5}  # of the catch and the surveys together
 
 
 def _fit_one(method: "ModelName", catch_at_age: Any, surveys: Any, timing: Any) -> Row:
     """Fit one stock as `fit` would take it: with a plus group, into which a sparse tail is summed."""
-    from fishmort.surveys.data import SurveyData, sparse_tail
-    from fishmort.surveys.fitting import quick_fit
-    from fishmort.surveys.parameters import SurveyModel
+    from fishmort.kernels.surveys.data import SurveyData, sparse_tail
+    from fishmort.kernels.surveys.fitting import quick_fit
+    from fishmort.kernels.surveys.parameters import SurveyModel
 
     try:
         data = SurveyData(catch_at_age, surveys, timing)
@@ -44,8 +44,8 @@ def _warm() -> None:
 
 def _model(data: "SurveyData", options: FitOptions) -> "SurveyModel":
     """The user's model, without the held values and bounds of parameters that this method lacks."""
-    from fishmort.mortality.surveys.inputs import survey_model
-    from fishmort.surveys.parameters import SurveyModel, named_by, parameter_names
+    from fishmort.kernels.surveys.parameters import SurveyModel, named_by, parameter_names
+    from fishmort.mortality.methods.surveys.inputs import survey_model
 
     model = survey_model(options)
     names = parameter_names(data, model.method)
@@ -58,8 +58,8 @@ def _model(data: "SurveyData", options: FitOptions) -> "SurveyModel":
 
 def _fit_copy(data: "SurveyData", options: FitOptions) -> Row:
     """M with its standard error, the patterns in the residuals, and the optimum for `_interval_holds`."""
-    from fishmort.surveys.diagnostics import patterns
-    from fishmort.surveys.self_test import resumable_fit
+    from fishmort.kernels.surveys.diagnostics import patterns
+    from fishmort.kernels.surveys.self_test import resumable_fit
 
     found, optimum = resumable_fit(data, _model(data, options))
     row = {"status": found.status, "M_hat": found.M, "M_se": found.se}
@@ -67,7 +67,7 @@ def _fit_copy(data: "SurveyData", options: FitOptions) -> Row:
 
 
 def _interval_holds(data: "SurveyData", options: FitOptions, fitted: Row, M: float) -> bool:
-    from fishmort.surveys.self_test import Resumable, holds
+    from fishmort.kernels.surveys.self_test import Resumable, holds
 
     return holds(data, _model(data, options), Resumable(*(fitted[name] for name in Resumable._fields)), M)
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from fishmort.kernels.surveys.results import StockAtM, SurveyOptimum
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import USABLE
 from fishmort.readers.assessed.stock import AssessedStock
 from fishmort.results import PARAMETER_COLUMNS
-from fishmort.surveys.results import StockAtM, SurveyOptimum
 
 CATCH, PROCESS = "catch", "process"
 POINTS = ("lower", "estimate", "upper", "assumed")  # of the profile, as the table of advice marks them

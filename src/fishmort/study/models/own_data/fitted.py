@@ -16,7 +16,7 @@ from fishmort.estimator import Batch
 from fishmort.fishing.ageing import ageing_matrix
 from fishmort.fishing.baranov import catch_at_age, numbers_from
 from fishmort.fishing.selectivity import domed_logistic
-from fishmort.mortality.methods import IN_CHECK
+from fishmort.mortality.methods.catalogue import IN_CHECK
 from fishmort.numerics.arrays import Floats, Ints
 from fishmort.study.contract import OperatingModel
 from fishmort.study.models.age_sampling import shares
@@ -25,9 +25,9 @@ from fishmort.study.models.own_data.stored_fishery import StoredFishery
 from fishmort.study.seeds import Streams
 
 if TYPE_CHECKING:
+    from fishmort.kernels.state_space.fitted_stock import FittedStock
+    from fishmort.kernels.state_space.model import Bounds
     from fishmort.readers.fishery import Fishery
-    from fishmort.state_space.fitted_stock import FittedStock
-    from fishmort.state_space.model import Bounds
 
 MOST_CLUSTERING = 0.5
 
@@ -75,14 +75,14 @@ class Fitted(OwnData):
 
 @lru_cache(maxsize=4)
 def _simplest(text: str, held: tuple[tuple[str, float], ...]) -> "Bounds":
-    from fishmort.state_space.fitted_stock import simplest
+    from fishmort.kernels.state_space.fitted_stock import simplest
 
     return simplest(StoredFishery.model_validate_json(text).fit(dict(held)).estimate)
 
 
 @lru_cache(maxsize=64)
 def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "FittedStock":
-    from fishmort.state_space.fitted_stock import stock_at
+    from fishmort.kernels.state_space.fitted_stock import stock_at
 
     return stock_at(
         StoredFishery.model_validate_json(text).fit(dict(held)).estimate, _simplest(text, held), M

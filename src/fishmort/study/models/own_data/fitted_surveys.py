@@ -16,8 +16,8 @@ from pydantic import Field, model_validator
 from fishmort.estimator import Batch
 from fishmort.fishing.ageing import ageing_matrix
 from fishmort.fishing.baranov import catch_at_age, numbers_from
-from fishmort.mortality.methods import WITH_SURVEYS
-from fishmort.mortality.surveys.methods import SURVEYS
+from fishmort.mortality.methods.catalogue import WITH_SURVEYS
+from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.study.contract import OperatingModel
 from fishmort.study.models.own_data.stored_data import OwnData
@@ -25,9 +25,9 @@ from fishmort.study.models.own_data.stored_stock import StoredStock
 from fishmort.study.seeds import Streams
 
 if TYPE_CHECKING:
-    from fishmort.surveys.data import SurveyData
-    from fishmort.surveys.fitted_stock import SurveyedStock
-    from fishmort.surveys.results import SurveyOptimum
+    from fishmort.kernels.surveys.data import SurveyData
+    from fishmort.kernels.surveys.fitted_stock import SurveyedStock
+    from fishmort.kernels.surveys.results import SurveyOptimum
 
 RECENT_YEARS = 3  # whose gaps and errors the extra years repeat
 
@@ -104,15 +104,15 @@ class FittedSurveys(OwnData):
 
 @lru_cache(maxsize=4)
 def _real(text: str) -> "SurveyData":
-    from fishmort.mortality.surveys.inputs import survey_data
+    from fishmort.mortality.methods.surveys.inputs import survey_data
 
     return survey_data(StoredStock.model_validate_json(text).as_read())
 
 
 @lru_cache(maxsize=64)
 def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "SurveyedStock":
-    from fishmort.mortality.surveys.inputs import survey_model
-    from fishmort.surveys.fitted_stock import stock_at
+    from fishmort.kernels.surveys.fitted_stock import stock_at
+    from fishmort.mortality.methods.surveys.inputs import survey_model
 
     options = survey_model(StoredStock.model_validate_json(text).options(SURVEYS, dict(held)))
     return stock_at(_real(text), options, _best(text, held), M)
@@ -120,8 +120,8 @@ def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "Surveye
 
 @lru_cache(maxsize=4)
 def _best(text: str, held: tuple[tuple[str, float], ...]) -> "SurveyOptimum":
-    from fishmort.mortality.surveys.inputs import check_limits, survey_model
-    from fishmort.surveys.fitting import best_fit
+    from fishmort.kernels.surveys.fitting import best_fit
+    from fishmort.mortality.methods.surveys.inputs import check_limits, survey_model
 
     options = StoredStock.model_validate_json(text).options(SURVEYS, dict(held))
     check_limits(_real(text), options)
@@ -135,7 +135,7 @@ def _normal(streams: Streams, source: str, years: int, ages: int) -> Floats:
 
 def _M_by_year_and_age(s: FittedSurveys) -> Floats:
     """Natural mortality. The stresses change its pattern, but not its mean over the adults and the years."""
-    from fishmort.mortality.surveys.inputs import adult_ages
+    from fishmort.mortality.methods.surveys.inputs import adult_ages
 
     stock, pattern = s.stored.as_read(), s.real.pattern[s.fished_as]
     stressed = (

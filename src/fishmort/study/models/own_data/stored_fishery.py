@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
+from fishmort.mortality.methods.state_space.method import STATE_SPACE
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.state_space.method import STATE_SPACE
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
 
 if TYPE_CHECKING:
-    from fishmort.mortality.state_space.fit import StateSpaceFit
+    from fishmort.mortality.methods.state_space.fit import StateSpaceFit
     from fishmort.readers.fishery import Fishery
 
 # The fields that have the same name here and in a `Fishery`, or in its `FitOptions`.
@@ -120,7 +120,7 @@ class StoredFishery(StoredData):
 @lru_cache(maxsize=4)
 def _fit(text: str, held: tuple[tuple[str, float], ...]) -> "StateSpaceFit":
     from fishmort.mortality.fitting import fit_fishery
-    from fishmort.mortality.state_space import fit as fitter
+    from fishmort.mortality.methods.state_space import fit as fitter
 
     stored = StoredFishery.model_validate_json(text)
     return fit_fishery(fitter, stored.as_read(), stored.options(STATE_SPACE, dict(held)))

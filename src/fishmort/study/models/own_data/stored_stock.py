@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
+from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.surveys.methods import SURVEYS
 from fishmort.numerics.arrays import Floats
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
 
 if TYPE_CHECKING:
-    from fishmort.mortality.surveys.result import SurveyFit
+    from fishmort.mortality.methods.surveys.result import SurveyFit
     from fishmort.readers.assessed.stock import AssessedStock
 
 BIOLOGY = ("assumed_M", "stock_weights", "maturity", "F_before_spawning", "M_before_spawning")
@@ -115,7 +115,7 @@ class StoredStock(StoredData):
 
     def as_read(self) -> "AssessedStock":
         """The stock as the methods take it."""
-        from fishmort.mortality.surveys.inputs import well_fished_ages
+        from fishmort.mortality.methods.surveys.inputs import well_fished_ages
         from fishmort.readers.assessed.stock import AssessedStock
         from fishmort.readers.assessed.surveys import SurveyAtAge
 
@@ -157,7 +157,7 @@ class StoredStock(StoredData):
 @lru_cache(maxsize=4)
 def _fit(text: str) -> "SurveyFit":
     from fishmort.mortality.fitting import fit_fishery
-    from fishmort.mortality.surveys import fit as fitter
+    from fishmort.mortality.methods.surveys import fit as fitter
 
     stored = StoredStock.model_validate_json(text)
     return fit_fishery(fitter, stored.as_read(), stored.options(SURVEYS))

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishmort.mortality.surveys.report.findings import SERIES
-from fishmort.mortality.surveys.result import SurveyFit
-from fishmort.mortality.surveys.tables import CATCH, PROCESS
+from fishmort.mortality.methods.surveys.report.findings import SERIES
+from fishmort.mortality.methods.surveys.result import SurveyFit
+from fishmort.mortality.methods.surveys.tables import CATCH, PROCESS
 from fishmort.numerics.status import CUTOFF_95, Z_95
 from fishmort.report import style
 from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels, whole_numbers

@@ -4,12 +4,12 @@ import math
 
 import pandas as pd
 
+from fishmort.mortality.methods.surveys.inputs import age_range
+from fishmort.mortality.methods.surveys.refits import WITHOUT_SURVEY
+from fishmort.mortality.methods.surveys.result import SurveyFit
+from fishmort.mortality.methods.surveys.tables import PROCESS
 from fishmort.mortality.report import findings as shared
 from fishmort.mortality.result import Fit
-from fishmort.mortality.surveys.inputs import age_range
-from fishmort.mortality.surveys.refits import WITHOUT_SURVEY
-from fishmort.mortality.surveys.result import SurveyFit
-from fishmort.mortality.surveys.tables import PROCESS
 from fishmort.numerics.status import USABLE
 from fishmort.report.text import listed
 

@@ -3,14 +3,14 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fishmort.mortality.methods.surveys.inputs import age_range
+from fishmort.mortality.methods.surveys.report import figures as draw
+from fishmort.mortality.methods.surveys.report.findings import findings as findings
+from fishmort.mortality.methods.surveys.report.findings import marked_advice
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report import page as shared
 from fishmort.mortality.report.page import main_table as main_table
-from fishmort.mortality.state_space.report import opinions
-from fishmort.mortality.surveys.inputs import age_range
-from fishmort.mortality.surveys.report import figures as draw
-from fishmort.mortality.surveys.report.findings import findings as findings
-from fishmort.mortality.surveys.report.findings import marked_advice
-from fishmort.mortality.surveys.result import SurveyFit
+from fishmort.mortality.report.state_space_figures import opinions
 from fishmort.report.page import Page, PageHead, PageTable, Picture, Section, figures_in
 from fishmort.report.text import listed
 

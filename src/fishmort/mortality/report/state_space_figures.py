@@ -1,4 +1,4 @@
-"""The figures that only a state-space fit has."""
+"""The figures of a fit that estimates the errors in its data, for the pages of `fit` and `check`."""
 
 import numpy as np
 import pandas as pd

@@ -48,7 +48,7 @@ else:
         "example": "example_files",
         "fit": "mortality.fit",
         "fit_growth": "growth.fit",
-        "fit_many": "survival.many",
+        "fit_many": "kernels.survival.many",
         "init": "running.new_study",
         "life_history": "mortality.life_history.estimate",
         "load": "running.load",

@@ -4,12 +4,15 @@ import copy
 
 import numpy as np
 import pandas as pd
+import pytest
 import yaml
 
 from fishmort.assessment.inputs.model_file import load
 from tests.twins.assessment import CATCH, DEVIATIONS
 
 STRUCTURES = ["age", "size", "age-size"]
+# Compiling the full model takes seconds for each. Without --slow it is done for the most general alone.
+EACH_STRUCTURE = [pytest.param(each, marks=[pytest.mark.slow] * (each != "age-size")) for each in STRUCTURES]
 YEARS = range(2001, 2009)
 
 

@@ -1,12 +1,16 @@
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fishmort import InputError, fit_growth
+import fishmort
+from fishmort import InputError
 from fishmort.numerics.fingerprint import PACKAGE
 from tests.growth.surveys import TRUTH, survey
+
+fit_growth = partial(fishmort.fit_growth, spawning_date=0.4)  # if it is not given, other dates are fitted too
 
 
 @pytest.fixture(scope="module")

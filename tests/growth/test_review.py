@@ -131,6 +131,7 @@ def test_groups_are_checked_each_and_drawn_together():
     assert [text.get_text().strip() for text in result.figures()["groups"].legends[0].texts] == ["_F", "M"]
 
 
+@pytest.mark.slow
 @pytest.mark.peer
 @pytest.mark.parametrize("estimate_t0", [False, True])
 def test_the_lingcod_are_flagged_and_the_cod_are_not(peer_data, estimate_t0):

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 CODE = """
 from fishmort import startup
 startup.announce_compiling()
@@ -25,6 +27,7 @@ def compiles(folder, count=1, **environment):
     return sum(text.startswith("note: compiling") for text in said)
 
 
+@pytest.mark.slow
 def test_one_process_compiles_for_all_and_again_only_after_damage(tmp_path):
     assert compiles(tmp_path, 3) == 1
     for pattern in "*.nbc", "*.nbi":

@@ -49,6 +49,7 @@ def test_the_optimum_is_the_peers_with_two_parameters_on_a_bound(cod, bounds, va
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("refine", "k", "L_inf", "alpha"), [(4, 0.152, 205, 0.34), (10, 0.150, 208, 0.47)])
 def test_finer_grids_lower_k_and_free_alpha(cod, refine, k, L_inf, alpha):
     found = fit_growth(cod, scheme="reference", lengths_rounded="up", refine=refine).parameters.estimate

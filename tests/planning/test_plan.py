@@ -62,6 +62,7 @@ def test_a_plan_names_its_method_and_warns_if_that_assumes_exact_data(method):
     assert len(warned) == (method != "state_space")
 
 
+@pytest.mark.slow
 def test_a_state_space_plan_allows_for_noise_that_no_number_of_fish_removes():
     clean, noisy = (simulate(3, **errors, years=14, ages=8, effort="cycle")[1] for errors in (EXACT, {}))
     enough, never = (fishmort.plan(**data, target_se=0.03, replicates=20) for data in (clean, noisy))

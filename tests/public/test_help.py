@@ -30,7 +30,7 @@ from fishmort.study.tables.results import Results
 FUNCTIONS = [getattr(fishmort, name) for name in fishmort.__all__ if name != "InputError"]
 RESULTS = [Fit, Check, Plan, CatchCurves, Ages, LifeHistory, GrowthFit, Assessment, Results, Replay]
 CLASSES = [*RESULTS, Interval, Misfit, Prior]
-STARTS_A_STUDY_OR_JAX = re.compile(r">>> .*fishmort\.(run|check|assess)\(")
+SIMULATES_OR_STARTS_JAX = re.compile(r">>> .*fishmort\.(run|check|plan|assess)\(")
 
 
 def name_of(documented_object):
@@ -83,13 +83,13 @@ def studies(tmp_path_factory):
 @pytest.mark.parametrize(
     "public",
     [
-        pytest.param(each, marks=[pytest.mark.slow] if STARTS_A_STUDY_OR_JAX.search(each.__doc__) else [])
+        pytest.param(each, marks=[pytest.mark.slow] if SIMULATES_OR_STARTS_JAX.search(each.__doc__) else [])
         for each in (*FUNCTIONS, fishmort.InputError, *CLASSES)
     ],
     ids=name_of,
 )
 def test_the_example_runs_and_prints_what_it_shows(public, tmp_path, studies, monkeypatch):
-    monkeypatch.chdir(studies if STARTS_A_STUDY_OR_JAX.search(public.__doc__) else tmp_path)
+    monkeypatch.chdir(studies if SIMULATES_OR_STARTS_JAX.search(public.__doc__) else tmp_path)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(public), {}, public.__name__, None, 0)
     report = []
     outcome = doctest.DocTestRunner(verbose=False).run(example, out=report.append)

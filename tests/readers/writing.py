@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import openpyxl
+from hypothesis import assume
 from hypothesis import strategies as st
 
 FLEETS = ["Côte d'Opale", "ocean, north"]
@@ -31,6 +32,8 @@ def truths(draw, whole=False):
     counts[:, :, [0, -1]] += 1
     if not whole and rng.random() < 0.5:
         counts = np.where(counts > 0, counts + rng.choice([0.25, 0.5], size), 0)
+        steps = np.diff(np.where(counts > 0, counts, np.nan))
+        assume((steps < 0).sum() >= (steps >= 0).sum() / 4)  # or they are rightly doubted, as weights
     year, age = int(rng.integers(1960, 2015)), int(rng.integers(0, 3))
     effort = rng.integers(1, 50, size[:2]) * 100.0 + 0.5
     return Truth(counts, effort, range(year, year + size[1]), range(age, age + size[2]), rng.random() < 0.3)
@@ -218,7 +221,10 @@ def saved(draw, table):
     kind = draw(st.sampled_from([",", ";", "\t", "xlsx", "ods"]))
     if kind in ("xlsx", "ods"):
         return (_xlsx if kind == "xlsx" else _ods)(table)
-    style = NUMBER_STYLES[draw(st.sampled_from(list(NUMBER_STYLES)))]
+    # Only a fraction shows whether the mark in 1,234 or 1.234 separates thousands.
+    fractions = any(isinstance(cell, float) and cell % 1 for row in table for cell in row)
+    styles = [name for name in NUMBER_STYLES if fractions or name not in ("thousands", "european")]
+    style = NUMBER_STYLES[draw(st.sampled_from(styles))]
     text = io.StringIO()
     writer = csv.writer(
         text,

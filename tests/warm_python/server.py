@@ -91,6 +91,7 @@ if __name__ == "__main__":
     gc.disable()
     for name in IMPORTED.split():
         importlib.import_module(name)
+    sys.modules["snakemake.cli"].get_argument_parser()  # which imports Snakemake's plug-ins
     assert "jax" not in sys.modules, "its threads would not survive a fork, and some tests hide it"
     allow_blank_figures()
     gc.freeze()

@@ -11,6 +11,7 @@ from scipy import stats
 from fishmort.assessment.analyses import forecast
 from fishmort.assessment.assess import assess_model
 from tests.assessment.stocks import (
+    EACH_STRUCTURE,
     PLAIN,
     catches,
     changed,
@@ -33,7 +34,7 @@ PLANNED = {"trawl": [10, 0, 15], "pots": [20, 10, 5]}
 PAST, LONG = range(2001, 2008), 150
 
 
-@pytest.fixture(scope="module", params=RELATIVE_M)
+@pytest.fixture(scope="module", params=EACH_STRUCTURE)
 def case(request, tmp_path_factory):
     """The model ends in 2007, when both fisheries are at work."""
     stated, formula = RELATIVE_M[request.param]

@@ -9,14 +9,14 @@ from numpy.testing import assert_allclose
 
 from fishmort.assessment.engine.fitting import ScaledObjective, fit
 from fishmort.assessment.inputs.observations import Source
-from tests.assessment.stocks import STRUCTURES, full, full_tables, model_of
+from tests.assessment.stocks import EACH_STRUCTURE, full, full_tables, model_of
 from tests.twins.assessment import CATCH, DEVIATIONS, LETHAL, WEIGHT, L, Twin
 
 CLOSE = 1e-7
 SEX = {"female": [0], "male": [1], "": [0, 1]}
 
 
-@pytest.fixture(scope="module", params=STRUCTURES)
+@pytest.fixture(scope="module", params=EACH_STRUCTURE)
 def case(request, tmp_path_factory):
     tables = full_tables()
     model = model_of(tmp_path_factory.mktemp("full"), full(request.param), tables)

@@ -57,6 +57,7 @@ def test_noise_free_data_give_back_the_truth(cv):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cv", [None, 0.05])
 def test_the_optimum_is_never_worse_than_scipys(cv):
     sample = sampled_populations(2, ages=8, cohorts=17, catch_cv=0.05)[1]["ss2"]

@@ -34,6 +34,7 @@ def test_more_fish_cannot_be_aged_than_were_caught():
         Survey(catch_size=100, sample_size=200)
 
 
+@pytest.mark.slow
 def test_the_study_shows_that_length_strata_bias_least_squares_but_not_the_model(tmp_path):
     out = tmp_path / "out"
     run_jobs("growth", out, "replicates=24", "grid.alpha=[0.75]", "grid.sample_size=[250]", "figures.dpi=60")

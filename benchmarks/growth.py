@@ -7,12 +7,13 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.fitting import baseline
+from benchmarks.baseline import over_baseline
 from benchmarks.ratios import ROOT, Ratio, cpu_seconds, least_usage, usage
 from fishmort.growth.fit import fit_growth
 from fishmort.growth.model import individuals
@@ -42,14 +43,15 @@ def simulated(number: int) -> pd.DataFrame:
 
 def _against_baseline() -> Iterator[Ratio]:
     for path in filter(Path.exists, COMMAND_LIMITS):
-        cpu = least_usage("-m", "fishmort", "growth", path).cpu
-        name = f"growth {path.name}: CPU, over a fit of the baseline"
-        yield Ratio(name, cpu / baseline(), at_most=COMMAND_LIMITS[path], detail=f"{cpu:.2f} s")
+        command = partial(least_usage, "-m", "fishmort", "growth", path, repeats=2)
+        yield over_baseline(f"growth {path.name}", lambda run=command: run().cpu, COMMAND_LIMITS[path])
     table, method = survey(1000, k=0.25, L_inf=100, alpha=0.25, mu0=25), GrowthMethod()
     fish = AgedFish(*(column.to_numpy() for _, column in table.items()), np.ones(1000))
-    cpu = cpu_seconds(lambda: estimate(tally(fish, method.seasons, 1.0, "down"), method), 20)
-    name = "a study's fit, over a fit of the baseline"
-    yield Ratio(name, cpu / baseline(), at_most=STUDY_FIT_LIMIT, detail=f"{1e3 * cpu:.1f} ms")
+    yield over_baseline(
+        "a study's fit",
+        lambda: cpu_seconds(lambda: estimate(tally(fish, method.seasons, 1.0, "down"), method), 20),
+        STUDY_FIT_LIMIT,
+    )
 
 
 def measure() -> Iterator[Ratio]:

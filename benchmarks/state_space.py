@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.fitting import baseline
+from benchmarks.baseline import over_baseline
 from benchmarks.ratios import Ratio, cpu_seconds, usage, wall
 from fishmort.study.bundled import study_file
 from fishmort.study.config import read_study
@@ -22,14 +22,13 @@ def _in_a_study() -> Ratio:
         (in_memory.sample(study, each, range(count), in_memory.simulate(study, each, range(count))), each)
         for each in study.scenarios
     ]
-    ours = cpu_seconds(
-        lambda: [method.fitter.fit(seen[method.strategy], each.settings) for seen, each in batches]
-    )
-    ours /= count * len(batches)
-    detail = f"{ours * 1e3:.1f} ms a fit against {baseline() * 1e3:.1f} ms"
-    return Ratio(
-        "a fit of the study realistic, over the baseline's", ours / baseline(), at_most=1.8, detail=detail
-    )
+
+    def fit_all() -> None:
+        for seen, each in batches:
+            method.fitter.fit(seen[method.strategy], each.settings)
+
+    name = "a fit of the study realistic"
+    return over_baseline(name, lambda: cpu_seconds(fit_all, 1) / (count * len(batches)), 1.8)
 
 
 def written(path: Path, **settings: object) -> Path:

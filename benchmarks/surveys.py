@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 import fishmort
-from benchmarks.fitting import baseline
+from benchmarks.baseline import in_turns, over_baseline
 from benchmarks.ratios import ROOT, Ratio, cpu_seconds, usage, wall
 from benchmarks.workflow import FISHMORT, memory, run, times
 from fishmort.kernels.surveys.data import SurveyData
@@ -45,20 +45,18 @@ def _as_in_a_study(stocks: list[SurveyData], method: ModelName) -> float:
     )
 
 
-def _over_baseline(name: str, seconds: float, most: float) -> Ratio:
-    detail = f"{seconds * 1e3:.1f} ms against {baseline() * 1e3:.1f} ms"
-    return Ratio(f"{name}, over the baseline's fit", seconds / baseline(), at_most=most, detail=detail)
+def _from_files() -> float:
+    return statistics.median(
+        cpu_seconds(partial(fishmort.fit, path, method="surveys_sam", compare=False, **cut))
+        for path, cut in REAL.items()
+    )
 
 
 def _real_stocks() -> Iterator[Ratio]:
     stocks = [survey_data(read_assessed_stock(path, **cut)) for path, cut in REAL.items()]
-    yield _over_baseline("one surveys_sam fit", _as_in_a_study(stocks, "surveys_sam"), 0.8)
-    whole = statistics.median(
-        cpu_seconds(partial(fishmort.fit, path, method="surveys_sam", compare=False, **cut))
-        for path, cut in REAL.items()
-    )
-    yield _over_baseline("fishmort.fit by surveys_sam, from its files, with the profile", whole, 10)
-    yield _over_baseline("one surveys fit", _as_in_a_study(stocks, "surveys"), 2.5)
+    yield over_baseline("one surveys_sam fit", partial(_as_in_a_study, stocks, "surveys_sam"), 0.8)
+    yield over_baseline("fishmort.fit by surveys_sam, from its files, with the profile", _from_files, 10)
+    yield over_baseline("one surveys fit", partial(_as_in_a_study, stocks, "surveys"), 2.5)
     ours = wall("-m", "fishmort", "fit", STOCKS / "cod-north-sea")
     imports = wall("-c", "import numba, pandas")
     name, detail = (
@@ -77,9 +75,12 @@ def _growth() -> Ratio:
 def _study() -> Iterator[Ratio]:
     run("surveys_smoke")  # compiles
     with tempfile.TemporaryDirectory() as name:
-        used = usage([*FISHMORT, "run", "surveys", "--outdir", name, "--cores", "2"], Path(name))
-        cost = pd.read_csv(Path(name) / "cost.csv", index_col="estimator")["cpu_ms_per_fit"]
-    yield _over_baseline("the study's mean surveys_sam fit", cost["surveys_sam"] / 1e3, 1.2)
+        study = [*FISHMORT, "run", "surveys", "--outdir", name, "--cores", "2"]
+        used, plain = in_turns(lambda: usage(study, Path(name)), lambda used: used.cpu, rounds=1)
+        fit = pd.read_csv(Path(name) / "cost.csv", index_col="estimator")["cpu_ms_per_fit"]["surveys_sam"]
+    yield Ratio(
+        "the study's mean surveys_sam fit, over a fit of the baseline", fit / 1e3 / plain, at_most=1.2
+    )
     yield Ratio("the study on two cores, over 3 minutes", used.wall / 180, at_most=1, detail=times(used))
     yield memory("the study", used)
 

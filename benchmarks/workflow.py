@@ -3,9 +3,10 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks.fitting import baseline
+from benchmarks.baseline import in_turns
 from benchmarks.ratios import ROOT, Ratio, Usage, least_usage, usage
 from benchmarks.state_space import written
 
@@ -32,37 +33,37 @@ def memory(name: str, used: Usage) -> Ratio:
     return Ratio(f"{name}: largest job, over 1 GB", used.megabytes / 1000, at_most=1)
 
 
-def _against_baseline(name: str, used: Usage) -> Iterator[Ratio]:
-    plain, (most_cpu, most_wall) = 13_500 * baseline(), LIMITS[name]
+def _timed(*words: object, rounds: int) -> tuple[Usage, float]:
+    """What a command used on two cores, and the baseline's time for the paper's fits."""
+    command = partial(least_usage, "-m", "fishmort", *words, "--cores", 2, repeats=1)
+    used, plain = in_turns(command, lambda used: used.wall, rounds)
+    return used, 13_500 * plain
+
+
+def _against_baseline(name: str, used: Usage, plain: float) -> Iterator[Ratio]:
+    most_cpu, most_wall = LIMITS[name]
     over = "over the baseline's for the paper's fits"
     yield Ratio(f"{name}: CPU, {over}", used.cpu / plain, at_most=most_cpu, detail=times(used))
-    yield Ratio(f"{name}: time on the clock, {over}", used.wall / plain, at_most=most_wall)
+    yield Ratio(
+        f"{name}: time on the clock, {over}", used.wall / plain, at_most=most_wall, detail=f"{plain:.0f} s"
+    )
     yield memory(name, used)
 
 
 def measure() -> Iterator[Ratio]:
     run("estimators", "--set", "replicates=1", "--set", "mullet=true")  # compiles
-    used = least_usage("-m", "fishmort", "run", "paper", "--cores", 2, repeats=4)
-    yield from _against_baseline("paper", used)
+    used, plain = _timed("run", "paper", rounds=5)
+    yield from _against_baseline("paper", used, plain)
     with tempfile.TemporaryDirectory() as folder:
         check = "check", written(Path(folder) / "fishery.csv"), "--ageing-cv", 0.05, "--longevity", 18
-        yield from _against_baseline("check", least_usage("-m", "fishmort", *check, "--cores", 2, repeats=4))
-    stock = (
-        "-m",
-        "fishmort",
-        "check",
-        ROOT / "src/fishmort/examples/surveyed",
-        "--longevity",
-        18,
-        "--cores",
-        2,
-    )
-    least_usage(*stock, "--replicates", 2, repeats=1)  # compiles
-    checked = least_usage(*stock, repeats=1)
+        yield from _against_baseline("check", *_timed(*check, rounds=3))
+    stock = "check", ROOT / "src/fishmort/examples/surveyed", "--longevity", 18
+    least_usage("-m", "fishmort", *stock, "--replicates", 2, repeats=1)  # compiles
+    checked, plain_then = _timed(*stock, rounds=1)
     name = "check of 35 years, 10 ages and two surveys"
     yield Ratio(
         f"{name}: time on the clock, over the paper's",
-        checked.wall / used.wall,
+        (checked.wall / plain_then) / (used.wall / plain),
         at_most=8,
         detail=times(checked),
     )

@@ -45,7 +45,7 @@ def like_windows(tmp_path):
     [
         ("init", "made"),
         ("example", "mullet", "made"),
-        ("fit", AGES, "--effort", FISHERY, "--catch", FISHERY, *OUT),
+        ("fit", AGES, "--effort", FISHERY, "--catch", FISHERY, "--years", "2001:2008", *OUT),
         ("catch-curve", "two-years.csv", *OUT),
         ("replay", ROOT / "tests" / "stored" / "format-1", "--row", 1, *OUT),
         pytest.param(("growth", EXAMPLES / "growth" / "survey.csv", *OUT), marks=pytest.mark.slow),

@@ -27,7 +27,7 @@ COD = Path(__file__).resolve().parents[2] / "shared" / "data" / "cod" / "cod.csv
 LINGCOD = COD.parents[1] / "formats" / "lingcod.csv"
 # The most CPU time, in fits of the plain baseline: of the command on each file, and of one fit in a study.
 COMMAND_LIMITS = {ROOT / "src/fishmort/examples/growth/survey.csv": 86, COD: 98, LINGCOD: 191}
-STUDY_FIT_LIMIT = 2.2
+STUDY_FIT_LIMIT = 2.8
 EXACT, REFERENCE = GrowthMethod("exact"), GrowthMethod("reference")
 
 

@@ -59,8 +59,8 @@ def in_turns(
     return sorted(pairs, key=lambda pair: seconds(pair[0]) / pair[1])[rounds // 2]
 
 
-def over_baseline(name: str, seconds: Callable[[], float], at_most: float, rounds: int = 3) -> Ratio:
+def over_baseline(name: str, seconds: Callable[[], float], at_most: float) -> Ratio:
     """The CPU time that `seconds` measures, in fits of the baseline."""
-    ours, plain = in_turns(seconds, float, rounds)
+    ours, plain = in_turns(seconds, float)
     detail = f"{ours * 1e3:,.1f} ms against {plain * 1e3:.1f} ms"
     return Ratio(f"{name}, over a fit of the baseline", ours / plain, at_most=at_most, detail=detail)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishmort.errors import plural
 from fishmort.growth.result import GrowthFit
 from fishmort.report.page import Page, PageHead, PageTable, Picture, Section, figures_in
 from fishmort.report.style import (
@@ -139,7 +140,7 @@ def _estimate_findings(result: GrowthFit) -> list[str]:
         *filter(None, [result.spawning_note]),
         f"The diffusion alpha, which spreads lengths at age, is {_estimate(result, 'alpha')}.",
         f"Mortality a year is mu0 divided by length, and mu0 is {_estimate(result, 'mu0')}.",
-        f"The data are {cells.observed.sum():,.0f} fish from {surveys} survey{'s' * (surveys > 1)}, with "
+        f"The data are {cells.observed.sum():,.0f} fish from {plural(surveys, 'survey')}, with "
         f"lengths from {observed.length.min():g} to {observed.length.max():g} and "
         f"{observed.rings.min()} to {observed.rings.max()} rings.",
     ]

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from fishmort.concerns import percent_warnings
-from fishmort.errors import InputError, suggest
+from fishmort.errors import InputError, plural, suggest
 from fishmort.estimator import Estimator
 from fishmort.messages import printable
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
@@ -116,7 +116,7 @@ class Study:
         """
         if self.model.require:
             self.model.require()
-        size = f"{self.fits:,} fit{'s' * (self.fits > 1)}"
+        size = plural(self.fits, "fit")
         print(
             printable(f"Study: {name}, with {size} and its results in {self.config.outdir}."), file=sys.stderr
         )

@@ -7,6 +7,7 @@ from types import ModuleType
 import pandas as pd
 import yaml
 
+from fishmort.errors import plural
 from fishmort.outputs.folder import OutputFolder
 from fishmort.report.page import Code, Page, PageHead, PageTable, Picture, Section
 from fishmort.study.report import performance
@@ -27,10 +28,8 @@ def findings(tables: StudyTables) -> list[str]:
     found = [f"Warning: {warning}" for warning in study.warnings]
     # Two topics may open with the same note on the cases that they leave out.
     found += dict.fromkeys(sentence for module in _modules(tables) for sentence in module.findings(tables))
-    size = (
-        f"{len(study.scenarios):,} scenario{'s' * (len(study.scenarios) > 1)} x {study.config.replicates:,}"
-    )
-    return [*found, f"{size} replicate{'s' * (study.config.replicates > 1)} gave {tables.tally()}."]
+    size = f"{plural(len(study.scenarios), 'scenario')} x {plural(study.config.replicates, 'replicate')}"
+    return [*found, f"{size} gave {tables.tally()}."]
 
 
 def head(tables: StudyTables) -> PageHead:

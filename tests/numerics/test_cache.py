@@ -1,10 +1,13 @@
 """The cache of compiled code, as several processes see it."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
+
+from fishmort.numerics.fingerprint import PACKAGE
 
 CODE = """
 from fishmort import startup
@@ -37,9 +40,11 @@ def test_one_process_compiles_for_all_and_again_only_after_damage(tmp_path):
     assert compiles(tmp_path) == 0
 
 
-def test_each_kind_of_processor_has_its_own_folder(tmp_path):
+def test_another_installation_shares_the_code_and_another_kind_of_processor_has_its_own(tmp_path):
     assert compiles(tmp_path) == compiles(tmp_path, NUMBA_CPU_NAME="generic") == 1
     assert len(list(tmp_path.glob("fishmort/*"))) == 2
+    copy = shutil.copytree(PACKAGE, tmp_path / "elsewhere" / "fishmort")
+    assert compiles(tmp_path, PYTHONPATH=str(copy.parent)) == 0
 
 
 def test_a_cache_that_is_full_or_cannot_be_made_only_costs_time(tmp_path):

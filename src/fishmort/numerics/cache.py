@@ -1,23 +1,26 @@
 """A cache of compiled code that cannot go stale, and that many processes and machines can share.
 
 Numba notices an edit to a function's own file but not to its callees' files, so the folder is named after a
-hash of all the source that a kernel can call: its own package and the layers below it. Numba writes with no
-lock, so the name also covers the kind of processor, and one process compiles while the others wait.
-Numba has no public way to do either, hence the use of its internals.
+hash of all the source that a kernel can call: its own package and the layers below it. Every installation of
+that source shares the folder. Numba writes with no lock, so the name also covers the kind of processor, and
+one process compiles while the others wait. Numba offers none of this, hence the use of its internals.
 """
 
 import hashlib
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from llvmlite.binding import get_host_cpu_name
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
@@ -27,10 +30,12 @@ from fishmort.numerics.fingerprint import PACKAGE, fingerprint
 from fishmort.startup import cache_failed, compiling
 
 
-def _processor() -> str:
+def _target() -> str:
+    """A hash of what else shapes the machine code: the kind of processor, and the libraries that compile."""
     config = numba.config
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    target = f"{config.CPU_NAME or get_host_cpu_name()} {features} {numba.__version__}"
+    versions = numba.__version__, llvmlite.__version__, np.__version__
+    target = f"{config.CPU_NAME or get_host_cpu_name()} {features} {versions}"
     return hashlib.sha256(target.encode()).hexdigest()[:8]
 
 
@@ -39,10 +44,14 @@ def callable_source(family: str) -> list[Path]:
     return [PACKAGE / "numerics", PACKAGE / "fishing", PACKAGE.joinpath(*family.split("."))]
 
 
+def _family(function: Callable[..., Any]) -> str:
+    return ".".join(function.__module__.split(".")[1:-1])
+
+
 @cache
 def _folder(family: str) -> Path | None:
     """The folder for a package's compiled code, or None if each process must compile it anew."""
-    name = f"{family}-{fingerprint(callable_source(family))}-{_processor()}"
+    name = f"{family}-{fingerprint(callable_source(family))}-{_target()}"
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     try:
         folder = Path(home).expanduser() / "fishmort" / name
@@ -66,7 +75,39 @@ def _locked(path: Path) -> Iterator[None]:
         yield
 
 
+@dataclass(frozen=True)
+class _Locator:
+    """Tells Numba where a function's code is kept. Its own locators keep a copy for each installation."""
+
+    folder: Path
+    line: int
+    _py_file: str  # for Numba's warnings
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
+        folder = _folder(_family(function))
+        return cls(folder, function.__code__.co_firstlineno, file) if folder else None
+
+    def get_cache_path(self) -> str:
+        return str(self.folder)
+
+    def ensure_cache_path(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return self.folder.name
+
+    def get_disambiguator(self) -> str:
+        return str(self.line)
+
+
+class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _Storage
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Load a function's compiled code. Returns None if it is absent or damaged, and must be compiled."""
         # Numba's own method first readies the whole compiler, though loading needs only its runtime. Every
@@ -88,7 +129,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         try:
             super().save_overload(signature, compiled)
         except OSError as error:
-            cache_failed(error, Path(self.cache_path).parents[1])
+            cache_failed(error, Path(self.cache_path).parent)
 
 
 def cached(dispatcher: Any) -> Any:
@@ -96,19 +137,12 @@ def cached(dispatcher: Any) -> Any:
     if numba.config.DISABLE_JIT:
         return dispatcher
     function = dispatcher.py_func
-    if not (folder := _folder(".".join(function.__module__.split(".")[1:-1]))):
+    if not (folder := _folder(_family(function))):
         return dispatcher
-    # Numba reads its setting when a cache is made. Other packages keep their own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        store = _Cache(function)
-        # Numba's fallback, a folder beside the source, could go stale.
-        if Path(store.cache_path).is_relative_to(folder):
+    # NUMBA_CACHE_LOCATOR_CLASSES overrides the locator, with one that could go stale or may find no folder.
+    with suppress(RuntimeError):
+        if Path((store := _Cache(function)).cache_path) == folder:
             dispatcher._cache = store
-    except (OSError, RuntimeError) as error:  # the latter, if Numba finds no folder that it can write in
-        cache_failed(error, folder)
-    finally:
-        numba.config.CACHE_DIR = theirs
     dispatcher.compile = _locked(folder / f"{function.__module__}.{function.__name__}.lock")(
         dispatcher.compile
     )

@@ -1,27 +1,34 @@
 """Opening a report as its reader would."""
 
+import atexit
 import base64
 import io
 import shutil
 from contextlib import contextmanager
+from functools import cache
 
 import pytest
 from PIL import Image
 
 
-@contextmanager
-def opened(path, width):
-    """The page must raise no error, and ask nothing of the network."""
+@cache
+def _browser():
+    """Chromium, which takes seconds to start and so stays open until this process ends."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         pytest.skip("Chromium is not installed")
     from playwright.sync_api import sync_playwright
 
+    playwright = sync_playwright().start()
+    atexit.register(playwright.stop)
+    return playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def opened(path, width):
+    """The page must raise no error, and ask nothing of the network."""
     problems, requests = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(
-            viewport={"width": width, "height": 800}
-        )
+    with _browser().new_page(viewport={"width": width, "height": 800}) as page:
         page.on("pageerror", problems.append)
         page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: requests.append(request.url))

@@ -38,28 +38,21 @@ def _in_this_process(words, cwd):
     return subprocess.CompletedProcess(words, ended.value.code or 0, out.getvalue(), err.getvalue())
 
 
-def fishmort(*arguments, status=0, cwd=os.curdir, env=None, in_process=None, timeout=None):
+def fishmort(*arguments, status=0, cwd=os.curdir, in_process=None, python=None, **process_options):
     """Run a command, and require its exit status.
 
-    By default only `run` and `check`, whose Snakemake takes a process over, and a command with its own
-    environment get a new process. That is the real Python, which takes seconds to import the libraries, only
-    with an `env` or a `timeout`.
+    By default only `run` and `check`, whose Snakemake takes a process over, get a new process. It is forked
+    with the libraries already imported, unless `python` names an interpreter to start.
     """
     words = list(map(str, arguments))
     if in_process is None:
-        in_process = env is None and (words[0] not in ("run", "check") or "--help" in words)
+        in_process = not python and (words[0] not in ("run", "check") or "--help" in words)
     if in_process:
+        assert not process_options, "these need a new process"
         done = _in_this_process(words, cwd)
     else:
-        python = warm_python() if env is None and timeout is None else sys.executable
-        done = subprocess.run(
-            [python, "-m", "fishmort", *words],
-            capture_output=True,
-            text=True,
-            cwd=cwd,
-            env=env,
-            timeout=timeout,
-        )
+        command = [python or warm_python(), "-m", "fishmort", *words]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=cwd, **process_options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

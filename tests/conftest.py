@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from fishmort.startup import start_quickly
 from tests.figures import BLANK, allow_blank_figures
+from tests.warm_python import warm_python
 
 PEER_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -41,7 +43,6 @@ def pytest_configure(config):
     slow = config.getoption("--slow")
     if not slow:
         os.environ[BLANK] = "1"
-        allow_blank_figures()
     settings.register_profile(
         "seeded",
         derandomize=True,
@@ -54,13 +55,21 @@ def pytest_configure(config):
     # The integrated model's cases are tiny, so optimising their machine code would take most of their time.
     os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0")
     # JAX names each entry by a hash of the whole program and its options, so this cache cannot go stale.
-    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(config.rootpath / ".jax_cache"))
+    home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(home / "fishmort" / "jax-of-the-tests"))
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+    if config.getoption("numprocesses", None):
+        warm_python()  # before the workers start, so that they share it
 
 
 def pytest_collection_modifyitems(items):
     places = {name: place for place, name in enumerate(FIRST)}
     items.sort(key=lambda item: places.get(item.nodeid.partition("::")[0].removeprefix("tests/"), len(FIRST)))
+
+
+def pytest_collection_finish():
+    allow_blank_figures()
+    gc.freeze()  # what has been imported never dies, and searching it for garbage takes seconds
 
 
 def pytest_runtest_setup(item):

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pandas as pd
 import pytest
@@ -17,7 +18,10 @@ def ages(tmp_path):
 def test_read_prints_tidy_csv_that_reads_back_the_same(ages):
     ages.write_text("Fleet;Year;Age 1;Age 2+\nCôte;2004/05;1.234,5;\nCôte;2005/06;NA;3\n", encoding="cp1252")
     done = fishmort(
-        "read", ages, env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+        "read",
+        ages,
+        python=sys.executable,
+        env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
     )
     rows = ["year,age,count,fleet", "2004,1,1234.5,Côte", "2004,2,0,Côte", "2005,1,NA,Côte", "2005,2,3,Côte"]
     assert done.stdout.splitlines() == rows

@@ -1,6 +1,9 @@
 """Commands on a Linux that has been made to behave like Windows."""
 
+import json
 import os
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -25,9 +28,33 @@ for name in "fork", "killpg", "setsid", "mkfifo", "sched_getaffinity", "EX_TEMPF
     delattr(os, name)
 del signal.SIGKILL, signal.SIGPIPE, signal.SIGHUP, signal.SIGALRM
 """
+# Importing takes longer than most commands do, so one process runs several.
+IN_TURN = """
+import json, sys
+from fishmort.cli import main
+from tests.figures import allow_blank_figures
+
+allow_blank_figures()
+for sys.argv[1:] in json.loads(sys.argv[1]):
+    try:
+        main()
+    except SystemExit as ending:
+        assert not ending.code, sys.argv
+"""
 EXAMPLES = PACKAGE / "examples"
 AGES, FISHERY = EXAMPLES / "simulated" / "ages.csv", EXAMPLES / "simulated" / "fishery.csv"
-OUT = "--out", "made"
+QUICK = {
+    "init": [],
+    "example": ["mullet"],
+    "fit": [AGES, "--effort", FISHERY, "--catch", FISHERY, "--years", "2001:2008", "--out"],
+    "catch-curve": ["two-years.csv", "--out"],
+    "replay": [ROOT / "tests" / "stored" / "format-1", "--row", "1", "--out"],
+}
+LONG = {
+    "growth": [EXAMPLES / "growth" / "survey.csv", "--out"],
+    "plan": [AGES, "--effort", FISHERY, "--catch", FISHERY, "--out"],
+    "assess": [EXAMPLES / "assessment" / "model.yaml", "--out"],
+}
 
 
 @pytest.fixture
@@ -37,26 +64,20 @@ def like_windows(tmp_path):
     (tmp_path / "site" / "sitecustomize.py").write_text(LIKE_WINDOWS)
     # Text that is read or written in the locale's encoding, which on Windows is not UTF-8, is an error.
     strict = {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "always::EncodingWarning"}
-    return {"cwd": tmp_path, "env": os.environ | strict | {"PYTHONPATH": str(tmp_path / "site")}}
+    path = os.pathsep.join([str(tmp_path / "site"), str(ROOT)])
+    return {"cwd": tmp_path, "env": os.environ | strict | {"PYTHONPATH": path}}
 
 
-@pytest.mark.parametrize(
-    "words",
-    [
-        ("init", "made"),
-        ("example", "mullet", "made"),
-        ("fit", AGES, "--effort", FISHERY, "--catch", FISHERY, "--years", "2001:2008", *OUT),
-        ("catch-curve", "two-years.csv", *OUT),
-        ("replay", ROOT / "tests" / "stored" / "format-1", "--row", 1, *OUT),
-        pytest.param(("growth", EXAMPLES / "growth" / "survey.csv", *OUT), marks=pytest.mark.slow),
-        pytest.param(("plan", AGES, "--effort", FISHERY, "--catch", FISHERY, *OUT), marks=pytest.mark.slow),
-        pytest.param(("assess", EXAMPLES / "assessment" / "model.yaml", *OUT), marks=pytest.mark.slow),
-    ],
-    ids=lambda words: words[0],
-)
-def test_a_command_without_snakemake_saves_its_files(like_windows, words):
-    done = fishmort(*words, **like_windows)
-    assert (like_windows["cwd"] / "made").exists()
+@pytest.mark.parametrize("commands", [QUICK, pytest.param(LONG, marks=pytest.mark.slow)], ids=" ".join)
+def test_a_command_without_snakemake_saves_its_files(like_windows, commands):
+    typed = json.dumps([[name, *map(str, words), f"made-by-{name}"] for name, words in commands.items()])
+    done = subprocess.run(
+        [sys.executable, "-c", IN_TURN, typed], capture_output=True, text=True, **like_windows
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Traceback" not in done.stderr
+    for name in commands:
+        assert (like_windows["cwd"] / f"made-by-{name}").exists()
     assert not [
         line for line in done.stderr.splitlines() if line.startswith(str(PACKAGE)) and "Encoding" in line
     ]
@@ -64,7 +85,7 @@ def test_a_command_without_snakemake_saves_its_files(like_windows, words):
 
 @pytest.mark.parametrize("words", [["run"], ["check", AGES, "--effort", FISHERY]], ids=["run", "check"])
 def test_a_study_says_in_one_line_to_use_wsl(like_windows, words):
-    (line,) = fishmort(*words, status=1, **like_windows).stderr.splitlines()
+    (line,) = fishmort(*words, status=1, python=sys.executable, **like_windows).stderr.splitlines()
     assert "WSL" in line
 
 

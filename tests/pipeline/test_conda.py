@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -51,7 +52,14 @@ def test_the_conda_file_has_each_library_that_pip_would_install_but_snakemake():
 @pytest.mark.slow
 def test_a_python_study_runs_under_sdm_conda_even_with_no_conda(tmp_path):
     write_study(tmp_path, estimators=["regression"])
-    fishmort(*TABLE_ONLY, "--sdm", "conda", cwd=tmp_path, env=os.environ | {"PATH": os.defpath})
+    fishmort(
+        *TABLE_ONLY,
+        "--sdm",
+        "conda",
+        cwd=tmp_path,
+        python=sys.executable,
+        env=os.environ | {"PATH": os.defpath},
+    )
     assert len(fits(tmp_path)) == 8 * 2
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 
 import pytest
 
@@ -74,7 +75,14 @@ def test_another_directory_and_no_home_still_find_the_users_estimator(tmp_path):
     (tmp_path / "mine.py").write_text("def fit(sample):\n    return {'M_hat': 0.3}\n")
     write_study(tmp_path, estimators=["mine:fit"])
     homeless = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
-    done = command(*TABLE_ONLY, "--directory", "away", cwd=tmp_path, env=homeless | {"HOME": os.devnull})
+    done = command(
+        *TABLE_ONLY,
+        "--directory",
+        "away",
+        cwd=tmp_path,
+        python=sys.executable,
+        env=homeless | {"HOME": os.devnull},
+    )
     assert set(fits(tmp_path / "away")["M_hat"]) == {0.3}
     assert "set XDG_CACHE_HOME" in done.stderr
 

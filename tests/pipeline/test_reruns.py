@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 
 import pytest
 
@@ -59,10 +60,10 @@ def test_an_edit_to_the_model_is_never_served_from_old_shards(tmp_path):
     shutil.copy(ROOT / "Snakefile", code)
     environment = os.environ | {"PYTHONPATH": str(code / "src")}
     write_study(tmp_path, estimators=["regression"])
-    fishmort(*TABLE_ONLY, cwd=tmp_path, env=environment)
+    fishmort(*TABLE_ONLY, cwd=tmp_path, python=sys.executable, env=environment)
     before = fits(tmp_path)
 
     seeds = code / "src" / "fishmort" / "study" / "seeds.py"
     seeds.write_text(seeds.read_text().replace("generator.random(size)", "generator.random(size) / 2"))
-    fishmort(*TABLE_ONLY, cwd=tmp_path, env=environment)
+    fishmort(*TABLE_ONLY, cwd=tmp_path, python=sys.executable, env=environment)
     assert (fits(tmp_path)["M_true"] < before["M_true"]).all()

@@ -2,6 +2,7 @@ import random
 import re
 import shutil
 import subprocess
+import sys
 import time
 
 import pytest
@@ -39,7 +40,7 @@ def test_a_clusters_table_equals_the_laptops_and_a_shard_is_one_submission(tmp_p
     in_r = ["on cluster.R:fit"] if shutil.which("Rscript") else []
     study = {"estimators": ["survival", "on_cluster:mean_age", *in_r], "shard_size": 2}
     write_study(tmp_path, **study, slurm={"partition": partition})
-    done = fishmort(*ON_SLURM, timeout=1200)
+    done = fishmort(*ON_SLURM, python=sys.executable, timeout=1200)
 
     assert_same(fits(tmp_path), in_one_process(tmp_path, **study))
     assert "Report: " in done.stdout
@@ -76,5 +77,5 @@ def test_a_cancelled_job_is_sent_again_with_more_time_and_memory(tmp_path, monke
 
 def test_a_submission_that_slurm_refuses_ends_with_its_reason(tmp_path):
     write_study(tmp_path, slurm={"partition": "no_such_partition"})
-    done = fishmort(*ON_SLURM, "--retries", "0", status=1, cwd=tmp_path, timeout=1200)
+    done = fishmort(*ON_SLURM, "--retries", "0", status=1, cwd=tmp_path, python=sys.executable, timeout=1200)
     assert "invalid partition specified: no_such_partition" in done.stderr.splitlines()[-1]

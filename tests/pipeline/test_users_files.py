@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 from matplotlib.figure import Figure
@@ -195,7 +196,12 @@ def test_the_folders_of_a_release_are_extended_without_complaint(tmp_path, relea
         ["catch-curve", EXAMPLES / "mullet" / "mullet.csv", "--out", "curves"],
     ]
     for words in commands:
-        command(*words, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "code" / "src")})
+        command(
+            *words,
+            cwd=tmp_path,
+            python=sys.executable,
+            env=os.environ | {"PYTHONPATH": str(tmp_path / "code" / "src")},
+        )
     assert not list(tmp_path.rglob(RECORD))
     before = fishmort.load(tmp_path / "results").fits
     write_study(tmp_path, **QUICK, replicates=6)

@@ -1,4 +1,4 @@
-"""The whole default study, run once by plain Snakemake and the real Python."""
+"""The whole default study, run once by plain Snakemake. With --slow, every job starts the real Python."""
 
 import json
 import re
@@ -19,13 +19,14 @@ KEYS = ["strategy", "sample_size"]
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def folder(tmp_path_factory, pytestconfig):
     folder = tmp_path_factory.mktemp("paper")
     planned = snakemake(folder, "-n")
     assert all(f"rule {stage}:" in planned for stage in ("simulate", "sample", "fit", "compare"))
     assert re.search(r"rule figures:\n +input: .*results/fits.parquet", planned)
     assert not (folder / "results").exists()
-    (folder / "printed").write_text(snakemake(folder, "--cores", "2", python=sys.executable))
+    python = sys.executable if pytestconfig.getoption("--slow") else None
+    (folder / "printed").write_text(snakemake(folder, "--cores", "2", python=python))
     return folder
 
 

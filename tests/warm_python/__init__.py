@@ -8,31 +8,42 @@ signals, of imports, or of a variable that a library reads when it is imported, 
 """
 
 import atexit
+import os
 import shlex
+import socket
 import subprocess
 import sys
 import tempfile
-from functools import cache
 from pathlib import Path
 
 HERE = Path(__file__).parent
+STAND_IN = "FISHMORT_TESTS_WARM_PYTHON"  # an environment variable, so that pytest's workers share one server
 
 
-@cache
-def warm_python():
-    """The path of the stand-in. Its server starts at the first call, and ends with this process."""
+def _start():
+    """Start a server that ends with this process. Its clients can queue while it is still importing."""
     folder = tempfile.TemporaryDirectory(prefix="warm-python-")
     command, address = Path(folder.name, "python"), str(Path(folder.name, "socket"))
     client = shlex.join([sys.executable, "-IS", str(HERE / "client.py"), address])
     command.write_text(f'#!/bin/sh\nexec {client} "$@"\n')
     command.chmod(0o700)
-    server = subprocess.Popen(
-        [sys.executable, "-m", f"{__name__}.server", address, command],
-        cwd=HERE.parents[1],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-    )
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(address)
+        listener.listen()
+        server = subprocess.Popen(
+            [sys.executable, "-m", f"{__name__}.server", str(listener.fileno()), command],
+            cwd=HERE.parents[1],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,  # or its processes would buffer as this one's output does
+            pass_fds=[listener.fileno()],
+        )
     atexit.register(folder.cleanup)
     atexit.register(server.communicate)  # which closes its input
-    assert server.stdout.readline() == b"ready\n"
     return str(command)
+
+
+def warm_python():
+    """The path of the stand-in. Its server starts at the first call."""
+    if STAND_IN not in os.environ:
+        os.environ[STAND_IN] = _start()
+    return os.environ[STAND_IN]

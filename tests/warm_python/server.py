@@ -1,6 +1,6 @@
 """Import the libraries, and then fork a process for each client, until standard input is closed.
 
-The arguments are the socket's path and the client's, which becomes `sys.executable`.
+The arguments are the listening socket's descriptor and the client's path, which becomes `sys.executable`.
 """
 
 import atexit
@@ -25,13 +25,10 @@ IMPORTED = """
 """
 
 
-def next_client(address):
+def next_client(descriptor):
     """Returns only in a forked process, with the connection of the client that it is to serve."""
     children = []
-    with socket.socket(socket.AF_UNIX) as listener:
-        listener.bind(address)
-        listener.listen()
-        print("ready", flush=True)
+    with socket.socket(fileno=descriptor) as listener:
         while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
             client, _ = listener.accept()
             if not (child := os.fork()):
@@ -97,9 +94,9 @@ if __name__ == "__main__":
     gc.freeze()
     gc.enable()
     del sys.path[0]  # the project's folder, which a client would not have
-    address, sys.executable = sys.argv[1:]
+    descriptor, sys.executable = sys.argv[1:]
     try:
-        run(take_place_of(next_client(address)))
+        run(take_place_of(next_client(int(descriptor))))
     except SystemExit as ending:
         if not isinstance(ending.code, int | None):
             raise

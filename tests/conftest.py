@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -47,7 +48,7 @@ def pytest_configure(config):
         "seeded",
         derandomize=True,
         deadline=None,
-        max_examples=40 if slow else 15,
+        max_examples=40 if slow else 10,
         database=None,
         suppress_health_check=[HealthCheck.too_slow],
     )
@@ -83,9 +84,10 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture
-def painted(monkeypatch):
-    """Figures are laid out and painted, even without --slow."""
-    monkeypatch.delenv(BLANK, raising=False)
+def warm_subprocesses(monkeypatch, pytestconfig):
+    """Without --slow, a Python that fishmort starts is forked with the libraries already imported."""
+    if not pytestconfig.getoption("--slow"):
+        monkeypatch.setattr(sys, "executable", warm_python())
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 """Saving figures without painting them, which takes about a second each.
 
-Without --slow, the tests build and save every figure, but lay out and paint only those of tests that use the
-fixture `painted`. With --slow they paint all.
+Without --slow, the tests build and save every figure, but lay out and paint only one. With --slow they
+paint all.
 """
 
 import os

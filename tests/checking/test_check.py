@@ -27,6 +27,8 @@ WORDS = [
     18,
     "--replicates",
     12,
+    "--cores",
+    1,
 ]
 
 

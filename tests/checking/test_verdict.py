@@ -1,12 +1,14 @@
 """The fitted fishery as an operating model, and the verdict that rests on it."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import fishmort
+from fishmort.checking import advice
 from fishmort.checking.result import judged
 from fishmort.checking.trials import Trials
 from fishmort.mortality.methods.state_space import fit as fitter
@@ -67,6 +69,20 @@ def test_with_flat_effort_every_M_tells_the_same_story():
     np.testing.assert_allclose(low.sum(axis=3), high.sum(axis=3), rtol=0.03)
 
 
+@pytest.fixture(scope="module")
+def median_estimate():
+    """A function that gives the median survival estimate of M = 0.3 under some stress."""
+    settings = settings_of(simulate(1, **GOOD)[1], M=0.3)
+
+    def under(stress):
+        seen = drawn(settings.model_copy(update=stress), 60)[1]
+        return fishmort.fit_many(*(seen[name][:, 0] for name in ("counts", "effort", "catch")))[
+            "M_hat"
+        ].median()
+
+    return under
+
+
 @pytest.mark.parametrize(
     ("stress", "sign"),
     [
@@ -76,14 +92,8 @@ def test_with_flat_effort_every_M_tells_the_same_story():
         ({"M_decline": 0.5}, -1),
     ],
 )
-def test_each_stress_moves_the_survival_estimate_its_own_way(stress, sign):
-    data = simulate(1, **GOOD)[1]
-    medians = []
-    for changes in {}, stress:
-        seen = drawn(settings_of(data, M=0.3, **changes), 60)[1]
-        medians.append(
-            fishmort.fit_many(*(seen[name][:, 0] for name in ("counts", "effort", "catch")))["M_hat"].median()
-        )
+def test_each_stress_moves_the_survival_estimate_its_own_way(median_estimate, stress, sign):
+    medians = median_estimate({}), median_estimate(stress)
     assert medians[0] == pytest.approx(0.3, abs=0.01)
     assert sign * (medians[1] - medians[0]) > 0.02
 
@@ -93,6 +103,7 @@ def good():
     return calibration.checked(simulate(1, **GOOD)[1], 18, 20, ["survival", "state_space"])
 
 
+@patch.object(advice, "RESAMPLES", 2)  # no verdict uses the errors that they give
 def rejudged(result, change=None, **settings):
     study, columns = result.trials.study, dict(result.trials.columns)
     scenarios = [

@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 from tests.commands import FISHMORT
+from tests.warm_python import warm_python
 
 
 def test_a_reader_that_stops_early_does_not_cost_the_files(tmp_path):
     (tmp_path / "ages.csv").write_text("age,count\n1,90\n2,40\n3,20\n4,9\n")
-    words = [*FISHMORT, "catch-curve", "ages.csv", "--out", "curves"]
+    words = [warm_python(), "-m", "fishmort", "catch-curve", "ages.csv", "--out", "curves"]
     process = subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     process.stdout.close()
     assert process.wait() == 0

@@ -111,7 +111,7 @@ def test_young_fish_alone_put_L_inf_far_beyond_the_data(fish):
 
 
 def test_rings_unrelated_to_length_are_not_passed_off_as_a_result(fish):
-    shuffled = fit_growth(fish.assign(rings=np.random.default_rng(1).permutation(fish.rings)))
+    shuffled = fit_growth(fish.assign(rings=np.random.default_rng(1).permutation(fish.rings)), length_class=4)
     assert shuffled.warnings
 
 

@@ -18,6 +18,7 @@ from tests.growth.surveys import TRUTH, survey
 CASE = Path(__file__).parents[1] / "readers" / "cases" / "growth_curve_misses_the_fish.csv"
 CASES = Path(__file__).parent / "cases"
 EXAMPLE = PACKAGE / "examples" / "growth" / "survey.csv"
+SPAWNING = {"spawning_date": 0.4}  # the default, but unless it is given, other dates are fitted too
 
 
 def bertalanffy(age, k, L_inf, t0):
@@ -53,7 +54,7 @@ def test_a_curve_that_misses_the_fish_is_the_first_thing_said(tmp_path):
 
 
 def test_an_offset_in_age_gives_back_the_curve_that_made_the_fish():
-    result = fit_growth(CASE, survey_date=0.9, estimate_t0=True)
+    result = fit_growth(CASE, survey_date=0.9, estimate_t0=True, **SPAWNING)
     found = result.parameters.estimate
     assert (result.curve_misses_fish, result.lead) == (False, [])
     assert found.L_inf == pytest.approx(100, rel=0.05)
@@ -62,7 +63,7 @@ def test_an_offset_in_age_gives_back_the_curve_that_made_the_fish():
 
 
 def test_t0_held_at_zero_is_the_default_fit(fish):
-    held, usual = fit_growth(fish, fix={"t0": 0}), fit_growth(fish)
+    held, usual = fit_growth(fish, fix={"t0": 0}, **SPAWNING), fit_growth(fish, **SPAWNING)
     assert held.aic == pytest.approx(usual.aic, abs=1e-5)
     assert held.parameters.estimate[:4].to_numpy() == pytest.approx(usual.parameters.estimate, rel=1e-3)
 
@@ -86,25 +87,28 @@ def test_an_impossible_t0_is_refused(fish, options, message):
 
 @pytest.mark.parametrize("ring_date", [0.2, 0.5, 0.8])
 def test_a_wrong_ring_date_leads_the_output(ring_date):
-    result = fit_growth(EXAMPLE, ring_date=ring_date)
+    result = fit_growth(EXAMPLE, ring_date=ring_date, **SPAWNING)
     assert result.rings_misfit
     assert "Check --ring-date" in result.findings()[0]
+
+
+def test_the_right_ring_date_does_not():
     assert not fit_growth(EXAMPLE).lead
 
 
 def test_least_squares_is_scipys(fish):
     age = fish.rings + fish.date % 1 - 0.4
     expected, _ = curve_fit(bertalanffy, age, fish.length + 0.5, [0.4, 60, 0])
-    found = fit_growth(fish).least_squares
+    found = fit_growth(fish, **SPAWNING).least_squares
     assert [found["k"], found["L_inf"], found["t0"]] == pytest.approx(expected, abs=1e-3)
 
 
 def test_unaged_lengths_undo_the_bias_of_choosing_by_length():
     catch = fished(3, 8000)
-    whole = fit_growth(catch).least_squares
+    whole = fit_growth(catch, **SPAWNING).least_squares
     aged = catch.groupby("length").cumcount() < 15
-    alone = fit_growth(catch[aged]).least_squares
-    weighted = fit_growth(catch.assign(rings=catch.rings.where(aged))).least_squares
+    alone = fit_growth(catch[aged], **SPAWNING).least_squares
+    weighted = fit_growth(catch.assign(rings=catch.rings.where(aged)), **SPAWNING).least_squares
     assert (alone["weighted"], weighted["weighted"]) == (False, True)
     error = abs(weighted["L_inf"] - whole["L_inf"])
     assert error < 2 * weighted["se"]["L_inf"]
@@ -122,7 +126,7 @@ def test_a_spawning_date_that_was_not_given_is_said_with_its_effect(fish):
 def test_groups_are_checked_each_and_drawn_together():
     sound, bent = survey(400).assign(sex="_F"), pd.read_csv(CASE).rename(columns={"age": "rings"})
     both = pd.concat([sound.assign(count=1), bent.assign(date=0.9, sex="M")])
-    result = fit_growth(both, by="sex")
+    result = fit_growth(both, by="sex", **SPAWNING)
     assert {each["group"]: each["curve_misses_fish"] for each in result.summary()["groups"]} == {
         "_F": False,
         "M": True,

@@ -41,7 +41,7 @@ def test_life_history_refuses_what_it_cannot_use(words, cause):
 
 
 def clean(method, **settings):
-    data = simulate(3, **EXACT | {"M": (0.3, 0.3), "effort": "cycle"} | settings)[1]
+    data = simulate(3, **EXACT | {"M": (0.3, 0.3), "effort": "cycle", "years": 14} | settings)[1]
     return data | {"method": method, "selectivity": "logistic"}
 
 

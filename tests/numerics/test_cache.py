@@ -31,20 +31,20 @@ def compiles(folder, count=1, **environment):
 
 
 @pytest.mark.slow
-def test_one_process_compiles_for_all_and_again_only_after_damage(tmp_path):
+def test_one_process_compiles_for_every_installation_and_again_only_after_damage(tmp_path):
     assert compiles(tmp_path, 3) == 1
     for pattern in "*.nbc", "*.nbi":
         (entry,) = tmp_path.rglob(pattern)
         entry.write_bytes(entry.read_bytes()[:100])
         assert compiles(tmp_path) == 1
     assert compiles(tmp_path) == 0
-
-
-def test_another_installation_shares_the_code_and_another_kind_of_processor_has_its_own(tmp_path):
-    assert compiles(tmp_path) == compiles(tmp_path, NUMBA_CPU_NAME="generic") == 1
-    assert len(list(tmp_path.glob("fishmort/*"))) == 2
     copy = shutil.copytree(PACKAGE, tmp_path / "elsewhere" / "fishmort")
     assert compiles(tmp_path, PYTHONPATH=str(copy.parent)) == 0
+
+
+def test_each_kind_of_processor_has_its_own_folder(tmp_path):
+    assert compiles(tmp_path) == compiles(tmp_path, NUMBA_CPU_NAME="generic") == 1
+    assert len(list(tmp_path.glob("fishmort/*"))) == 2
 
 
 def test_a_cache_that_is_full_or_cannot_be_made_only_costs_time(tmp_path):

@@ -15,6 +15,7 @@ import fishmort
 from fishmort.numerics.fingerprint import PACKAGE
 from tests.commands import fishmort as command
 from tests.commands import fishmort_json
+from tests.figures import BLANK
 from tests.pipeline.runs import SMALL, assert_same, in_one_process
 
 EXAMPLES = PACKAGE / "examples"
@@ -46,9 +47,10 @@ def assert_shows_itself(result):
         assert {text.get_fontsize() for text in figure.findobj(Text) if text.get_text()} == {8.5}
 
 
-@pytest.mark.usefixtures("painted")
 @pytest.mark.parametrize("name", RESULTS)
-def test_every_result_shows_itself(name):
+def test_every_result_shows_itself(name, monkeypatch):
+    if name == "catch_curve":  # whose figure is painted even without --slow
+        monkeypatch.delenv(BLANK, raising=False)
     assert_shows_itself(RESULTS[name]())
 
 
@@ -85,6 +87,7 @@ def test_a_function_raises_where_its_command_would_exit(call, cause):
         call()
 
 
+@pytest.mark.usefixtures("warm_subprocesses")
 def test_a_failed_run_raises_its_cause_and_finds_code_on_this_process_path(tmp_path, monkeypatch):
     (tmp_path / "code").mkdir()
     (tmp_path / "code" / "dies.py").write_text("def fit(sample):\n    raise KeyboardInterrupt('boom')\n")

@@ -41,6 +41,7 @@ def test_example_and_init_write_their_files_and_never_over_a_users(tmp_path):
     assert files[0].read_text() == "mine"
 
 
+@pytest.mark.usefixtures("warm_subprocesses")
 def test_a_dry_run_with_set_writes_nothing(tmp_path, capfd):
     changes = {"grid.sample_size": [100], "replicates": 1}
     assert fishmort.run("smoke", set=changes, out=tmp_path / "out", dry_run=True) is None

@@ -17,7 +17,7 @@ from tests.figures import allow_blank_figures
 
 IMPORTED = """
     snakemake.cli snakemake.report snakemake.executors.local smart_open scipy.stats fontTools.subset
-    matplotlib.backends.backend_agg matplotlib.backends.backend_pdf
+    matplotlib.backends.backend_agg matplotlib.backends.backend_pdf typer.rich_utils rich.progress
     fishmort.cli fishmort.pipeline.launch fishmort.checking.report.page fishmort.study.report.page
     fishmort.study.stages.on_disk fishmort.study.tables.fits_table fishmort.study.tables.performance
     fishmort.kernels.survival.stack fishmort.mortality.methods.exact.studies
@@ -89,6 +89,7 @@ if __name__ == "__main__":
     for name in IMPORTED.split():
         importlib.import_module(name)
     sys.modules["snakemake.cli"].get_argument_parser()  # which imports Snakemake's plug-ins
+    sys.modules["fishmort.cli"].application()  # which imports the commands
     assert "jax" not in sys.modules, "its threads would not survive a fork, and some tests hide it"
     allow_blank_figures()
     gc.freeze()

@@ -53,7 +53,7 @@ def shares_by_twin(twin, values, states):
 @pytest.mark.parametrize("plus_group", [True, False])
 @pytest.mark.parametrize("patterned", [True, False])
 def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patterned):
-    data, rng = awkward(plus_group, patterned), np.random.default_rng([plus_group, patterned])
+    data, rng = awkward(plus_group, patterned, years=5), np.random.default_rng([plus_group, patterned])
     objective, twin = Objective(data, SurveyModel(method)), Twin(data, method)
     first = objective.start(STARTS[0])
     set_shares(data, objective.terms_at(first))

@@ -118,7 +118,7 @@ def test_a_table_of_catch_at_age_is_its_own_catch_in_any_unit(tmp_path):
 
 @pytest.fixture(scope="module")
 def data():
-    return simulate(4, effort="cycle")[1]
+    return simulate(4, effort="cycle", years=16)[1]
 
 
 @pytest.fixture(scope="module")
@@ -188,7 +188,7 @@ def test_a_bound_is_obeyed_and_named(data, usual):
 
 def test_each_retrospective_row_is_the_fit_to_the_shorter_series(data):
     rows = fishmort.fit(**data, retro=1).tables["retrospective"]
-    assert rows["M"][1] == pytest.approx(fishmort.fit(**data, years=(2001, 2023)).M.estimate)
+    assert rows["M"][1] == pytest.approx(fishmort.fit(**data, years=(2001, 2015)).M.estimate)
 
 
 def test_flat_effort_gives_no_confident_number():
@@ -212,8 +212,8 @@ def test_an_unmarked_plus_group_leads_the_output():
         ({"widths": [1.5]}, "--widths cannot"),
         ({"unweighted": True}, "--unweighted cannot"),
         ({"catch": None}, "needs the catch"),
-        ({"catch": np.full(24, np.nan)}, "needs the catch"),
-        ({"effort": np.r_[np.nan, np.ones(23)]}, "no effort for 2001"),
+        ({"catch": np.full(16, np.nan)}, "needs the catch"),
+        ({"effort": np.r_[np.nan, np.ones(15)]}, "no effort for 2001"),
         ({"ageing_cv": 10}, "5% is 0.05"),
         ({"fix": {"alpha": 8}}, "no such parameter"),
         ({"fix": {"persistence_F": 1}}, "from 0 to 0.99"),

@@ -27,8 +27,6 @@ WORDS = [
     18,
     "--replicates",
     12,
-    "--cores",
-    1,
 ]
 
 
@@ -38,6 +36,7 @@ def first(tmp_path_factory):
     return folder, command(*WORDS, cwd=folder)
 
 
+@pytest.mark.slow
 def test_the_simulated_fishery_is_trusted_and_the_verdict_leads_the_terminal_and_the_page(first):
     folder, done = first
     verdict = done.stdout.splitlines()[0]
@@ -58,6 +57,7 @@ def test_the_simulated_fishery_is_trusted_and_the_verdict_leads_the_terminal_and
         assert words in text
 
 
+@pytest.mark.slow
 def test_the_json_has_each_estimator_in_each_scenario_and_a_second_check_recomputes_nothing(first):
     table = first[0] / "check" / "fits.parquet"
     made, found = table.stat().st_mtime_ns, fishmort_json(*WORDS, cwd=first[0])
@@ -78,6 +78,7 @@ def test_the_json_has_each_estimator_in_each_scenario_and_a_second_check_recompu
     assert {"median_abs_error", "median_abs_error_mcse", "median_error_mcse", "coverage_mcse"} <= set(rows)
 
 
+@pytest.mark.slow
 def test_a_row_replays_and_its_sample_refits_to_the_same_M(first):
     where = ["--where", "scenario=more years", "--where", "estimator=state_space", "--where", "replicate=3"]
     row = fishmort_json("replay", "check", *where, "--export", "sample.csv", cwd=first[0])

@@ -48,6 +48,7 @@ def test_a_clean_fishery_is_simulated_with_no_errors_and_its_own_catch_at_age():
     )
 
 
+@pytest.mark.slow
 def test_samples_keep_the_real_sizes_gaps_and_overdispersion():
     _, data = simulate(2, **GOOD | {"fleets": 2, "unsampled": 0.3, "clustering": 0.005, "catch_sd": 0.2})
     data["catch"][0, 4] = np.nan

@@ -9,6 +9,7 @@ import pytest
 
 from fishmort.numerics.fingerprint import PACKAGE
 
+pytestmark = pytest.mark.slow  # every process imports Numba, and compiles from nothing
 CODE = """
 from fishmort import startup
 startup.announce_compiling()
@@ -30,7 +31,6 @@ def compiles(folder, count=1, **environment):
     return sum(text.startswith("note: compiling") for text in said)
 
 
-@pytest.mark.slow
 def test_one_process_compiles_for_every_installation_and_again_only_after_damage(tmp_path):
     assert compiles(tmp_path, 3) == 1
     for pattern in "*.nbc", "*.nbi":

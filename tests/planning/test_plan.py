@@ -25,6 +25,7 @@ def stated(effort):
     return stated_truth(table, STATED)
 
 
+@pytest.mark.slow
 def test_the_planned_size_reaches_the_target_in_an_independent_simulation():
     effort = np.array([1, 3, 5, 2, 1, 4, 6, 3, 1, 2, 5, 4.0])
     truth = stated(effort)

@@ -91,6 +91,7 @@ def test_an_exception_in_an_operating_model_fails_only_its_own_rows(folder):
     assert (table["M_true"][~failed] == 0.2).all()
 
 
+@pytest.mark.slow
 def test_the_comparison_pairs_estimators_by_replicate_and_names_the_winner(tmp_path):
     grid = "grid={cohorts: 25, ages: 12, sample_size: 500, catch_cv: [0.01, 0.2]}"
     run_jobs("estimators", tmp_path, grid, "replicates=40", "figures.dpi=50")

@@ -23,6 +23,7 @@ def test_with_good_data_the_true_structure_finds_the_true_stock(tmp_path):
     assert report.count("<img") == 2
 
 
+@pytest.mark.slow
 def test_selection_by_size_biases_M_and_selection_by_age_does_not(tmp_path):
     run_jobs("size_selective_smoke", tmp_path)
     fits, report = fits_and_report(tmp_path)

@@ -74,6 +74,7 @@ def test_the_key_of_a_long_lived_stock_does_not_depend_on_the_steps(seasons):
     np.testing.assert_allclose(usual, fine, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_simulated_fish_have_the_rings_that_the_exact_solution_predicts():
     values, seasons = [0.4, 60, 0.6, 30], Seasons(0.7, 3, ring_date=0.2)
     stock = individuals.GrowingStock(*values, 0.7, 3, max_age=30)

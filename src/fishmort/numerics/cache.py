@@ -16,10 +16,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite
 import numba
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
+from llvmlite.binding import get_host_cpu_name, llvm_version_info
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
@@ -34,8 +33,9 @@ def _target() -> str:
     """A hash of what else shapes the machine code: the kind of processor, and the libraries that compile."""
     config = numba.config
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    versions = numba.__version__, llvmlite.__version__, np.__version__
-    target = f"{config.CPU_NAME or get_host_cpu_name()} {features} {versions}"
+    # Builds of one version of Numba may differ in their LLVM, and in whether they call Intel's library SVML.
+    builds = numba.__version__, np.__version__, llvm_version_info, getattr(config, "USING_SVML", False)
+    target = f"{config.CPU_NAME or get_host_cpu_name()} {features} {builds}"
     return hashlib.sha256(target.encode()).hexdigest()[:8]
 
 

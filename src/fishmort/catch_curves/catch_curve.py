@@ -73,17 +73,18 @@ def catch_curve(
         raise InputError(f"--plot: cannot draw to {plot}. Name a file that ends in .png, .pdf or .svg.")
     plot_file = None if plot is None else named_file(plot, "--plot", files_among([counts]))
     folder = ResultFolder.named(out, outdir, ["estimates", "curves"], [counts])
-    options = ReadOptions.of(column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age)
-    options = options.with_plus_group(plus_group)
+    options = ReadOptions.of(
+        column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age, plus_group
+    )
     table = age_table(counts, {}, options, first_year, first_age)
     result = fit_catch_curves(table, ages, plus_group, widths, sample_size)
-    doubts = table.doubts(ages, plus_group)
+    warnings = table.warnings_within(ages, plus_group)
     if result.estimates.Z.isna().all():
         raise InputError(
             f"{table.source}: no method can use these ages. A catch curve needs two or more ages with fish; "
-            "choose them with --ages A:B." + "".join(f" Besides, {doubt}" for doubt in doubts)
+            "choose them with --ages A:B." + "".join(f" Besides, {warning}" for warning in warnings)
         )
-    result = replace(result, notes=result.notes + table.notes, warnings=doubts + result.warnings)
+    result = replace(result, notes=result.notes + table.notes, warnings=warnings + result.warnings)
     if plot_file:
         from fishmort.catch_curves.report import save_plot
 

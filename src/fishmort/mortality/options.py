@@ -108,7 +108,7 @@ class FitOptions:
         from fishmort.readers.options import ReadOptions
 
         meaning = self.column, self.where, self.missing, self.by, self.age_length_key, self.no_plus_group
-        return ReadOptions.of(*meaning, self.sheet, self.catch_at_age).with_plus_group(self.plus_group)
+        return ReadOptions.of(*meaning, self.sheet, self.catch_at_age, self.plus_group)
 
     @property
     def assumed_catch_cv(self) -> float | None:

@@ -209,7 +209,6 @@ class Optimum:
     gradient: Floats
     information: Floats
     converged: bool
-    evaluations: int
 
 
 Objective = Callable[[Floats], tuple[float, Floats, Floats]]
@@ -237,10 +236,5 @@ def minimise(
         wanted = advance(search, float(nll), own(gradient), own(information))
     state = search.state
     return Optimum(
-        search.best,
-        float(state[NLL]),
-        search.gradient,
-        search.information,
-        bool(state[CONVERGED]),
-        int(state[EVALUATIONS]),
+        search.best, float(state[NLL]), search.gradient, search.information, bool(state[CONVERGED])
     )

@@ -349,6 +349,6 @@ def read_fishery(
         catch_at_age=table.catch_at_age,
         could_be_samples=table.could_be_samples,
         oldest=table.oldest,
-        warnings=list(dict.fromkeys(table.doubts(age_range, plus_group))),
+        warnings=list(dict.fromkeys(table.warnings_within(age_range, plus_group))),
         notes=list(dict.fromkeys(notes)),
     )

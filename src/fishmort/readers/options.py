@@ -84,8 +84,11 @@ class ReadOptions:
         no_plus_group: bool = False,
         sheet: Pairs = None,
         catch_at_age: bool = False,
+        plus_group: bool = False,
     ) -> "ReadOptions":
         """Make the options from the flags' text, or from Python's dicts, lists and numbers."""
+        if plus_group and no_plus_group:
+            raise InputError("Give --plus-group or --no-plus-group, not both.")
         roles: dict[str, str] = {}
         for given, names in _pairs(column, "--column", "ROLE=NAME").items():
             if (role := cells.words(given).replace(" ", "_")) not in ROLES:
@@ -122,12 +125,6 @@ class ReadOptions:
             raise InputError("--sheet: name the sheets of one file of surveys, or one sheet for each file.")
         pairs = zip(surveys * len(names), cycle(names)) if len(surveys) == 1 else zip(surveys, cycle(names))
         return [replace(self, sheet={"surveys": [name]}).in_sheet(each, "surveys") for each, name in pairs]
-
-    def with_plus_group(self, asked: bool) -> "ReadOptions":
-        """Refuse `--plus-group` if it was `asked` for with `--no-plus-group`. Nothing is changed."""
-        if asked and self.no_plus_group:
-            raise InputError("Give --plus-group or --no-plus-group, not both.")
-        return self
 
     def for_series(self, table: Table, quantity: str) -> "ReadOptions":
         """The options that also apply to a file of effort or catch."""

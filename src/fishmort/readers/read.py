@@ -68,10 +68,13 @@ def read(
     >>> list(ages.counts.columns)
     ['year', 'age', 'count', 'fleet']
     """
-    options = ReadOptions.of(column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age)
-    options = options.with_plus_group(plus_group)
+    options = ReadOptions.of(
+        column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age, plus_group
+    )
     if surveys or is_stock(counts):
         return with_report(stock_as_read(counts, options, surveys), _report)
     table = read_ages(counts, options, needs=()).within(None, plus_group)
-    ages = Ages(table.tidy(), _fishery(table), table.summary(), table.notes, table.doubts(None, plus_group))
+    ages = Ages(
+        table.tidy(), _fishery(table), table.summary(), table.notes, table.warnings_within(None, plus_group)
+    )
     return with_report(ages, _report)

@@ -35,7 +35,6 @@ class ScaledObjective:
         self.logged = positive > 0
         self.unit = np.minimum((high - low) / 4, np.maximum(np.abs(starts) / 4, 1))
         self.start, self.lower, self.upper = map(self.scale, (values[self.free], low, high))
-        self.evaluations = 0
 
     def scale(self, natural: Floats) -> Floats:
         return np.where(self.logged, np.log(np.where(self.logged, natural, 1)), natural / self.unit)
@@ -52,7 +51,6 @@ class ScaledObjective:
         return values
 
     def __call__(self, x: Floats) -> tuple[float, Floats, Any]:
-        self.evaluations += 1
         gradient, outcome = gradient_at(self.layout, self.values(x), self.inputs)
         return float(outcome.nll), np.asarray(gradient)[self.free] * self.slope(x), outcome
 
@@ -163,7 +161,6 @@ class ModelFit:
     undetermined: Flags  # in a direction along which the Hessian has no positive curvature
     max_gradient: float = np.nan
     positive_definite: bool | None = None
-    evaluations: int = 1
     optimum: SearchEnd | None = None
 
     @classmethod
@@ -258,6 +255,5 @@ def fit(
         undetermined=undetermined,
         max_gradient=float(np.abs(gradient[moving]).max(initial=0)),
         positive_definite=covariance is not None,
-        evaluations=scaled.evaluations,
         optimum=SearchEnd(scaled, x, hessian, covariance if settled else None),
     )

@@ -8,6 +8,7 @@ from fishmort.assessment.inputs import columns
 from fishmort.assessment.inputs.observations import ObservedSeries, Source
 from fishmort.assessment.inputs.schema import ModelFile
 from fishmort.numerics.arrays import Floats
+from fishmort.readers.columns.contents import lacking
 from fishmort.readers.tables.table import Table
 
 # The names of each table's values, and the key of the model file that a fleet needs to have them.
@@ -22,7 +23,7 @@ CATCH = ("catch", "landings", "value")
 def unknown_catches(table: Table, spec: ModelFile) -> dict[str, list[int]]:
     """Each fishery's years without a catch, whether or not they are among the model's."""
     column = table.require(*CATCH)
-    year, unknown = columns.calendar_years(table), table.empty(column) | table.missing(column)
+    year, unknown = columns.calendar_years(table), lacking(table, column)
     named = columns.fleet_column(table, spec.fisheries)
     texts, codes = (spec.fisheries[:1], np.zeros(len(table), int)) if named is None else table.distinct(named)
     fleet = np.array([text.casefold() for text in texts])[codes]
@@ -62,7 +63,7 @@ def read_series(kind: str, table: Table, spec: ModelFile, catch: Floats) -> dict
     """Read a table of one `kind` (index, discards or effort) as a series for each fleet."""
     names, needs = SERIES[kind]
     column = table.require(*names)
-    blank = table.empty(column) | table.missing(column)
+    blank = lacking(table, column)
     if blank.all():
         raise table.error("has no values. Fill it, or remove it from `data`.", column=column)
     if blank.any():

@@ -48,7 +48,6 @@ class Solution:
     covariance: Floats  # of x; NaN if the information is singular
     prediction: Prediction
     degrees: Floats  # of freedom, of each variance
-    rounds: int
 
 
 def _within(values: Floats, least: Floats, most: Floats) -> Floats:
@@ -193,7 +192,7 @@ def solve(
     corrects, converged, since_correction = bounds.lower[at.M] < bounds.upper[at.M], False, 0
     with np.errstate(all="ignore"):
         search = _Search(model, x, errors, bounds)
-        for rounds in range(1, MOST_ROUNDS + 1):  # noqa: B007
+        for _ in range(MOST_ROUNDS):
             gradient, H = curvature(search.terms, search.prediction, search.x, search.variances)
             covariance = _inverse(H, model)
             if not covariance[at.M, at.M] >= 0:
@@ -210,6 +209,4 @@ def solve(
                     converged, since_correction = search.correct(covariance) < settled and converged, 0
                 if converged:
                     break
-    return Solution(
-        search.x, search.errors, bool(converged), covariance, search.prediction, search.degrees, rounds
-    )
+    return Solution(search.x, search.errors, bool(converged), covariance, search.prediction, search.degrees)

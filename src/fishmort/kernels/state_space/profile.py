@@ -186,7 +186,7 @@ def interval_holds(model: StateSpaceModel, x: Floats, errors: Floats, M: float) 
     low, high = model.bounds.lower[at.M], model.bounds.upper[at.M]
     if model.held[at.M] or not low <= M <= high:
         return False
-    best = last = Solution(x, errors, True, np.empty(0), predict(model.data, x), np.empty(0), 0)
+    best = last = Solution(x, errors, True, np.empty(0), predict(model.data, x), np.empty(0))
     least = marginal_nll(model, best, best)
     for value in np.linspace(M, low if x[at.M] > M else max(M, _total_mortality(model, x)), 5):
         point = _holding(model, value, last, best)

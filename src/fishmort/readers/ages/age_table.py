@@ -101,7 +101,9 @@ class AgeTable:
             if column and len(self.groups) > 1:
                 raise InputError(f'{self.source}: has several {what}. Keep one with --where "{column}=NAME".')
 
-    def doubts(self, age_range: tuple[float, float] | None = None, plus_group: bool = False) -> list[str]:
+    def warnings_within(
+        self, age_range: tuple[float, float] | None = None, plus_group: bool = False
+    ) -> list[str]:
         """The table's warnings, and one more if the last age in use looks like an unmarked plus group."""
         cut = plus_group or (age_range is not None and age_range[1] < self.ages[-1])
         samples = self.counts[self.sampled]

@@ -44,11 +44,11 @@ def fishmort(*arguments, status=0, cwd=os.curdir, in_process=None, python=None, 
     By default only `run` and `check`, whose Snakemake takes a process over, get a new process. It is forked
     with the libraries already imported, unless `python` names an interpreter to start.
     """
+    assert python or not process_options, "options such as `env` need a real `python`"
     words = list(map(str, arguments))
     if in_process is None:
         in_process = not python and (words[0] not in ("run", "check") or "--help" in words)
     if in_process:
-        assert not process_options, "these need a new process"
         done = _in_this_process(words, cwd)
     else:
         command = [python or warm_python(), "-m", "fishmort", *words]

@@ -77,9 +77,8 @@ def median_estimate():
 
     def under(stress):
         seen = drawn(settings.model_copy(update=stress), 60)[1]
-        return fishmort.fit_many(*(seen[name][:, 0] for name in ("counts", "effort", "catch")))[
-            "M_hat"
-        ].median()
+        fits = fishmort.fit_many(*(seen[name][:, 0] for name in ("counts", "effort", "catch")))
+        return fits["M_hat"].median()
 
     return under
 

@@ -45,6 +45,7 @@ def test_a_wheel_and_a_git_url_install_the_same_workflow_which_runs_anywhere(tmp
     options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(tmp_path / "wheel")}}
     where = [sys.executable, "-c", "from fishmort.study.bundled import ROOT; print(ROOT)"]
     assert subprocess.check_output(where, text=True, **options).startswith(str(tmp_path / "wheel"))
+    options["python"] = sys.executable
     fishmort("init", **options)
     assert "already exists" in fishmort("init", status=2, **options).stderr
     changes = [

@@ -6,6 +6,7 @@ import pandas as pd
 from fishmort.growth.model import individuals
 
 TRUTH = {"k": 0.4, "L_inf": 60.0, "alpha": 0.3, "mu0": 30.0}
+SPAWNING = {"spawning_date": 0.4}  # the default, but unless it is given, other dates are fitted too
 
 
 def survey(aged, seed=1, spawning_date=0.4, ring_date=0.0, max_age=40, t0=0.0, **truth):

@@ -8,9 +8,9 @@ import pytest
 import fishmort
 from fishmort import InputError
 from fishmort.numerics.fingerprint import PACKAGE
-from tests.growth.surveys import TRUTH, survey
+from tests.growth.surveys import SPAWNING, TRUTH, survey
 
-fit_growth = partial(fishmort.fit_growth, spawning_date=0.4)  # if it is not given, other dates are fitted too
+fit_growth = partial(fishmort.fit_growth, **SPAWNING)
 
 
 @pytest.fixture(scope="module")
@@ -113,6 +113,7 @@ def test_young_fish_alone_put_L_inf_far_beyond_the_data(fish):
 def test_rings_unrelated_to_length_are_not_passed_off_as_a_result(fish):
     shuffled = fit_growth(fish.assign(rings=np.random.default_rng(1).permutation(fish.rings)), length_class=4)
     assert shuffled.warnings
+    assert not fit_growth(fish, length_class=4).warnings  # so the wide classes are not the cause
 
 
 def test_the_tables_agree_with_each_other_and_with_the_likelihood(fish, result):

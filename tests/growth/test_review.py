@@ -13,12 +13,11 @@ from fishmort.study.bundled import study_file
 from fishmort.study.config import read_study
 from fishmort.study.stages import in_memory
 from tests.commands import fishmort, fishmort_json
-from tests.growth.surveys import TRUTH, survey
+from tests.growth.surveys import SPAWNING, TRUTH, survey
 
 CASE = Path(__file__).parents[1] / "readers" / "cases" / "growth_curve_misses_the_fish.csv"
 CASES = Path(__file__).parent / "cases"
 EXAMPLE = PACKAGE / "examples" / "growth" / "survey.csv"
-SPAWNING = {"spawning_date": 0.4}  # the default, but unless it is given, other dates are fitted too
 
 
 def bertalanffy(age, k, L_inf, t0):

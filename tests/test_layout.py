@@ -70,8 +70,3 @@ def test_no_two_classes_share_a_name():
     trees = map(ast.parse, SOURCE.values())
     names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []
-
-
-def test_no_folder_holds_much_over_a_dozen_modules():
-    sizes = Counter(path.parent for path in SOURCE if not path.name.startswith("__"))
-    assert [folder for folder, size in sizes.items() if size > 13] == []

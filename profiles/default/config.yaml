@@ -11,4 +11,7 @@ rerun-triggers: [mtime, input]
 retries: 3
 keep-going: true
 
+# A job's files are whole or absent. What Snakemake would remove after a failure could be the user's own.
+keep-incomplete: true
+
 scheduler: greedy

@@ -45,6 +45,7 @@ class Estimator:
     seconds: Callable[[Any], float]  # rough CPU time of one fit
     compare: Callable[[Batch, Batch, Batch, Any], Batch] | None = None
     warm: Callable[[], object] | None = None  # compiles, before the fits are timed
+    check: Callable[[Any], object] | None = None  # raises InputError if its arguments do not suit a scenario
     instead: dict[str, str] = field(default_factory=dict)  # a strategy that it cannot use -> the one it takes
     startup: float = 0.0
     megabytes: int = 0

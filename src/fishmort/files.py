@@ -8,7 +8,7 @@ import re
 import tempfile
 import uuid
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-from fishmort.errors import NO_SPACE, DiskFull
+from fishmort.errors import NO_SPACE, DiskFull, InputError
 
 UNFINISHED = re.compile(r"\..+\.[0-9a-f]{12}\.partial")  # the name of a file while it is being written
 ENDINGS = {
@@ -36,14 +36,19 @@ class Damaged(OSError):
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary name beside `path`, and rename it to `path` once the block ends without error."""
+def atomic(path: Path, make_room: Callable[[], object] | None = None) -> Iterator[Path]:
+    """Yield a temporary name beside `path`, and rename it to `path` once the block ends without error.
+
+    `make_room` is called at the last moment before that.
+    """
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("r+b") as written:  # Windows syncs only a file that is open for writing
             os.fsync(written.fileno())  # a network file system may report a full disk only here
+        if make_room:
+            make_room()
         temporary.replace(path)
     except OSError as error:
         if error.errno in NO_SPACE:
@@ -74,6 +79,20 @@ def require_space(folder: Path) -> None:
                 file.write(bytes(8192))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(folder)) from None
+
+
+def require_writable(folder: Path) -> None:
+    """Raise InputError, and change nothing, unless this folder can be written in or can be made."""
+    nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        if error.errno in NO_SPACE:
+            raise DiskFull(folder, error) from None
+        place = folder if nearest == folder else f"{nearest}, where {folder} would be made"
+        raise InputError(
+            f"cannot write in {place}: {error.strerror}. Name a folder that you can write in."
+        ) from None
 
 
 def same_file(path: Path, other: Path) -> bool:

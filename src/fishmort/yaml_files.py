@@ -106,7 +106,9 @@ def _keys_at(model: type[BaseModel], place: Iterable[int | str]) -> list[str]:
     for part in place:
         fields = [each.model_fields[str(part)] for each in models if part in each.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
-    return list(dict.fromkeys(key for each in models for key in each.model_fields))
+    return list(
+        dict.fromkeys(field.alias or key for each in models for key, field in each.model_fields.items())
+    )
 
 
 def validate(model: type[Model], document: Any, prefix: str = "") -> Model:

@@ -55,7 +55,7 @@ def test_a_run_that_is_stopped_again_and_again_ends_with_the_same_table(tmp_path
         assert "in use by another run" in fishmort(*TABLE_ONLY, status=1, cwd=tmp_path).stderr
         os.killpg(process.pid, signal.SIGKILL)
     with running_until(tmp_path, "results/logs/compare/*.log") as process:
-        process.kill()  # its jobs live on, beside the next run's
+        process.kill()  # its jobs may live on for a moment, beside the next run's
         process.wait()
         fishmort(*TABLE_ONLY, cwd=tmp_path)
     assert_same(fits(tmp_path), in_one_process(tmp_path, **TWO_SHARDS))

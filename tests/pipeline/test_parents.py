@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -92,3 +93,14 @@ def test_no_command_grows_with_the_study_or_its_shards(tmp_path):
     write_study(tmp_path, scenarios=scenarios, shard_size=1, replicates=50, grid={"cohorts": 14, "ages": 8})
     said = command("run", "study.yaml", "-n", "--", "--printshellcmds", cwd=tmp_path).stdout
     assert max(len(line) for line in said.splitlines() if "running.jobs" in line) < 1000
+
+
+@pytest.mark.slow
+def test_after_scripts_run_snakemake_has_the_records_that_it_wants(tmp_path):
+    write_study(tmp_path, figures={"dpi": 50})
+    words = [sys.executable, "-m", "fishmort.pipeline.launch", "--configfile", "study.yaml"]
+    subprocess.run(words, cwd=tmp_path, check=True, capture_output=True)
+    said = snakemake(tmp_path, "-n", "--configfile", "study.yaml")
+    assert "Nothing to be done" in said
+    said += snakemake(tmp_path, "--report", "all.html", "--configfile", "study.yaml")
+    assert "metadata" not in said.lower()

@@ -69,7 +69,7 @@ def _state_and_parent(process):
 
 
 @pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="it finds processes in Linux's /proc")
-@pytest.mark.parametrize("ending", ["Ctrl-C", "kill -9 of the job"])
+@pytest.mark.parametrize("ending", ["Ctrl-C", "kill -9 of the job", "kill -9 of fishmort"])
 def test_neither_r_nor_its_children_outlive_a_job(tmp_path, ending):
     (tmp_path / "endless.R").write_text(ENDLESS)
     write_study(tmp_path, estimators=["endless.R:fit"])
@@ -86,9 +86,11 @@ def test_neither_r_nor_its_children_outlive_a_job(tmp_path, ending):
         r, child = (int((tmp_path / name).read_text()) for name in ("r", "child"))
         if ending == "Ctrl-C":
             os.killpg(run.pid, signal.SIGINT)
+        elif ending == "kill -9 of fishmort":
+            run.kill()
         else:
             os.kill(_state_and_parent(_state_and_parent(r)[1])[1], signal.SIGKILL)
-        assert run.wait(60) == (130 if ending == "Ctrl-C" else 1)
+        assert run.wait(60) == {"Ctrl-C": 130, "kill -9 of the job": 1}.get(ending, -9)
     finally:
         if run.poll() is None:  # or a failure would leave R running for ever
             os.killpg(run.pid, signal.SIGKILL)

@@ -50,6 +50,12 @@ def test_a_clusters_table_equals_the_laptops_and_a_shard_is_one_submission(tmp_p
         ["scontrol", "show", "job", jobs[-1]], text=True
     )
 
+    study["estimators"].insert(1, {"use": "survival", "label": "held", "with": {"fix": {"M": 0.2}}})
+    write_study(tmp_path, **study, keep_stages=True)
+    assert "so 24 are left to make" in fishmort(*ON_SLURM, python=sys.executable, timeout=1200).stderr
+    assert_same(fits(tmp_path), in_one_process(tmp_path, **study))
+    assert (tmp_path / "results" / "samples.parquet").exists()
+
 
 def test_a_cancelled_job_is_sent_again_with_more_time_and_memory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

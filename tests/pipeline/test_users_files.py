@@ -1,9 +1,12 @@
 """A study in a folder that also holds a user's files, or that an earlier release wrote."""
 
+import errno
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import zipfile
 
 import pytest
 from matplotlib.figure import Figure
@@ -18,6 +21,15 @@ from tests.commands import fishmort as command
 from tests.pipeline.runs import SMALL, write_study
 
 QUICK = {"estimators": ["regression"], "figures": {"dpi": 50}}
+SAVING = """
+from pathlib import Path
+
+def fit(sample):
+    Path("results/figures").mkdir(exist_ok=True)
+    for name in "findings.txt", "cost.csv", "figures/bias.png":
+        Path("results", name).write_text("mine")
+    return {"M_hat": 0.3}
+"""
 MINE = [
     "logs/mine.log",
     "logs/fit/2024-01.log",
@@ -75,7 +87,42 @@ def test_another_study_removes_the_last_ones_files_and_none_of_the_users(project
     assert kept(project, names) == names
     assert (project / "figures" / "robustness.png").exists()
     assert not list(project.glob("figures/estimators.*"))
+    command("run", "--set", "estimators=[regression]", "--set", "seed=1", cwd=project)
     assert [path.name for path in design.iterdir()] == ["notes.txt"]
+
+
+def test_a_file_that_the_user_saves_while_a_study_runs_is_kept_under_another_name(tmp_path):
+    (tmp_path / "saving.py").write_text(SAVING)
+    write_study(tmp_path, estimators=["saving:fit"], figures={"dpi": 50})
+    said = command("run", "study.yaml", cwd=tmp_path).stderr
+    for name in "findings-yours.txt", "cost-yours.csv", "figures/bias-yours.png":
+        assert kept(tmp_path / "results", [name])
+        assert f"your file is kept as {name.rpartition('/')[2]}" in said
+    assert "fits" in (tmp_path / "results" / "findings.txt").read_text()
+
+
+def test_in_a_copy_that_lacks_the_record_an_edited_page_and_log_are_backed_up_first(project):
+    shutil.rmtree(project / RECORD)
+    edited = {}
+    for name in "report.html", "logs/gather.log":
+        edited[name] = (
+            (project / name).read_text().replace("gather\n", "gather\nmine\n").replace("</h1>", " mine</h1>")
+        )
+        assert edited[name] != (project / name).read_text()
+        (project / name).write_text(edited[name])
+    said = command("run", "--set", "replicates=5", cwd=project).stderr
+    assert f"backed up in {RECORD}/earlier.zip" in said
+    with zipfile.ZipFile(project / RECORD / "earlier.zip") as backup:
+        assert {name: backup.read(name).decode() for name in edited} == edited
+
+
+def test_a_folder_that_cannot_be_written_in_is_refused_before_the_fit(tmp_path, monkeypatch):
+    def read_only(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", read_only)
+    with pytest.raises(fishmort.InputError, match=r"cannot write in .*Read-only file system"):
+        fishmort.fit("no file is read.csv", out=tmp_path / "new")
 
 
 def test_a_check_of_other_data_clears_the_results_and_replays_but_none_of_the_users_files(project):

@@ -5,10 +5,11 @@ import json
 import matplotlib as mpl
 
 from fishmort.running import jobs
+from fishmort.study import reuse
 from fishmort.study.bundled import study_file
 from fishmort.study.config import dotted, read_study
 from fishmort.study.identity import design_key
-from fishmort.study.shards import shard_name
+from fishmort.study.shard_names import shard_name
 
 
 def run_jobs(name, outdir, *changes, report=True):
@@ -19,6 +20,7 @@ def run_jobs(name, outdir, *changes, report=True):
     for path in design, request:
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(study.document))
+    (shards / reuse.FILE).write_text(reuse.Reuse(in_full=study.config.keep_stages).text())
     populations, samples, estimates = (
         shards / stage / f"{shard}.npz" for stage in ("populations", "samples", "estimates")
     )
@@ -29,7 +31,10 @@ def run_jobs(name, outdir, *changes, report=True):
             ("fit", design, estimates, samples),
             ("compare", design, shards / "compared" / f"{shard}.parquet", populations, samples, estimates),
             ("gather", request, outdir / "fits.parquet"),
-            *[("figures", request, outdir / "report.html")] * report,
         ):
             files[1].parent.mkdir(exist_ok=True)
             jobs.run(job, *map(str, files))
+        if study.config.keep_stages:
+            jobs.run("tabulate", str(request), str(outdir / "populations.parquet"))
+        if report:
+            jobs.run("figures", str(request), str(outdir / "report.html"))

@@ -1,5 +1,7 @@
 """What `replay` writes for a sample with surveys, and for an estimator in R."""
 
+import os
+import re
 import shlex
 import subprocess
 
@@ -102,3 +104,22 @@ def test_the_printed_r_code_repeats_an_r_estimators_fit(study, tmp_path, monkeyp
         (tmp_path / "again.R").write_text(code)
         done = subprocess.run(["Rscript", "again.R"], capture_output=True, text=True, check=True)
         assert float(done.stdout) == replayed.stored["M_hat"]
+
+
+def changeable(sample):
+    if sample["counts"][0, 4] % 2:
+        raise ValueError("odd fish")
+    return {"M_hat": float(os.environ.get("FISHMORT_TEST_M", 0.25))}
+
+
+def test_where_takes_any_column_and_the_first_of_several_rows_and_shows_both_results(tmp_path, monkeypatch):
+    grid = {"cohorts": 14, "ages": 8, "sample_size": 200}
+    finished(tmp_path, {"grid": grid, "replicates": 8, "estimators": [f"{__name__}:changeable"]})
+    rows = fishmort.load(tmp_path / "results").fits
+    failed = np.flatnonzero(rows["status"] == "failed")
+    said = command("replay", "--where", "message=ValueError: odd fish", cwd=tmp_path).stderr
+    assert f"{failed.size} rows match. This is the first of them, row {failed[0]}." in said
+    monkeypatch.setenv("FISHMORT_TEST_M", "0.375")
+    done = command("replay", "--where", "M_hat=0.25", cwd=tmp_path)
+    assert re.search(r"M_hat.*0\.25.*0\.375|M_hat.*0\.375.*0\.25", done.stdout + done.stderr)
+    assert "Did you mean status" in command("replay", "--where", "statu=1", status=2, cwd=tmp_path).stderr

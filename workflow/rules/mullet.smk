@@ -11,7 +11,7 @@ if study.mullet:
             study.logs / "mullet.log",
         localrule: True
         params:
-            job=study.job,
+            job=study.job_replacing,
         conda:
             study.environment
         shell:

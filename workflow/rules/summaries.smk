@@ -18,7 +18,7 @@ rule gather:
     resources:
         **study.summary_resources(),
     params:
-        job=study.job,
+        job=study.job_replacing,
     conda:
         study.environment
     shell:
@@ -48,7 +48,7 @@ rule figures:
     resources:
         **study.summary_resources(),
     params:
-        job=study.job,
+        job=study.job_replacing,
     conda:
         study.environment
     shell:

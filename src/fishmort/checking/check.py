@@ -16,7 +16,7 @@ from fishmort.checking.report import outline
 from fishmort.checking.result import Check, judged
 from fishmort.checking.trials import Trials
 from fishmort.errors import InputError
-from fishmort.files import write_text
+from fishmort.files import require_writable, write_text
 from fishmort.keywords import documented
 from fishmort.mortality.fit import report_of
 from fishmort.mortality.fitting import fit_data
@@ -58,6 +58,7 @@ def _text(study: dict[str, Any]) -> str:
 def _require_room(out: Path, inputs: list[Path]) -> None:
     """Refuse if a user's file is in the way. A check's study.yaml is known by the mark in it."""
     study_folder.require_room(out, outline.check.figures, False, inputs)
+    require_writable(out)
     path = out / "study.yaml"
     if os.path.lexists(path) and not (path.is_file() and MARK.encode() in path.read_bytes()):
         raise InputError(f"--out: {path} was not written by fishmort check. Move it, or name another folder.")

@@ -13,7 +13,8 @@ from fishmort.checking.kinds.choice import data_kind
 from fishmort.checking.kinds.kind import DataKind
 from fishmort.numerics.arrays import Floats
 from fishmort.study.config import Study
-from fishmort.study.tables.measures import NONE, measures, share, with_errors
+from fishmort.study.plugins import is_plugin
+from fishmort.study.tables.measures import measures, of_own_intervals, share, with_errors
 
 MEASURES = [
     f"{name}{part}" for name in ("median_error", "median_abs_error", "coverage") for part in ("", "_mcse")
@@ -76,6 +77,10 @@ class Trials:
     def _interval_holds(self) -> Floats:
         return self.columns["interval_holds"]
 
+    @cached_property
+    def _own_ends(self) -> Floats:
+        return np.array([self.columns["M_lower"], self.columns["M_upper"]])
+
     def _where(self, scenario: str, estimator: str, at: set[float] | None) -> tuple[list[int], list[int]]:
         members, estimator = self.scenarios.get(scenario, []), estimator or self.tested
         members = [n for n in members if at is None or self.study.scenarios[n].settings.M in at]
@@ -105,18 +110,22 @@ class Trials:
     def measured(
         self, scenario: str = AS_FITTED, estimator: str = "", at: set[float] | None = None
     ) -> dict[str, float]:
-        """The usual measures, and `interval_coverage`, which is NaN if the profile was not tested."""
+        """The usual measures, and `interval_coverage`: the profile's, a user's estimator's own, or NaN."""
         M, (members, methods) = self.M(scenario, estimator, at), self._where(scenario, estimator, at)
         holds = self._interval_holds[:, members][..., methods]
-        held = share(int(np.nansum(holds)), holds.size) if np.isfinite(holds).any() else NONE
-        return measures(*M) | with_errors({"interval_coverage": held}) | {"fits": M.shape[1]}
+        is_users = any(is_plugin(self.study.methods[n].entry.use) for n in methods)
+        ends = self._own_ends[:, :, members][..., methods] if is_users else np.full_like(M[:2], np.nan)
+        found = measures(*M) | of_own_intervals(M[0], *ends.reshape(2, -1))
+        if np.isfinite(holds).any():
+            found |= with_errors({"interval_coverage": share(int(np.nansum(holds)), holds.size)})
+        return found | {"fits": M.shape[1]}
 
     @cached_property
     def table(self) -> pd.DataFrame:
         rows = [
             {"estimator": estimator, "scenario": scenario, **self.measured(scenario, estimator)}
             for scenario in self.scenarios
-            for estimator in self.study.config.estimators
+            for estimator in self.study.estimators
         ]
         return pd.DataFrame(rows)[
             ["estimator", "scenario", *MEASURES, "median_model_se", "fits", *OF_THE_PROFILE]

@@ -14,7 +14,7 @@ from fishmort.mortality.options import FitOptions, MethodTraits
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fishmort.estimator import Estimator
+    from fishmort.estimator import Batch, Estimator
     from fishmort.mortality.result import Fit
     from fishmort.results import PagedReport
 
@@ -58,12 +58,20 @@ class InStudies(Generic[Copy]):
     `of_samples` takes the plain arrays of an invented stock. `fit_copy` takes a simulated copy of a user's
     data, with their fleets, gaps and plus group, and `copy_seconds` is its rough CPU time for a number of
     cells. `interval_holds(copy, options, row, M)` says whether the profile interval would hold M.
+
+    A study may hold or bound parameters. `fit_samples(samples, settings, options)` then takes the place of
+    `of_samples.fit`, and `check_limits` refuses what these data cannot have, before any job starts. For an
+    invented stock it is given a `stand_in`, which has the shape of a scenario's samples.
     """
 
     of_samples: Estimator
     fit_copy: Callable[[Copy, FitOptions], Row]
     copy_seconds: Callable[[int], float]
     interval_holds: Callable[[Copy, FitOptions, Row, float], bool] | None = None
+    fit_samples: Callable[[Batch, Any, FitOptions], Batch]
+    stand_in: Callable[[Any], Copy]
+    check_limits: Callable[[Copy, FitOptions], object]
+    shares_limits: bool = True  # what the user holds in the fit of their own data applies to it too
 
 
 @dataclass(frozen=True, kw_only=True)

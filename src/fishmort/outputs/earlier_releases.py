@@ -1,6 +1,7 @@
-"""Recognises, by their content, the files of early releases, which kept no record of what they wrote.
+"""Recognises fishmort's files by their content, in a folder that has no record of what was written.
 
-This describes files that are already on users' disks, so it does not change when an output does.
+Early releases kept no record, and a copy of a folder may have left it behind. This describes files that are
+already on users' disks, so it may grow when an output changes, but nothing is taken from it.
 """
 
 import base64
@@ -13,8 +14,8 @@ from typing import Literal
 
 from fishmort.files import is_whole
 
-# A study, a replayed row, or the result of fit, plan, catch-curve, growth or assess.
-Kind = Literal["study", "replay", "result"]
+# A study, its jobs' logs, a replayed row, or the result of fit, plan, catch-curve, growth or assess.
+Kind = Literal["study", "log", "replay", "result"]
 
 INTERVAL = "estimate,se,lower,upper"
 OUTLOOK = "spawning_biomass,depletion,recruits,F(,[A-Za-z_]*(MSY|SPR))*"
@@ -79,7 +80,7 @@ RESULT_HEADERS = {
     },
 }
 STUDY_HEADERS = {
-    "performance": "level,.*parameter,fits,converged,at_bound,not_identified,.*,coverage,coverage_mcse",
+    "performance": "level,.*parameter,fits,converged,at_bound,not_identified,.*,coverage,coverage_mcse(,.*)?",
     "paired": ".*parameter,(strategy,)?estimator,(other_strategy,)?other_estimator,(pairs,.*,)?winner",
     "cost": "strategy,estimator,fits,converged,at_bound,not_identified,failed,cpu_ms_per_fit",
     "mullet/data": "year,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,catch,effort",
@@ -92,7 +93,7 @@ STUDY_HEADERS = {
 STUDY_FIGURES = """
     natural_mortality catchability likelihood_difference coverage bias zip_plot robustness estimators
     estimated_against_true stresses growth_bias growth_coverage structure_errors structure_coverage
-    size_selection_bias mullet_profile
+    size_selection_bias mullet_profile along_axis what_breaks estimated_M error_and_coverage
 """
 PAGE_ENDING = re.compile(rb"<footer>Made by fishmort [^<]*</footer>\s*</body>\s*</html>\s*\Z")
 FINDINGS_ENDING = re.compile(rb"^- [\d,]+ scenarios? x [\d,]+ replicates? gave .*\n(  .*\n)*\Z", re.MULTILINE)
@@ -146,7 +147,9 @@ def _is_on_page(png: bytes, page: bytes) -> bool:
 def _study_files(folder: Path, page: bytes) -> Iterator[str]:
     """Yield the names of an earlier study's files. `page` is its report, or empty if it has none."""
     requested = any(folder.glob(".requests/tables-*.json"))
-    names = (f"{name}.parquet" for name in ("fits", "performance", "paired", "cost"))
+    names = (
+        f"{name}.parquet" for name in ("fits", "performance", "paired", "cost", "populations", "samples")
+    )
     stored = [name for name in names if _is_parquet(folder / name, requested)]
     if not (stored or requested or page):
         return

@@ -10,11 +10,13 @@ import os
 import zipfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from fishmort.errors import InputError, some
 from fishmort.files import atomic, is_whole, same_file, write_text
+from fishmort.messages import print_notes
 from fishmort.outputs.earlier_releases import Kind, recognise
 
 RECORD = ".fishmort"
@@ -22,6 +24,7 @@ EXPLANATION = "fishmort records here which files it wrote. It replaces and remov
 START_BYTES = 128
 TEXT = (".csv", ".txt")
 EARLIER = "earlier.zip"  # in the record
+WARNINGS = "warnings"  # a folder in the record, for those that a study's jobs leave for its run to print
 
 
 def _version(path: Path) -> dict[str, Any]:
@@ -46,6 +49,12 @@ def _is_damaged_copy(path: Path, found: dict[str, Any], written: dict[str, Any])
     if found["size"] == written["size"]:
         return path.suffix == ".parquet"
     return found["size"] < written["size"] and not is_whole(path)
+
+
+def _free_name(path: Path) -> Path:
+    """This path if nothing is there, and otherwise the first that is free with a number after its stem."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") if number > 1 else path for number in count(1))
+    return next(each for each in numbered if not os.path.lexists(each))
 
 
 class OutputFolder:
@@ -108,7 +117,7 @@ class OutputFolder:
         """The user's file, if any, that has this name or stands in place of one of its folders."""
         path = self.path / name
         is_folder = name.endswith("/")
-        for folder in [path] * is_folder + list(path.parents):
+        for folder in [path, *path.parents] if is_folder else path.parents:
             if os.path.lexists(folder) and not folder.is_dir():
                 return folder
         return path if not is_folder and os.path.lexists(path) and not self.owns(name) else None
@@ -118,38 +127,82 @@ class OutputFolder:
         if os.path.lexists(self.path) and not self.path.is_dir():
             raise InputError(f"{self.path} is a file, so it cannot be used as a folder. Name a folder.")
         found = {path: name for name in (f"{RECORD}/", *names) if (path := self.obstacle(name))}
-        for path in filter(self._is_input, found):
-            raise InputError(f"writing {path} would replace an input file. Name another folder.")
+        if inputs := list(filter(self._is_input, found)):
+            raise InputError(f"writing {inputs[0]} would replace an input file. Name another folder.")
         if found:
             raise in_the_way(
                 list(found), changed=all(self._entry(name)["versions"] for name in found.values())
             )
 
-    def _copy_texts(self, names: list[str]) -> None:
-        """Back up an earlier release's tables in a zip, since nothing shows whether the user edited them."""
-        if names:
-            with (
-                atomic(self.path / RECORD / EARLIER) as temporary,
-                zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as copies,
-            ):
-                for name in names:
-                    copies.write(self.path / name, name)
+    @property
+    def has_record(self) -> bool:
+        return self._marker.exists()
 
-    def start_record(self) -> None:
-        """Make the record if there is none, and enter in it what an earlier release wrote."""
-        if not self._marker.exists():
-            self._copy_texts([name for name in self._recognised if name.endswith(TEXT)])
+    def back_up(self, names: Collection[str]) -> None:
+        """Copy files into a zip in the record, since only their content suggests that fishmort wrote them."""
+        if not names:
+            return
+        path = _free_name(self.path / RECORD / EARLIER)
+        with atomic(path) as temporary, zipfile.ZipFile(temporary, "w", strict_timestamps=False) as copies:
+            for name in names:
+                is_packed = name.endswith((".parquet", ".png"))
+                copies.write(
+                    self.path / name, name, zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED
+                )
+        print_notes(
+            [
+                f"there is no record that fishmort wrote {some(list(names))} as they now are, so they are "
+                f"backed up in {path} before any is replaced."
+            ]
+        )
+
+    def adopt(self, names: Iterable[str]) -> None:
+        """Enter these files in the record as they now are."""
+        for name in names:
+            self._record(name, self._kind, self.path / name)
+
+    def start_record(self, also_back_up: Collection[str] = ()) -> None:
+        """Make the record if there is none, and enter in it what looks like fishmort's, after a backup."""
+        if self.has_record:
+            self.back_up(also_back_up)
+        else:
+            self.back_up([*self._recognised, *also_back_up])
             for name, kind in self._recognised.items():
                 self._record(name, kind, self.path / name)
             write_text(self._marker, EXPLANATION)
         self._recognised = {}
 
+    def move_aside(self, name: str) -> None:
+        """If a user's file has come to stand where this one goes, give it another name, with a warning."""
+        if not (path := self.obstacle(name)):
+            return
+        kept = path.rename(_free_name(path.with_stem(f"{path.stem}-yours")))
+        warning = (
+            f"{path} was saved or changed while fishmort was running, so your file is kept as {kept.name}."
+        )
+        if self._kind == "study":
+            write_text(self.path / RECORD / WARNINGS / f"{kept.name}.txt", warning)
+        else:
+            print_notes([warning], "warning")
+
+    def print_warnings(self) -> None:
+        """Print, once, the warnings that a study's jobs have left."""
+        for path in sorted((self.path / RECORD / WARNINGS).glob("[!.]*.txt")):
+            print_notes([path.read_text(encoding="utf-8")], "warning")
+            path.unlink()
+
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
-        """Yield a temporary file, which is recorded and takes that name when the block ends without error."""
-        self.require([name])
+        """Yield a temporary file, which is recorded and takes that name when the block ends without error.
+
+        A study checked its folder before it began, so it does not stop now for a file that is in the way.
+        """
+        if self._kind == "study":
+            self.move_aside(f"{Path(name).parent}/")
+        else:
+            self.require([name])
         self.start_record()
-        with atomic(self.path / name) as temporary:
+        with atomic(self.path / name, lambda: self.move_aside(name)) as temporary:
             yield temporary
             self._record(name, self._kind, temporary)
 
@@ -159,10 +212,12 @@ class OutputFolder:
 
     def remove(self, names: Iterable[str]) -> None:
         """Remove those of these files that fishmort owns, and any subfolder that this leaves empty."""
-        for name in filter(self.owns, list(names)):
+        names = list(names)
+        if self._recognised.keys() & names:
+            self.start_record()
+        for name in filter(self.owns, names):
             (self.path / name).unlink()
             self._entry_file(name).unlink(missing_ok=True)
-            self._recognised.pop(name, None)
             if "/" in name:
                 with suppress(OSError):
                     (self.path / name).parent.rmdir()

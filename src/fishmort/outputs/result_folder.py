@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fishmort.errors import InputError, some
-from fishmort.files import same_file
+from fishmort.files import require_writable, same_file
 from fishmort.messages import print_notes
 from fishmort.outputs.folder import OutputFolder
 
@@ -43,6 +43,7 @@ def named_file(path: PathName, flag: str, inputs: Iterable[Path]) -> Path:
         raise InputError(f"{flag}: {path} is a folder. Name a file.")
     if any(same_file(Path(path), each) for each in inputs):
         raise InputError(f"{flag}: writing {path} would replace an input file. Name another file.")
+    require_writable(Path(path).parent)
     return Path(path)
 
 
@@ -66,6 +67,7 @@ class ResultFolder:
     def __init__(self, path: PathName, tables: Iterable[str], inputs: Iterable[Any]) -> None:
         self._folder = OutputFolder(Path(path), "result", files_among(inputs))
         self._folder.require([PAGE, *(f"{name}.csv" for name in tables)])
+        require_writable(Path(path))
 
     @classmethod
     def named(

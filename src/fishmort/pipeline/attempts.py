@@ -1,11 +1,13 @@
 """Telling a job that was stopped from one that would fail again.
 
 Snakemake retries every failure alike. So a job works in a child process, and if that fails by its own doing,
-even by a crash, the cause is recorded. Later attempts print the record and fail at once.
+even by a crash, the cause is recorded. Later attempts print the record and fail at once. The parent
+also ends the work if the run is killed.
 """
 
 import ctypes
 import os
+import select
 import signal
 import sys
 import traceback
@@ -18,6 +20,8 @@ from fishmort.files import Damaged, write_text
 from fishmort.interrupts import INTERRUPTED
 
 RECORDS = "failed"  # a folder beside the request. Each run starts with none
+PARENT = "FISHMORT_PARENT"  # the variable that holds the number of the process which started the job
+LOOK_EVERY = 0.2  # seconds
 PR_SET_PDEATHSIG = 1
 TEMPORARY_FAILURE = os.EX_TEMPFAIL
 # Any other comes from a person or the machine. A real Ctrl-C also reaches the parent, which records nothing.
@@ -53,6 +57,24 @@ def _end_with(parent: int) -> None:
         os._exit(1)
 
 
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True
+
+
+def _outlives_run(pipe: int) -> bool:
+    """Wait until the pipe can be read. Returns True, at once, if the run that started this job has died."""
+    first = os.getppid()
+    run = int(os.environ.get(PARENT) or first)
+    while not select.select([pipe], [], [], LOOK_EVERY)[0]:
+        if os.getppid() != first or not _is_running(run):
+            return True
+    return False
+
+
 def attempt(work: Callable[[], object], record: Path) -> int:
     """Do `work` in a child process. If it fails in a way that would recur, write the cause in `record`.
 
@@ -71,6 +93,9 @@ def attempt(work: Callable[[], object], record: Path) -> int:
         return status
     os.close(telling)
     try:
+        if _outlives_run(listening):
+            os.kill(child, signal.SIGKILL)
+            return 1
         with os.fdopen(listening, encoding="utf-8") as pipe:
             cause = pipe.read()
     except KeyboardInterrupt:

@@ -36,7 +36,9 @@ class RunFailed(OSError):
 
 def arguments_for(cores: int | None = None, profile: str | None = None, dry_run: bool = False) -> list[str]:
     """Snakemake's arguments for these options. `profile` is a folder, or the name of a bundled profile."""
-    arguments = (["--cores", str(cores)] if cores else []) + ["--dry-run"] * dry_run
+    arguments = ["--cores", str(cores)] if cores else []
+    if dry_run:
+        arguments.append("--dry-run")
     if profile == "slurm" and not (Path(profile).exists() or find_spec("snakemake_executor_plugin_slurm")):
         raise InputError(
             "--profile slurm needs snakemake-executor-plugin-slurm, which fishmort installs on Linux only."
@@ -127,10 +129,13 @@ def _execute(parser: Any, parsed: Namespace) -> bool:
 
 
 @stopping_quietly(RESUME)
-def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = False) -> StudyRun | None:
+def snakemake(
+    arguments: list[str], study: Study | None = None, verbose: bool = False, keep_records: bool = False
+) -> StudyRun | None:
     """Run the workflow, on all cores unless `arguments` say otherwise.
 
-    Returns the run if the study is now complete, and None if it is not, as after a dry run.
+    Returns the run if the study is now complete, and None if it is not, as after a dry run. With
+    `keep_records`, Snakemake's own folder is left even if this run made it.
     """
     start_quickly()
     parser, parsed = _parse(arguments)
@@ -139,7 +144,8 @@ def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = 
     workdir = Path(parsed.directory or ".")
     plugins.look_in(Path.cwd())  # before --directory leads elsewhere
     with ExitStack() as during:
-        if quiet:
+        # Beside a Snakefile, the user may go on with Snakemake itself, which wants its records of this run.
+        if quiet and not (keep_records or (workdir / "Snakefile").exists()):
             during.enter_context(study_folder.tidying_snakemake_folder(workdir))
         if study:
             parsed.config = [
@@ -149,6 +155,8 @@ def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = 
         ensure_cache(workdir / ".snakemake" / "cache")
         reasons = during.enter_context(_executors_reasons())
         finished, run = _execute(parser, parsed), StudyRun.current()
+        if run:
+            run.end()
         if interrupted():
             raise KeyboardInterrupt
         if not finished:
@@ -159,15 +167,20 @@ def snakemake(arguments: list[str], study: Study | None = None, verbose: bool = 
     return run if run and run.conclude() else None
 
 
-def run_and_tell(arguments: list[str], study: Study | None = None, verbose: bool = False) -> None:
+def run_and_tell(
+    arguments: list[str], study: Study | None = None, verbose: bool = False, keep_records: bool = False
+) -> None:
     """Run the workflow, and print the study's findings if it is now complete."""
-    if run := snakemake(arguments, study, verbose):
+    if run := snakemake(arguments, study, verbose, keep_records):
         run.print_findings()
 
 
 if __name__ == "__main__":
     guarded(
         lambda: run_and_tell(
-            [word for word in sys.argv[1:] if word != "--verbose"], None, "--verbose" in sys.argv
+            [word for word in sys.argv[1:] if word != "--verbose"],
+            None,
+            "--verbose" in sys.argv,
+            keep_records=True,
         )
     )

@@ -10,7 +10,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from fishmort.interrupts import interrupted
 from fishmort.pipeline.progress import Job, ProgressDisplay
 from fishmort.pipeline.study_run import StudyRun
-from fishmort.study.shards import shard_named
+from fishmort.study.shard_names import STAGES, shard_named
 
 NAME = "fishmort"
 SUBMITTED = "has been submitted with"  # a cluster's number for a job, which its owner needs
@@ -31,7 +31,7 @@ class LogHandler(LogHandlerBase):
     def _job(self, run: StudyRun, record: Any) -> Job:
         rule, named = record.rule_name, dict(record.wildcards).get("shard")
         shard = shard_named(named) if named else range(0)
-        fits = len(shard) * len(run.study.methods) if rule == "fit" else 0
+        fits = run.fits_to_make(shard) if rule == "fit" else 0
         return Job(
             rule, run.seconds(rule, shard), fits, Path(record.log[0]) if record.local and record.log else None
         )
@@ -40,12 +40,12 @@ class LogHandler(LogHandlerBase):
         pending = run.pending() if "compare" in counts else []
         seconds = sum(
             sum(run.seconds(rule, shard) for shard in pending[len(pending) - count :])
-            if rule in run.STAGES
+            if rule in STAGES
             else count * run.seconds(rule)
             for rule, count in counts.items()
             if rule != "total"
         )
-        unfitted = sum(map(len, pending[len(pending) - counts.get("fit", 0) :])) * len(run.study.methods)
+        unfitted = sum(map(run.fits_to_make, pending[len(pending) - counts.get("fit", 0) :]))
         self._progress.begin(seconds, run.study.fits, run.study.fits - unfitted)
 
     def emit(self, record: Any) -> None:

@@ -14,21 +14,17 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from fishmort.errors import InputError
-from fishmort.files import UNFINISHED, is_whole, lock
+from fishmort.files import UNFINISHED, is_whole, lock, require_writable
 from fishmort.outputs.folder import RECORD, OutputFolder, in_the_way
+from fishmort.pipeline import job_logs
+from fishmort.study.shard_names import STAGES
 
-STAGES = ("simulate", "sample", "fit", "compare")
 SUMMARIES = [f"{name}.{kind}" for name in ("performance", "paired", "cost") for kind in ("parquet", "csv")]
 MULLET_TABLES = [
     f"mullet/{name}.csv" for name in ("data", "probabilities", "truncation", "weighting", "widths", "profile")
 ]
 HASH = "[0-9a-f]" * 16  # as a glob
-SHARD = r"(0|[1-9]\d*)-[1-9]\d*"
-IN_DESIGN = re.compile(
-    rf"design\.json|failed/{SHARD}|environments/\d+\.(txt|log)|[a-z]+/{SHARD}\.(npz|parquet)"
-)
-END_OF_GOOD_LOG = re.compile(r"(^|\n)[a-z]+: (wrote .*|[\d,]+ populations)\n\Z")
-IN_FAILED_LOG = re.compile(r"\A\Z|^(error: |note: compiling|.*fishmort)", re.MULTILINE)
+STAGE_TABLES = ["populations.parquet", "samples.parquet"]
 
 _held: dict[Path, int] = {}
 
@@ -46,13 +42,6 @@ def result_files(figures: Iterable[str], mullet: bool) -> list[str]:
     ]
 
 
-def _is_job_log(path: Path, has_held_study: bool) -> bool:
-    if not path.is_file():
-        return False
-    text = path.read_text(errors="replace")
-    return bool(END_OF_GOOD_LOG.search(text) or (has_held_study and IN_FAILED_LOG.search(text)))
-
-
 def require_room(outdir: Path, figures: Iterable[str], mullet: bool, inputs: Iterable[Path] = ()) -> None:
     """Refuse, without changing anything, if a user's file is where the study or Snakemake would write."""
     working = [".requests/", "shards/", *(f"logs/{stage}/" for stage in STAGES)]
@@ -60,11 +49,8 @@ def require_room(outdir: Path, figures: Iterable[str], mullet: bool, inputs: Ite
     has_held_study = any(outdir.glob(f".requests/*-{HASH}.json")) or any(
         outdir.glob(f"shards/{HASH}/design.json")
     )
-    logs = [outdir / "logs" / f"{job}.log" for job in ("gather", "figures", *["mullet"] * mullet)]
-    if not has_held_study:  # after which a shard's log may hold whatever a user's own estimator printed
-        found = (path for stage in STAGES for path in outdir.glob(f"logs/{stage}/*.log"))
-        logs += [path for path in found if re.fullmatch(SHARD, path.stem)]
-    if users := [path for path in logs if os.path.lexists(path) and not _is_job_log(path, has_held_study)]:
+    jobs = ["gather", "figures", "mullet"] if mullet else ["gather", "figures"]
+    if users := job_logs.users_files(outdir, jobs, has_held_study):
         raise in_the_way(users)
 
 
@@ -72,6 +58,7 @@ def claim(outdir: Path) -> None:
     """Lock the folder until this process ends. However it ends, the system frees the lock."""
     if outdir.resolve() in _held:
         return
+    require_writable(outdir)
     try:
         outdir.mkdir(parents=True, exist_ok=True)
         held = os.open(outdir / ".lock", os.O_RDWR | os.O_CREAT, 0o666)  # jobs do not inherit it
@@ -142,44 +129,20 @@ def discard_leftovers(outdir: Path, files: list[Path]) -> None:
             path.unlink()
 
 
-def discard_other_designs(current: Path) -> None:
-    """Remove the shards of earlier studies, but nothing that a user has put beside them."""
-    for design in {path.parent for path in current.parent.glob(f"{HASH}/design.json")} - {current}:
-        for path in [*sorted(design.rglob("*"), reverse=True), design]:
-            name = path.relative_to(design).as_posix()
-            with suppress(OSError):
-                if path.is_dir():
-                    path.rmdir()
-                elif IN_DESIGN.fullmatch(name) or UNFINISHED.fullmatch(path.name):
-                    path.unlink()
+def start_record(outdir: Path) -> None:
+    """Back up whatever only its content shows to be fishmort's, so that the run may replace it."""
+    logs = job_logs.unrecorded(outdir)
+    folder = OutputFolder(outdir, "log")
+    folder.start_record(also_back_up=logs)
+    folder.adopt(logs)
 
 
 def discard_results(outdir: Path) -> None:
     """Remove the results of the study that was here, and its replayed rows."""
-    folder = OutputFolder(outdir, "study")
-    folder.start_record()
-    folder.remove_all()
+    start_record(outdir)
+    OutputFolder(outdir, "study").remove_all()
     for row in outdir.glob("replay/*/"):
         if row.name.isdecimal():
             OutputFolder(row, "replay").clear()
             with suppress(OSError):
                 row.parent.rmdir()
-
-
-def causes_of_failure(logs: Path, records: list[Path], since: float) -> list[str]:
-    """Why this run's jobs failed. Snakemake says only that they did, and on a full disk no log can.
-
-    A retry deletes the log, even if it then cannot start, so the `records` of failed attempts count too.
-    """
-    causes = {}
-    for log in [*records, *logs.rglob("*.log")]:
-        if log.is_file() and log.stat().st_mtime >= since:
-            lines = log.read_text(errors="replace").splitlines()
-            if lines and lines[-1].startswith("error: "):
-                causes[lines[-1].removeprefix("error: ")] = log
-            elif "Traceback (most recent call last):" in lines and lines[-1] != "KeyboardInterrupt":
-                causes[f"a job crashed: {lines[-1]}"] = log
-    found = [f"{cause} (log: {log})" for cause, log in list(causes.items())[:3]]
-    if logs.parent.exists() and shutil.disk_usage(logs.parent).free < 1_000_000:
-        found.append(f"The disk that holds {logs.parent} is full. Free some space, and run again.")
-    return found

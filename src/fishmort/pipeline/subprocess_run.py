@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+import threading
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -49,11 +50,11 @@ def run_in_subprocess(
         assert child.stdin
         assert child.stdout
         try:
-            with child.stdin:
-                child.stdin.write(request)
+            print(request, file=child.stdin, flush=True)  # which stays open for as long as this process lives
             for line in child.stderr or ():
                 print(line, end="", file=sys.stderr, flush=True)
             cause = child.stdout.read().strip()
+            child.wait()
         except KeyboardInterrupt:
             child.send_signal(signal.SIGINT)
             child.wait()
@@ -77,5 +78,19 @@ def _serve(request: dict[str, Any]) -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 
+def _end_with_parent() -> None:
+    """End this process, and so its jobs, when standard input closes, as it does if the parent is killed."""
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        os.read(from_parent, 1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 if __name__ == "__main__":
-    _serve(json.load(sys.stdin))
+    asked = json.loads(sys.stdin.readline())
+    _end_with_parent()
+    _serve(asked)

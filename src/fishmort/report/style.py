@@ -2,9 +2,11 @@
 
 import io
 import math
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
@@ -13,8 +15,16 @@ from cycler import cycler
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, LogFormatterMathtext, MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import (
+    LogFormatter,
+    LogFormatterMathtext,
+    MaxNLocator,
+    ScalarFormatter,
+    StrMethodFormatter,
+)
 from numpy.typing import ArrayLike, NDArray
+
+from fishmort.report.text import power_of_ten
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -23,6 +33,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, BLACK)
 MARKERS = "osD^vP*X"
 WIDTH = 7.2  # inches: a journal's full text width
 DPI = 150
+MINUS = "\N{MINUS SIGN}"
 SAVE_OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 4}},
@@ -47,9 +58,22 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def _label_log_axes_plainly(figure: Figure) -> None:
-    """Replace the usual labels of a log axis, which are mathtext. That is turned off."""
+class _RaisedPowers(ScalarFormatter):
+    """Writes the factor at the end of an axis as a power of ten, where Matplotlib would write 1e6."""
+
+    def get_offset(self) -> str:
+        def raised(found: re.Match[str]) -> str:
+            factor = "" if found[1] == "1" else found[1]
+            return f"{factor}\N{MULTIPLICATION SIGN}{power_of_ten(int(found[2].replace(MINUS, '-')))}"
+
+        return re.sub(rf"([\d.]+)e([-{MINUS}]?\d+)", raised, super().get_offset())
+
+
+def _label_axes_plainly(figure: Figure) -> None:
+    """Write powers of ten without mathtext, which is turned off, but which a log axis would use."""
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_formatter()) is ScalarFormatter and axis.isDefault_majfmt:
+            axis.set_major_formatter(_RaisedPowers())
         if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
@@ -60,7 +84,7 @@ class StyledFigure(Figure):
     """A figure that keeps fishmort's look when a user saves or shows it under settings of their own."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        _label_log_axes_plainly(self)
+        _label_axes_plainly(self)
         with mpl.rc_context(STYLE):
             super().savefig(*arguments, **options)
 
@@ -83,6 +107,13 @@ def panels(
         axes[spare].remove()
         axes[spare - columns].tick_params(labelbottom=True)
     return figure, axes[:count]
+
+
+def letter_panels(axes: Sequence[Axes]) -> None:
+    """Put (a), (b), ... at the top left of the panels, if there are several."""
+    letters = (first + second for first in ("", *ascii_lowercase) for second in ascii_lowercase)
+    for panel, letter in zip(axes if len(axes) > 1 else (), letters, strict=False):
+        panel.text(0.03, 1, f"({letter})", transform=panel.transAxes, va="top", fontweight="bold", zorder=5)
 
 
 def residual_colours(residuals: ArrayLike) -> NDArray[np.str_]:
@@ -111,7 +142,7 @@ def lay_out(figure: Figure, dpi: float = DPI) -> None:
     """Settle where everything goes. Until then, each file that is saved costs a second drawing."""
     figure.set_dpi(dpi)
     if engine := figure.get_layout_engine():
-        _label_log_axes_plainly(figure)
+        _label_axes_plainly(figure)
         with _without_glyph_warnings():
             engine.execute(figure)
         figure.set_layout_engine(None)
@@ -131,12 +162,13 @@ def lay_out_evenly(figure: Figure, between_rows: float = 0.12) -> None:
         legend = sum(each.get_window_extent().height for each in figure.legends) / figure.dpi
         left = max((text.get_window_extent().width for text in figure.axes[0].get_yticklabels()), default=0)
         low = max((text.get_window_extent().height for text in figure.axes[-1].get_xticklabels()), default=0)
+    beside = (text.get_text() for axes in figure.axes for text in axes.texts if text.get_position()[0] > 1)
     figure.set_layout_engine(None)
     figure.supxlabel(figure.get_supxlabel(), y=0.05 / height)
     figure.subplots_adjust(
         left=(0.27 + inches([figure.get_supylabel(), figure.axes[0].get_ylabel()]) + left / figure.dpi)
         / width,
-        right=1 - (0.15 + inches(text.get_text() for axes in figure.axes for text in axes.texts)) / width,
+        right=1 - (0.15 + inches(beside)) / width,
         bottom=(0.18 + low / figure.dpi + 1.4 * inches([figure.get_supxlabel()])) / height,
         top=1 - (0.2 + legend + inches(axes.get_title() for axes in figure.axes)) / height,
         wspace=0.12,

@@ -41,3 +41,8 @@ def listed(items: Iterable[object], most: int = 24) -> str:
     if len(words) > most + 1:
         words[most:] = [f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def power_of_ten(exponent: int) -> str:
+    """A power of ten with a raised exponent, as a journal prints it."""
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 from fishmort.files import Damaged, csv_text
 from fishmort.outputs.folder import OutputFolder
 from fishmort.pipeline.attempts import RECORDS, attempt
-from fishmort.pipeline.study_folder import STAGES
 from fishmort.startup import announce_compiling, start_quickly
+from fishmort.study.shard_names import STAGES, shard_file, shard_named, shards_in
 
 if TYPE_CHECKING:
     from fishmort.study.config import Study
@@ -29,36 +29,44 @@ def _study(document: str) -> Study:
 
 def _stage(name: str, design: Path, output: Path, inputs: list[Path]) -> None:
     from fishmort.study.identity import design_key
-    from fishmort.study.shards import shard_named
+    from fishmort.study.plugins import imports
+    from fishmort.study.reuse import Reuse
     from fishmort.study.stages import on_disk
 
-    study, shard = _study(design.read_text()), shard_named(output.stem)
-    if design_key(study) != design.parent.name:
-        raise OSError("the model's code changed while the study was running. Run the study again.")
-    getattr(on_disk, name)(study, shard, output, *inputs)
+    def require_same_code(is_same: bool = True) -> None:
+        if not is_same or any(each.has_changed for each in imports.recorded_in(records)):
+            output.unlink(missing_ok=True)
+            raise OSError("the model's code, or yours, changed while the study was running. Run it again.")
+
+    with imports.recording_in(records := design.parent / imports.FOLDER):
+        study, shard = _study(design.read_text()), shard_named(output.stem)
+        require_same_code(design_key(study) == design.parent.name)
+        getattr(on_disk, name)(study, shard, output, *inputs, Reuse.read(design.parent))
+    require_same_code()
     print(f"{name}: {len(shard):,} populations")
 
 
-def _gather(study: Study, output: Path) -> None:
-    """Join the shards into fits.parquet, and summarise them.
-
-    The job finds the shards itself, since a command line cannot list many.
-    """
-    from fishmort.study import shards
+def _covering(study: Study, outdir: Path, made: str) -> tuple[Path, list[range]]:
+    """The design's folder, and shards there that cover the study. A command line could not list them all."""
     from fishmort.study.identity import design_key
+    from fishmort.study.shards import covering
+
+    design = outdir / "shards" / design_key(study)
+    return design, covering(study.populations, shards_in(design, made))
+
+
+def _gather(study: Study, output: Path) -> None:
+    """Join the shards into fits.parquet, and summarise them."""
     from fishmort.study.tables.fits_columns import FitsColumns
     from fishmort.study.tables.fits_csv import FITS_CSV, write_fits_csv
     from fishmort.study.tables.fits_table import gather
     from fishmort.study.tables.performance import write_summaries
 
-    design = output.parent / "shards" / design_key(study)
-    chain = shards.covering(study.populations, shards.finished_in(design))
+    design, chain = _covering(study, output.parent, "compared")
     folder = OutputFolder(output.parent, "study")
     folder.remove([FITS_CSV])  # an earlier study's
     with folder.writing(output.name) as temporary:
-        gather(
-            study, [design / "compared" / f"{shards.shard_name(shard)}.parquet" for shard in chain], temporary
-        )
+        gather(study, [shard_file(design, "compared", shard) for shard in chain], temporary)
     write_fits_csv(output)
     write_summaries(FitsColumns(study, output), output.parent)
 
@@ -67,6 +75,10 @@ def _summary(name: str, request: Path, output: Path) -> None:
     study, outdir = _study(request.read_text()), request.parents[1]
     if name == "gather":
         _gather(study, output)
+    elif name == "tabulate":
+        from fishmort.study.stages.as_tables import write_stage_tables
+
+        write_stage_tables(study, *_covering(study, outdir, "samples"), outdir)
     elif name == "mullet":
         from fishmort.mortality.mullet.case_study import case_study
 

@@ -9,7 +9,8 @@ FINISHED_STUDY = "The output folder of a study or a check that has finished."
 
 RUN = {
     "study": Argument(
-        "A study file, or the name of a bundled study, such as paper, smoke, robustness or surveys.",
+        "A study file, or the name of a bundled study, such as paper, smoke, robustness or surveys. An "
+        "output folder stands for the study that was last run in it.",
         "STUDY",
         python_type="str, path or dict",
         in_python="A dict holds what a study file would.",
@@ -44,10 +45,12 @@ INIT = {
 }
 REPLAY = {
     "results": Argument(FINISHED_STUDY, "RESULTS", Path, default="results"),
-    "row": Option("The row of fits.parquet, counted from 0.", "N", int),
+    "row": Option(
+        "The row of fits.parquet, counted from 0. R counts from 1, so its row 1 is 0 here.", "N", int
+    ),
     "where": Option(
-        "Pick the row by the values in its columns, in place of `row`. Give replicate, and enough others to "
-        "leave one row.",
+        "Pick the row by its values in any columns of fits.parquet, in place of `row`, as in status=failed. "
+        "If several rows match, the first is replayed.",
         "COLUMN=VALUE",
         list[str],
         parse=assignments,

@@ -4,16 +4,28 @@ from types import ModuleType
 
 from fishmort.checking.report.outline import check
 from fishmort.study.config import Study
-from fishmort.study.report.topic import Topic, always, topic
+from fishmort.study.report.topic import Topic, added_axes, always, topic
 
 
 def _uses_survival(study: Study) -> bool:
-    return "survival" in study.config.estimators
+    return "survival" in study.functions
 
 
 def _has_few_scenarios(study: Study) -> bool:
     """The paper's figures have room for a few named scenarios, each by itself."""
     return len(study.config.scenarios) <= 3
+
+
+@topic(
+    "How does an estimate of mortality change along the grid's axes?",
+    "To find how the bias, the error and the coverage of each estimator depend on the settings that vary.",
+    {"along_axis": always},
+    lambda study: bool(added_axes(study)) and _has_few_scenarios(study),
+)
+def axis() -> ModuleType:
+    from fishmort.study.report.topics import axis
+
+    return axis
 
 
 @topic(
@@ -32,7 +44,7 @@ def robustness() -> ModuleType:
     "Which estimator of mortality is best?",
     "To compare estimators on the same samples from the same simulated stocks.",
     {"estimators": always},
-    lambda study: len(study.config.estimators) > 1 and _has_few_scenarios(study),
+    lambda study: len(study.estimators) > 1 and _has_few_scenarios(study),
 )
 def estimators() -> ModuleType:
     from fishmort.study.report.topics import estimators
@@ -110,7 +122,7 @@ def mullet() -> ModuleType:
     return mullet
 
 
-TOPICS = [robustness, estimators, paper, check, growth, structures, size_selective, surveys, mullet]
+TOPICS = [axis, robustness, estimators, paper, check, growth, structures, size_selective, surveys, mullet]
 
 
 def topics_of(study: Study) -> list[Topic]:

@@ -9,6 +9,7 @@ from fishmort.mortality.method import FitMethod
 from fishmort.mortality.methods.catalogue import WITH_EFFORT, WITH_SURVEYS
 from fishmort.study import plugins
 from fishmort.study.contract import OperatingModel
+from fishmort.study.entries import Entry
 
 
 def _paper() -> OperatingModel:
@@ -112,14 +113,21 @@ def operating_model(name: str) -> OperatingModel:
     return MODELS[name]()
 
 
-@cache
 def estimator(name: str, data: str) -> Estimator:
-    """The estimator of that name, which must take the kind of `data` that the operating model makes."""
-    if plugins.is_plugin(name):
-        return plugins.estimator(name, data)
+    """A built-in estimator, which must take the kind of `data` that the operating model makes."""
     valid = ESTIMATORS[data]()
     if name not in valid:
         known = any(name in load() for load in ESTIMATORS.values())
         cause = "cannot fit this model's samples" if known else "is unknown"
         raise InputError(f"estimators: {name} {cause}. {suggest(name, valid)} {_OWN}")
     return valid[name]
+
+
+def estimator_of(entry: Entry, data: str) -> Estimator:
+    """The built-in estimator of an entry, with whatever the entry holds or bounds."""
+    plain = estimator(entry.use, data)
+    if not entry.arguments:
+        return plain
+    from fishmort.study.adapters.holding import holding
+
+    return holding(entry, data)

@@ -1,9 +1,11 @@
 """A study file, checked and completed with its operating model's defaults."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +17,9 @@ from fishmort.estimator import Estimator
 from fishmort.messages import printable
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.study import catalogue, plugins
+from fishmort.study.bundled import folder_of, study_name
 from fishmort.study.contract import OperatingModel, Settings
+from fishmort.study.entries import Entry
 from fishmort.study.grid import Scenario, expand, overlay
 from fishmort.study.models.age_sampling import STRATEGIES
 from fishmort.yaml_files import parse_yaml, read_yaml, validate
@@ -24,7 +28,7 @@ MAX_FITS = 200_000_000
 
 # A number where text is wanted, or one name where a list is, is taken as meant. So is a block left empty.
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
-Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+OneOrMore = BeforeValidator(lambda value: [value] if isinstance(value, str | dict) else value)
 Empty = BeforeValidator(lambda value: {} if value is None else value)
 Block = Annotated[dict[Text, Any], Empty]
 
@@ -52,8 +56,8 @@ class StudyFile(Settings):
     replicates: int = Field(100, ge=1)
     outdir: Text = "results"
     grid: Block = Field(default_factory=dict)
-    strategies: Names = Field(default_factory=list, min_length=1)
-    estimators: Names = Field(default_factory=list, min_length=1)
+    strategies: Annotated[list[str], OneOrMore] = Field(default_factory=list, min_length=1)
+    estimators: Annotated[list[Entry], OneOrMore] = Field(default_factory=list, min_length=1)
     environments: Annotated[dict[str, str], Empty] = Field(default_factory=dict)
     settings: Block = Field(default_factory=dict)
     scenarios: Annotated[dict[Text, Block], Empty] = Field(default_factory=dict)
@@ -63,12 +67,20 @@ class StudyFile(Settings):
     shard_size: int | None = Field(None, ge=1)
     slurm: Annotated[Slurm, Empty] = Slurm()
 
-    @field_validator("strategies", "estimators")
+    @field_validator("strategies")
     @classmethod
     def _each_once(cls, names: list[str]) -> list[str]:
         if len(set(names)) < len(names):
             raise ValueError("a name is listed twice.")
         return names
+
+    @field_validator("estimators")
+    @classmethod
+    def _each_named_apart(cls, entries: list[Entry]) -> list[Entry]:
+        names = [entry.name for entry in entries]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"{twice[0]} is listed twice. Give each entry a label of its own.")
+        return entries
 
     @field_validator("outdir")
     @classmethod
@@ -83,8 +95,13 @@ class Method:
     """An estimator on the samples of one strategy. Each population gives one row to each method."""
 
     strategy: str
-    estimator: str
+    entry: Entry
     fitter: Estimator
+
+    @property
+    def estimator(self) -> str:
+        """The estimator's name in rows and figures."""
+        return self.entry.name
 
 
 @dataclass(frozen=True)
@@ -103,6 +120,16 @@ class Study:
     @property
     def fits(self) -> int:
         return self.populations * len(self.methods)
+
+    @property
+    def estimators(self) -> list[str]:
+        """The estimators' names in rows and figures."""
+        return [entry.name for entry in self.config.estimators]
+
+    @property
+    def functions(self) -> list[str]:
+        """The built-in methods and users' functions that the estimators call."""
+        return [entry.use for entry in self.config.estimators]
 
     @property
     def axes(self) -> list[str]:
@@ -145,7 +172,9 @@ def model_of(document: Mapping[str, Any]) -> OperatingModel:
 
     def names_any(key: str, names: Iterable[str]) -> bool:
         given = document.get(key)
-        return any(each in (given if isinstance(given, list) else [given]) for each in names)
+        entries = given if isinstance(given, list) else [given]
+        used = [each.get("use") if isinstance(each, dict) else each for each in entries]
+        return any(name in used for name in names)
 
     if names_any("strategies", STRATEGIES):
         return plugins.operating_model(name, "ages")
@@ -157,7 +186,7 @@ def model_of(document: Mapping[str, Any]) -> OperatingModel:
 
 
 def _check_environments(config: StudyFile) -> None:
-    in_r = list(filter(plugins.is_r, config.estimators))
+    in_r = [entry.use for entry in config.estimators if plugins.is_r(entry.use)]
     for name, file in config.environments.items():
         if name not in in_r:
             advice = (
@@ -170,21 +199,25 @@ def _check_environments(config: StudyFile) -> None:
             )
 
 
-def _fitter(name: str, config: StudyFile, model: OperatingModel) -> Estimator:
-    if plugins.is_r(name):  # afresh, since its file may be edited
-        return plugins.estimator(name, model.data, config.environments.get(name))
-    return catalogue.estimator(name, model.data)
+def _fitter(entry: Entry, config: StudyFile, model: OperatingModel) -> Estimator:
+    if entry.name != entry.use and entry.name in catalogue.ESTIMATORS[model.data]():
+        raise InputError(
+            f"estimators: the label {entry.label} is a built-in estimator's name. Choose another."
+        )
+    if plugins.is_plugin(entry.use):
+        return plugins.estimator(entry, model.data, config.environments.get(entry.use))
+    return catalogue.estimator_of(entry, model.data)
 
 
 def _methods(config: StudyFile, model: OperatingModel) -> list[Method]:
     _check_environments(config)
-    methods, fitters = {}, {name: _fitter(name, config, model) for name in config.estimators}
+    methods, fitters = {}, [(entry, _fitter(entry, config, model)) for entry in config.estimators]
     for wanted in config.strategies:
         if wanted not in model.strategies:
             raise InputError(f"strategies: {wanted} is unknown. {suggest(wanted, model.strategies)}")
-        for name, fitter in fitters.items():
+        for entry, fitter in fitters:
             strategy = fitter.instead.get(wanted, wanted)
-            methods[strategy, name] = Method(strategy, name, fitter)
+            methods[strategy, entry.name] = Method(strategy, entry, fitter)
     return list(methods.values())
 
 
@@ -221,11 +254,13 @@ def resolve(document: Mapping[str, Any]) -> Study:
 
 
 def plain(value: Any) -> Any:
-    """Turn arrays, tuples and paths into the lists and text that a study file would hold."""
+    """Turn arrays, tuples, paths and functions into the lists and text that a study file would hold."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
+    if callable(value):
+        return plugins.name_of(value)
     return os.fspath(value) if isinstance(value, os.PathLike) else getattr(value, "tolist", lambda: value)()
 
 
@@ -244,16 +279,30 @@ def nested(key: str, change: Any) -> dict[str, Any]:
     return dict(change)
 
 
+def _check_arguments(study: Study) -> None:
+    """Refuse what a built-in method cannot hold or bound. This loads its kernel, so jobs do not repeat it."""
+    for method, scenario in product(study.methods, study.scenarios):
+        try:
+            if method.fitter.check:
+                method.fitter.check(scenario.settings)
+        except InputError as error:
+            cause = re.sub(r"--(fix|bound) ", r"with.\1.", str(error))
+            raise InputError(f"estimators: {method.estimator}: {cause}") from None
+
+
 def read_study(files: Iterable[Path], changes: Iterable[Mapping[str, Any]] = ()) -> Study:
     """Read and check a study from the files and then the changes, each laid over those before."""
     paths, changed = list(files), [change for change in changes if change]
     document: dict[str, Any] = {}
-    for layer in [*map(read_yaml, paths), *changed]:
+    homes = [{"outdir": str(folder)} for folder in map(folder_of, paths) if folder]
+    for layer in [*map(read_yaml, paths), *homes, *changed]:
         document = overlay(document, layer)
     try:
-        return resolve(document)
+        study = resolve(document)
+        _check_arguments(study)
+        return study
     except InputError as error:
         if not paths:
             raise
-        source = ", ".join(path.name for path in paths) + (" with the command's changes" if changed else "")
+        source = ", ".join(map(study_name, paths)) + (" with your changes" if changed else "")
         raise InputError(f"{source}: {error}") from None

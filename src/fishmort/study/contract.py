@@ -45,6 +45,9 @@ class OperatingModel:
     sample: Callable[[Batch, Any, Streams, Sequence[str]], dict[str, Batch]]  # -> a sample by strategy
     seconds: Callable[[Any], float]  # rough CPU time to simulate and sample one replicate
     values: Callable[[Any], int]  # rough count of the numbers in one replicate's population and samples
+    # As `simulate`, with the true `numbers` and `F_at_age` too, which cost too much unless stages are kept.
+    simulate_in_full: Callable[[Any, Streams], Batch] | None = None
+    libraries: tuple[str, ...] = ()  # that its rows depend on, beyond those of every study
     require: Callable[[], object] | None = None  # raises MissingExtra, before any job starts
     startup: float = 0.0  # CPU seconds that every job spends preparing; shards grow to outweigh them
     megabytes: int = 0  # memory that its libraries need beyond NumPy's and Numba's

@@ -3,13 +3,16 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 from fishmort.numerics.fingerprint import PACKAGE, fingerprint
 from fishmort.study import plugins
 from fishmort.study.config import Study
 
+LIBRARIES = ("numpy", "scipy", "numba")
 # Any other source can change a row of fits.parquet, so code that is new or has moved is hashed by default.
 NEVER_MODEL = {"report", "report.py", "keywords.py", "__pycache__"}  # in any folder
 NOT_MODEL = {
@@ -18,6 +21,7 @@ NOT_MODEL = {
         f"study/tables/{name}.py"
         for name in ("performance", "measures", "fits_columns", "fits_csv", "results")
     ),
+    *("study/stages/as_tables.py", "study/stages/sizes.py"),
 }
 
 
@@ -38,16 +42,39 @@ def model_code() -> str:
     return fingerprint(model_files())
 
 
+def _libraries(study: Study) -> list[str]:
+    """The versions of the libraries that draw the random numbers and do the arithmetic."""
+    names = [*LIBRARIES, *study.model.libraries]
+    return [version(name) if find_spec(name) else "" for name in names]
+
+
+@dataclass(frozen=True)
+class Design:
+    """All that decides a study's rows, as hashes. The numbers of replicates and of cores play no part.
+
+    A fit is decided by its replicate, the hash of its scenario and the hash of its method. Neither hash
+    depends on a label, or on what else is in the study. `key` covers them all, with their labels and order.
+    """
+
+    key: str
+    scenarios: list[str]
+    methods: list[str]
+
+    @classmethod
+    def of(cls, study: Study) -> "Design":
+        config = study.config
+        own_model = plugins.code_of(config.model, "model", {})
+        shared = digest(config.model, own_model, config.seed, model_code(), _libraries(study))
+        scenarios = [digest(shared, each.settings.model_dump(mode="json")) for each in study.scenarios]
+        code = {name: plugins.code_of(name, "estimators", config.environments) for name in study.functions}
+        methods = [
+            digest(each.strategy, each.entry.use, sorted(each.entry.arguments.items()), code[each.entry.use])
+            for each in study.methods
+        ]
+        labels = [each.labels for each in study.scenarios], study.estimators
+        return cls(digest(scenarios, methods, labels), scenarios, methods)
+
+
 def design_key(study: Study) -> str:
-    """A hash of all that decides a shard's rows. The numbers of replicates and of cores play no part."""
-    config = study.config
-    named = [(config.model, "model"), *((name, "estimators") for name in config.estimators)]
-    return digest(
-        config.model,
-        config.seed,
-        [(each.settings.model_dump(mode="json"), each.labels) for each in study.scenarios],
-        [(method.strategy, method.estimator) for method in study.methods],
-        model_code(),
-        [plugins.code_of(name, key, config.environments) for name, key in named],
-        version("numpy"),  # its random distributions may change between releases
-    )
+    """The hash under which the study's shards are stored."""
+    return Design.of(study).key

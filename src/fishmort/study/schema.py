@@ -43,6 +43,12 @@ def _block(properties: Schema) -> Schema:
     return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
 
 
+def _entries(name: Schema) -> Schema:
+    """The key `estimators`, each of whose entries is a `name`, or a block that uses one."""
+    keys = {"use": name, "label": {"type": ["string", "number"]}, "with": {"type": ["object", "null"]}}
+    return _one_or_a_list({"anyOf": [name, _block(keys) | {"type": "object", "required": ["use"]}]})
+
+
 def _fields(model: type[BaseModel], definitions: Schema) -> Schema:
     schema = _as_written(model.model_json_schema())
     definitions |= schema.get("$defs", {})
@@ -62,9 +68,7 @@ def _of_model(name: str, definitions: Schema) -> Schema:
         "grid": {"$ref": f"#/$defs/{name}_axes"},
         "scenarios": {"additionalProperties": {"$ref": f"#/$defs/{name}_axes"}},
         "strategies": _one_or_a_list({"enum": list(model.strategies)}),
-        "estimators": _one_or_a_list(
-            {"anyOf": [{"enum": list(catalogue.ESTIMATORS[model.data]())}, OWN_CODE]}
-        ),
+        "estimators": _entries({"anyOf": [{"enum": list(catalogue.ESTIMATORS[model.data]())}, OWN_CODE]}),
     }
     default = name == StudyFile().model
     return {"if": named if default else named | {"required": ["model"]}, "then": {"properties": properties}}
@@ -78,7 +82,8 @@ def schema() -> Schema:
     keys["model"] = {"anyOf": [{"enum": list(catalogue.MODELS)}, OWN_CODE], "default": StudyFile().model}
     keys |= {key: {"type": ["object", "null"]} for key in ("grid", "settings", "scenarios")}
     keys["environments"]["type"] = ["object", "null"]
-    keys |= {key: _one_or_a_list({"type": "string"}) for key in ("strategies", "estimators")}
+    keys |= {"strategies": _one_or_a_list({"type": "string"}), "estimators": _entries({"type": "string"})}
+    del definitions["Entry"], definitions["JsonValue"]
     for text in keys["outdir"], *definitions["Slurm"]["properties"].values():
         text["type"] = ["string", "number"]
     for block in "Figures", "Slurm":

@@ -5,32 +5,19 @@ those numbers, so it spans scenarios, and more replicates only add to the end.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean
 
-from fishmort.study.config import Study
+import numpy as np
+
+from fishmort.numerics.arrays import Ints
+from fishmort.study.config import Method, Study
 
 LAPTOP_SECONDS = 30
 CLUSTER_SECONDS = 240
 MAX_ROWS = 1_200_000  # keeps the compare job under 1 GB
 BATCH_VALUES = 1_000_000
-
-
-def shard_name(shard: range) -> str:
-    """The name of a shard in its files, such as `0-2880`."""
-    return f"{shard.start}-{shard.stop}"
-
-
-def shard_named(name: str) -> range:
-    """The shard that has this name."""
-    return range(*map(int, name.split("-")))
-
-
-def finished_in(design: Path) -> list[range]:
-    """The shards that have passed all four stages, in the folder of one design."""
-    return [shard_named(path.stem) for path in design.glob("compared/[0-9]*.parquet")]
 
 
 def covering(populations: int, finished: Iterable[range]) -> list[range]:
@@ -61,22 +48,26 @@ class Cost:
     megabytes: int  # a job, for libraries
 
     @classmethod
-    def of(cls, study: Study) -> "Cost":
-        scenarios = [each.settings for each in study.scenarios]
-        fitters = [each.fitter for each in study.methods]
-        startups = {method.estimator: method.fitter.startup for method in study.methods}
+    def of(cls, study: Study, to_fit: Sequence[Method] | None = None) -> "Cost":
+        """The cost of the study, or of the methods that it has still `to_fit`."""
+        scenarios, methods = (
+            [each.settings for each in study.scenarios],
+            study.methods if to_fit is None else to_fit,
+        )
+        fitters = [each.fitter for each in methods]
+        startups = {method.entry.use: method.fitter.startup for method in methods}
         return cls(
             fmean(map(study.model.seconds, scenarios)),
             fmean(sum(fitter.seconds(settings) for fitter in fitters) for settings in scenarios),
             fmean(map(study.model.values, scenarios)),
             study.model.startup + sum(startups.values()),
-            max(study.model.megabytes, *(fitter.megabytes for fitter in fitters)),
+            max([study.model.megabytes, *(fitter.megabytes for fitter in fitters)]),
         )
 
 
-def block_sizes(study: Study, seconds: float) -> tuple[int, int]:
+def block_sizes(study: Study, seconds: float, cost: Cost | None = None) -> tuple[int, int]:
     """How many populations go in the first shard, and in the largest, which is about `seconds` of work."""
-    scenarios, cost = len(study.scenarios), Cost.of(study)
+    scenarios, cost = len(study.scenarios), cost or Cost.of(study)
     if study.config.shard_size:
         return (study.config.shard_size * scenarios,) * 2
     most = max(seconds, 4 * cost.startup) / (cost.simulating + cost.fitting)
@@ -105,6 +96,11 @@ def plan(populations: int, first: int, largest: int, finished: Iterable[range] =
         shards.append(range(start, stop))
         start = stop
     return shards
+
+
+def positions(study: Study, shard: range, scenario: int, replicates: range) -> Ints:
+    """The positions within a shard of these replicates of one scenario."""
+    return np.asarray(np.array(replicates) * len(study.scenarios) + scenario - shard.start)
 
 
 def batches(study: Study, shard: range) -> Iterator[tuple[int, range]]:

@@ -58,7 +58,7 @@ def _own_code(tmp_path, monkeypatch):
 
 def test_a_model_that_returns_surveys_gets_their_estimators_and_its_own_settings():
     config = resolve({"model": "own_stock:simulate"}).config
-    assert (config.estimators, config.grid) == (["surveys", "surveys_sam"], {})
+    assert ([entry.use for entry in config.estimators], config.grid) == (["surveys", "surveys_sam"], {})
     assert config.settings == {"years": 35, "ages": 4, "M": 0.3, "flaw": ""}
 
 

@@ -9,6 +9,7 @@ import pytest
 from fishmort import InputError
 from fishmort.study import plugins
 from fishmort.study.config import resolve
+from fishmort.study.entries import Entry
 from fishmort.study.identity import design_key
 from fishmort.study.stages import in_memory
 from tests.programs import needs_r
@@ -55,7 +56,9 @@ def test_whatever_one_fit_does_only_its_own_row_shows_it(capfd):
         "\ufeffrm(list = ls()); file <- serialize <- function(...) stop('masked')\n"
         f"fit <- function(sample) switch(sample$case, {', '.join(CASES)})\nattr(fit, 'timeout') <- 1.5\n"
     )
-    rows = plugins.estimator("my code/a: b.r:fit", "ages").fit({"case": 1 + np.arange(len(CASES))}, None)
+    rows = plugins.estimator(Entry(use="my code/a: b.r:fit"), "ages").fit(
+        {"case": 1 + np.arange(len(CASES))}, None
+    )
     for n, (code, expected) in enumerate(CASES.items()):
         for column, value in expected.items():
             if column == "message":
@@ -82,7 +85,7 @@ def test_r_gets_every_bit_and_the_same_order_of_dimensions_and_so_does_an_export
           setNames(as.vector(aperm(s$surveys)), paste0("x", 0:23, "_hat"))
         }""")
     batch = {key: np.array([each]) for key, each in (sample | {plugins.R_SEED: 7}).items()}
-    row = plugins.estimator("echo.R:fit", "surveys").fit(batch, None)
+    row = plugins.estimator(Entry(use="echo.R:fit"), "surveys").fit(batch, None)
     assert row["status"] == "converged", row["message"]
     assert np.concatenate([row[f"x{n}_hat"] for n in range(24)]).tobytes() == numbers.tobytes()
 
@@ -106,7 +109,7 @@ def test_r_draws_the_same_numbers_for_a_sample_in_any_batch_and_its_time_is_coun
         seen = in_memory.sample(study, scenario, replicates, population)[method.strategy]
         return method.fitter.fit(seen, scenario.settings)["M_hat"].tolist()
 
-    with plugins.running(study.config.estimators) as clock:
+    with plugins.running(study.functions) as clock:
         start, together = clock(), estimates([0, 1, 2])
         assert clock() - start > 0.14
     assert (len(set(together)), together[2:]) == (3, estimates([2]))
@@ -162,4 +165,4 @@ def test_an_edit_to_the_file_or_to_the_code_that_it_uses_is_a_new_design():
 def test_a_python_module_named_r_is_still_python():
     Path("fishy").mkdir()
     Path("fishy/r.py").write_text("def fit(sample):\n    return {'M_hat': 1}\n")
-    assert plugins.estimator("fishy.r:fit", "ages").fit({"x": np.zeros(1)}, None)["M_hat"] == 1
+    assert plugins.estimator(Entry(use="fishy.r:fit"), "ages").fit({"x": np.zeros(1)}, None)["M_hat"] == 1

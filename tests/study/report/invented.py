@@ -29,6 +29,9 @@ class Columns(FitsColumns):
         estimated = np.isfinite([self[f"{name}_hat"] for name in self.parameters]).any(axis=0)
         return np.where(estimated, CONVERGED, FAILED).astype(np.int8)
 
+    def messages_at(self, rows):
+        return [""] * len(rows)
+
     def __getitem__(self, name):
         return self.columns.get(name, np.full(self._shape, np.nan))
 

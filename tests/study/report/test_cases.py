@@ -1,12 +1,15 @@
 """An axis is the user's question, so findings and figures answer it by value."""
 
+import re
+
 import numpy as np
 import pytest
 from matplotlib.text import Text
 
 from fishmort.checking.report import page as topic
+from fishmort.study.report import marks
 from fishmort.study.report.figures import drawn
-from fishmort.study.report.page import findings
+from fishmort.study.report.page import detailed_findings, findings
 from fishmort.study.report.performance import blocks
 from tests.study.report.invented import invented
 
@@ -124,12 +127,14 @@ def test_of_many_values_the_worst_leads_and_is_drawn_and_the_cut_is_owned(docume
     values = [round(0.101 + 0.001 * n, 3) for n in range(50)]
     document = document | {"grid": document["grid"] | {axis: values}, "replicates": 12}
     tables = invented(document, lambda labels, _: 0.2 * (labels[axis] == 0.137), parameters)
-    note, first, *rest = findings(tables)
+    assert len(findings(tables)) <= 6
+    assert f"{axis} 0.137" in " ".join(findings(tables))
+    note, first, *rest = detailed_findings(tables)
     assert "3 of the 50 cases" in note
     assert "performance.csv" in note
     assert f"{axis} 0.137" in first
     assert len(rest) < 15
-    for name in set(tables.figures) - {"robustness"}:  # whose lines have room for every value
+    for name in set(tables.figures) - {"robustness", "along_axis"}:  # whose lines have room for every value
         words = words_in(drawn(tables, name))
         assert "Shown: " in words, name
         assert "0.137" in words, name
@@ -169,3 +174,57 @@ def test_a_check_is_judged_on_one_value_of_an_added_axis_at_a_time():
     assert [each.measured(estimator="survival")["coverage"] for each in (good, bad)] == [0.95, 0]
     assert [len(members) for members in bad.scenarios.values()] == [2, 1, 1]
     assert topic._scope(tables) == "This is for ageing_cv 0, creep 0.01."
+
+
+def test_a_numeric_axis_that_the_user_added_is_the_x_axis_with_a_line_for_each_estimator():
+    document = study({"sample_size": [500], "ageing_cv": [0.2, 0, 0.05]}, estimators=BOTH)
+    tables = invented(
+        document, lambda labels, method: -labels["ageing_cv"] * (method.estimator == "survival")
+    )
+    bias, _, coverage = drawn(tables, "along_axis").axes
+    lines = {each.get_label(): each[0].get_xydata().T.round(9).tolist() for each in bias.containers}
+    assert lines == {
+        "survival": [[0, 0.05, 0.2], [0, -0.05, -0.2]],
+        "multinomial_catch": [[0, 0.05, 0.2], [0, 0, 0]],
+    }
+    assert coverage.get_xlabel() == "ageing_cv"
+
+
+def test_a_large_error_that_is_uncertain_is_too_imprecise_to_tell_and_the_command_would_settle_it():
+    tables = invented(study({"sample_size": [500]}, replicates=12), lambda *_: 0.4, scatter=0.7)
+    said, tally = findings(tables)
+    assert "too imprecise to tell" in said
+    wanted = int(re.search(r"about (\d+) replicates", said)[1])
+    assert tally.endswith(f"--set replicates={wanted}")
+    more = invented(study({"sample_size": [500]}, replicates=2 * wanted), lambda *_: 0.4, scatter=0.7)
+    assert "M runs too high" in findings(more)[0]
+
+
+def test_a_coverage_of_few_fits_is_a_count_and_no_box_is_drawn_from_under_five():
+    tables = invented(study({"sample_size": [500]}, replicates=4))
+    assert "cover 4 of 4" in findings(tables)[0]
+    assert (
+        "100 (0)" not in next(each for each in blocks(tables) if not isinstance(each, str)).rows.to_string()
+    )
+    assert not any(each.get_paths() for each in drawn(tables, "natural_mortality").axes[0].collections)
+
+
+def test_an_estimator_that_never_gave_an_estimate_is_named_with_a_row_and_is_no_close_call():
+    tables = invented(
+        study({}, estimators=BOTH), lambda _, method: 0 if method.estimator == "survival" else np.nan
+    )
+    said = " ".join(findings(tables))
+    assert "too close" not in said
+    assert "multinomial_catch failed in 200 of its 200 fits" in said
+    assert "fishmort replay . --row 1" in said
+
+
+def test_no_whisker_or_bar_goes_below_zero_and_a_whisker_that_is_cut_is_marked():
+    tables = invented(study({}, estimators=BOTH, replicates=6), lambda *_: 0.3, truth=0.1, scatter=0.28)
+    for panel in drawn(tables, "estimators").axes:
+        assert all(np.min(each[2][0].get_segments(), axis=(0, 1))[1] >= 0 for each in panel.containers)
+    panel = drawn(invented(study({}), lambda *_: 0, truth=5, scatter=1.9), "natural_mortality").axes[0]
+    panel.set_ylim(0, 6)
+    marks.mark_cut_ends(panel)
+    assert panel.lines[-1].get_marker() == "^"
+    assert "(a)" in words_in(panel.figure)

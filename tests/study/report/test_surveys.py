@@ -6,7 +6,7 @@ from matplotlib.colors import to_hex
 
 from fishmort.study.bundled import study_file
 from fishmort.study.report.figures import drawn
-from fishmort.study.report.page import findings
+from fishmort.study.report.page import detailed_findings, findings
 from fishmort.study.report.topics.surveys import OUTCOMES
 from fishmort.yaml_files import read_yaml
 from tests.browser import check_page
@@ -45,8 +45,9 @@ def test_of_many_values_the_worst_is_named_and_mapped():
     grid = {"noise": [round(0.101 + 0.001 * n, 3) for n in range(50)]}
     document = {"model": f"{__name__}:own_stock", "grid": grid, "estimators": ["surveys"], "replicates": 20}
     tables = invented(document, lambda labels, _: 0.2 * (labels["noise"] == 0.137))
-    assert "49 of 50 cases" in findings(tables)[0]
-    assert "noise 0.137 (0%" in findings(tables)[0]
+    assert "At noise 0.137, M runs too high" in findings(tables)[0]
+    assert "49 of 50 cases" in detailed_findings(tables)[0]
+    assert "noise 0.137 (0%" in detailed_findings(tables)[0]
     assert "noise 0.137" in words_in(drawn(tables, "what_breaks"))
 
 

@@ -12,6 +12,7 @@ slurm-status-command: squeue
 # As in the default profile, which a workflow that imports this one does not read.
 retries: 3
 keep-going: true
+keep-incomplete: true
 
 # The plugin waits for ever on a job that is preempted and not requeued.
 slurm-requeue: true

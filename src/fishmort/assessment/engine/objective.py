@@ -130,6 +130,16 @@ def catch_at_age(layout: ModelLayout, vector: Array, catch: Array) -> Array:
     return predictor.caught(fishery, predictor.stock.gear[fishery].retained, "numbers").sum((1, 2, 4))
 
 
+@compiled_for_layout
+def numbers_and_Z_at_age(layout: ModelLayout, vector: Array, catch: Array) -> tuple[Array, Array]:
+    """The numbers at the start of the year and their total mortality, over all sizes, as `[year, age]`."""
+    population = run(layout, vector, vector, catch).population
+    numbers, survivors = (
+        each.sum((1, 2, 4)) for each in (population.numbers, population.numbers * jnp.exp(-population.Z))
+    )
+    return numbers, jnp.log(numbers / survivors)
+
+
 def evaluate(model: AssessmentModel, values: Floats | None = None) -> Any:
     """The `Outcome` at the model's own values, or at others, in NumPy arrays."""
     return jax.device_get(

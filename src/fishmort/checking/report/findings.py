@@ -67,7 +67,7 @@ def other_estimators(result: Check) -> list[str]:
 def added_estimators(result: Check) -> list[str]:
     """Sentences on each estimator that the user added: its M, its errors as fitted, and its worst stress."""
     trials, lines = result.trials, []
-    for name in (name for name in trials.study.config.estimators if name not in trials.kind.estimators):
+    for name in (name for name in trials.study.estimators if name not in trials.kind.estimators):
         _, estimates, _ = trials.M(estimator=name)
         real, error = result.real_estimates[name], trials.measured(estimator=name)["median_error"]
         said = f"{name} gives {'no M' if math.isnan(real) else f'M = {real:.3f}'} for your data."

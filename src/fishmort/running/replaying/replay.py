@@ -5,11 +5,11 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fishmort.errors import InputError
-from fishmort.files import csv_text, write_bytes, write_text
+from fishmort.files import csv_text, require_writable, write_bytes, write_text
 from fishmort.keywords import documented
 from fishmort.outputs.folder import OutputFolder
 from fishmort.outputs.result_folder import PathName, either, named_file
@@ -18,8 +18,10 @@ from fishmort.report.text import listed
 from fishmort.results import Report, with_report
 from fishmort.running.keywords import REPLAY
 from fishmort.running.replaying import surveys
-from fishmort.running.replaying.row import Replay, row_number, run_again
+from fishmort.running.replaying.choice import chosen_row
+from fishmort.running.replaying.row import Replay, run_again
 from fishmort.study import plugins
+from fishmort.study.plugins.r_values import as_vectors
 
 FILES = ("population.npz", "sample.npz", "diagnostic.png")
 FOR_R = "sample.rds"
@@ -35,15 +37,29 @@ def _r_text(text: object) -> str:
     return json.dumps(str(text), ensure_ascii=False)
 
 
+def _r_arguments(named: Mapping[str, Any]) -> list[str]:
+    return [f"{_r_text(name)} = {_r_code(value)}" for name, value in named.items()]
+
+
+def _r_code(value: Any) -> str:
+    """R's code for the value of an argument, as the study gave it to the function."""
+    if isinstance(value, dict):
+        return f"list({', '.join(_r_arguments(value))})"
+    if isinstance(value, list):
+        return f"{'list' if isinstance(as_vectors(value), list) else 'c'}({', '.join(map(_r_code, value))})"
+    return _r_text(value) if isinstance(value, str) else json.dumps(value).upper()
+
+
 def _in_r(replayed: Replay, file: Path) -> str:
     """R code that loads the sample from a file and, if the estimator is in R, calls it as the study did."""
     load = f"sample <- readRDS({_r_text(file)})"
-    if not plugins.is_r(replayed.method.estimator):
+    entry = replayed.method.entry
+    if not plugins.is_r(entry.use):
         return load
-    code, _, function = replayed.method.estimator.rpartition(":")
+    code, _, function = entry.use.rpartition(":")
     name = function if function.replace(".", "_").isidentifier() else f"get({_r_text(function)})"
-    seed = replayed.sample[plugins.R_SEED]
-    return f"{load}; source({_r_text(code)}, chdir = TRUE); set.seed({seed}); {name}(sample)"
+    seed, arguments = replayed.sample[plugins.R_SEED], ", ".join(["sample", *_r_arguments(entry.arguments)])
+    return f"{load}; source({_r_text(code)}, chdir = TRUE); set.seed({seed}); {name}({arguments})"
 
 
 def _exported(replayed: Replay, file: Path, inputs: list[Path]) -> Replay:
@@ -93,7 +109,7 @@ def replay(
     Raises
     ------
     InputError
-        If the folder holds no finished study, if `row` or `where` does not pick exactly one row, if the
+        If the folder holds no finished study, if `row` or `where` picks no row, if the
         sample is of a kind that `export` cannot write, or if a file of yours is in the way in `out` or
         beside `export`.
 
@@ -105,29 +121,31 @@ def replay(
     >>> again.differences
     []
     """
-    if row is not None and where:
-        raise InputError("Give --row or --where, not both.")
     study_folder = Path(results).parent if Path(results).name == "fits.parquet" else Path(results)
     inputs = [study_folder / "fits.parquet"]
-    number = row_number(
-        study_folder, {name: str(value) for name, value in (where or {}).items()} if row is None else row
-    )
+    number, matching = chosen_row(study_folder, row, where or {})
     sample_file = None if export is None else named_file(export, "--export", inputs)
     folder = OutputFolder(
         Path(either(out=out, outdir=outdir) or study_folder / "replay" / str(number)), "replay"
     )
     folder.require(FILES)
+    require_writable(folder.path)
 
-    replayed = with_report(replace(run_again(study_folder, number), outdir=folder.path), _report)
-    in_r = plugins.is_r(replayed.method.estimator)
-    folder.require([FOR_R] * in_r)
+    replayed = with_report(
+        replace(run_again(study_folder, number), outdir=folder.path, rows_matching=matching), _report
+    )
+    in_r = plugins.is_r(replayed.method.entry.use)
+    files = [*FILES, FOR_R] if in_r else FILES
+    folder.require(files)
     if sample_file:
         replayed = _exported(replayed, sample_file, inputs)
     for name, arrays in ("population", replayed.population), ("sample", replayed.sample):
         with folder.writing(f"{name}.npz") as temporary, temporary.open("wb") as file:
             np.savez(file, allow_pickle=False, **arrays)
     folder.write("diagnostic.png", render(replayed.figures()["diagnostic"]))
-    notes = [*replayed.notes, f"wrote {listed([*FILES, *[FOR_R] * in_r])} in {folder.path}."]
+    notes = [*replayed.notes, f"wrote {listed(files)} in {folder.path}."]
+    if matching > 1:
+        notes.append(f"{matching:,} rows match. This is the first of them, row {number}.")
     if in_r:
         folder.write(FOR_R, plugins.sample_as_rds(replayed.sample))
         notes.append(f"to repeat the fit in R: {_in_r(replayed, folder.path / FOR_R)}")

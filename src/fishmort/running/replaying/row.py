@@ -1,7 +1,7 @@
 """Making one row of fits.parquet again, from its seed."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError, suggest
+from fishmort.errors import InputError
 from fishmort.estimator import Batch
+from fishmort.mortality.limits import Limits
+from fishmort.mortality.methods.catalogue import METHODS
 from fishmort.results import Result
 from fishmort.running.replaying import surveys
-from fishmort.study.config import Method, Study
+from fishmort.study.adapters.holding import limits_of
+from fishmort.study.config import Method
 from fishmort.study.stages import in_memory
 from fishmort.study.tables import store
 from fishmort.study.tables.results import stored_study
@@ -27,6 +30,8 @@ class Replay(Result):
     ----------
     row : int
         Its position in fits.parquet, from 0.
+    rows_matching : int
+        How many rows had the values of `where`. This one is the first.
     stored, refitted : dict
         The row as the study stored it, and the new fit's values, by column.
     differences : list of str
@@ -43,9 +48,9 @@ class Replay(Result):
         The folder of the arrays and the diagnostic plot.
     notes : list of str
         What was written, and how to fit it again or load it in R.
-    method, settings, beside
-        Internal: the row's strategy and estimator, the settings of its scenario, and the files that were
-        written beside the export, by the flag that takes each.
+    method, settings, labels, beside
+        Internal: the row's strategy and estimator, the settings of its scenario, the columns that name it,
+        and the files that were written beside the export, by the flag that takes each.
 
     Methods
     -------
@@ -75,6 +80,8 @@ class Replay(Result):
     sample: Batch
     method: Method
     settings: Any
+    labels: Sequence[str] = ()
+    rows_matching: int = 1
     outdir: Path | None = None  # where its arrays and plot were saved
     beside: Mapping[str, Path] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -84,20 +91,33 @@ class Replay(Result):
 
     @property
     def warnings(self) -> list[str]:
-        changed = ", ".join(self.differences)
-        return [f"{changed} differ from the stored row: the code has changed."] if changed else []
+        changes = [
+            f"{name} was {self.stored[name]!r} and is now {self._new_row[name]!r}"
+            for name in self.differences
+        ]
+        cause = "The code has changed, or the estimator has random numbers of its own."
+        return [f"the new fit differs from the stored row: {'; '.join(changes)}. {cause}"] if changes else []
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        shown = {name: value for name, value in self.stored.items() if value == value and value != ""}
-        cells = [(name, value, self.refitted.get(name, value)) for name, value in shown.items()]
-        return {"comparison": pd.DataFrame(cells, columns=["column", "stored", "replayed"], dtype=object)}
+        stored, new = self.stored, self._new_row
+        cells = [(name, stored.get(name, np.nan), new[name]) for name in new]
+        shown = [row for row in cells if any(value == value and value != "" for value in row[1:])]
+        return {"comparison": pd.DataFrame(shown, columns=["column", "stored", "replayed"], dtype=object)}
+
+    @property
+    def _new_row(self) -> dict[str, Any]:
+        """The new fit with the labels of its row. What only the stored fit gave is NaN."""
+        return {
+            name: value if name in self.labels else np.nan for name, value in self.stored.items()
+        } | self.refitted
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {
             "row": self.row,
             "matches": not self.differences,
+            "rows_matching": self.rows_matching,
             "stored": self.stored,
             "replayed": self.refitted,
         }
@@ -110,12 +130,12 @@ class Replay(Result):
         """
 
         def same(new: Any, old: Any) -> bool:
-            if isinstance(new, str) or old is None:
+            if isinstance(new, str) or isinstance(old, str):
                 return bool(new == old)
             return bool(np.isclose(new, old, rtol=1e-6, atol=0, equal_nan=True))
 
         return [
-            name for name, value in self.refitted.items() if not same(value, self.stored.get(name, value))
+            name for name, value in self._new_row.items() if not same(value, self.stored.get(name, value))
         ]
 
     def sample_table(self) -> pd.DataFrame:
@@ -144,14 +164,18 @@ class Replay(Result):
         return table.assign(catch=self.sample["catch"].ravel(), effort=self.sample["effort"].ravel())
 
     @property
+    def _limits(self) -> Limits:
+        return limits_of(self.method.entry) if self.method.entry.use in METHODS else Limits()
+
+    @property
     def refit_flags(self) -> str:
         """The flags with which `fishmort fit` repeats this row's fit from the exported sample."""
         if surveys.has_surveys(self.sample):
             others = surveys.other_tables(self.sample, self.settings)
             files = dict.fromkeys(others, "FILE") | dict(self.beside)
             words = [str(word) for pair in files.items() for word in pair]
-            return shlex.join([*words, *surveys.flags(self.method.estimator, self.settings)])
-        name, own = self.method.estimator, getattr(self.settings, "fishery", None)
+            return shlex.join([*words, *surveys.flags(self.method.entry.use, self.settings, self._limits)])
+        name, own = self.method.entry.use, getattr(self.settings, "fishery", None)
         stated = {"--ageing-cv": (own or self.settings).ageing_cv if name == "state_space" else 0}
         stated["--catch-cv"] = (own or self.settings).catch_cv if name == "multinomial_catch" or own else 0
         flags = ["--selectivity logistic"] if name != "state_space" else []
@@ -159,41 +183,10 @@ class Replay(Result):
             flags.append(f"--method {name}")
         elif not self.sample.get("weighted", True):
             flags.append("--unweighted")
+        flags += self._limits.flags()
         flags += ["--plus-group"] if own and own.plus_group else []
         flags += ["--weights FILE"] if own and own.weights else []
         return " ".join([*flags, *(f"{flag} {value:g}" for flag, value in stated.items() if value)])
-
-
-def _matches(label: Any, text: str) -> bool:
-    try:
-        return float(label) == float(text)
-    except ValueError:
-        return str(label) == text
-
-
-def _row_where(study: Study, wanted: Mapping[str, str]) -> int:
-    choices = [
-        (scenario.labels | {"strategy": method.strategy, "estimator": method.estimator}, position)
-        for position, (scenario, method) in enumerate((s, m) for s in study.scenarios for m in study.methods)
-    ]
-    per_replicate, names = len(choices), [*choices[0][0], "replicate"]
-    for name, text in wanted.items():
-        if name not in names:
-            raise InputError(f"--where {name}: unknown column. {suggest(name, names)}")
-        if name != "replicate":
-            values = dict.fromkeys(str(labels[name]) for labels, _ in choices)
-            choices = [(labels, position) for labels, position in choices if _matches(labels[name], text)]
-            if not choices:
-                raise InputError(f"--where {name}={text}: no row has it. The values are {', '.join(values)}.")
-    replicate = wanted.get("replicate", "")
-    if not (replicate.isdecimal() and int(replicate) < study.config.replicates):
-        raise InputError(
-            f"Give --row N, or --where replicate=N with N from 0 to {study.config.replicates - 1}."
-        )
-    if len(choices) > 1:
-        unsettled = [name for name in names[:-1] if len({labels[name] for labels, _ in choices}) > 1]
-        raise InputError(f"--where matches {len(choices)} rows. Give {', '.join(unsettled)} too.")
-    return int(replicate) * per_replicate + choices[0][1]
 
 
 def _stored_row(path: Path, row: int) -> dict[str, Any]:
@@ -203,20 +196,6 @@ def _stored_row(path: Path, row: int) -> dict[str, Any]:
             row, group = row - rows, group + 1
         stored = file.read_row_group(group).slice(row, 1).to_pylist()[0]
     return {name: np.nan if value is None else value for name, value in stored.items()}
-
-
-def row_number(outdir: Path, row: int | Mapping[str, str]) -> int:
-    """The position in fits.parquet, from 0, of the row that the user asked for.
-
-    `row` is such a position, or the values of the columns that pick one out.
-    """
-    study = stored_study(outdir)
-    position = _row_where(study, row) if isinstance(row, Mapping) else int(row)
-    if not 0 <= position < study.fits:
-        raise InputError(
-            f"--row {position}: the rows of {outdir / 'fits.parquet'} run from 0 to {study.fits - 1}."
-        )
-    return position
 
 
 def run_again(outdir: Path, position: int) -> Replay:
@@ -239,4 +218,5 @@ def run_again(outdir: Path, position: int) -> Replay:
         {name: values[0] for name, values in seen.items()},
         method,
         scenario.settings,
+        [*study.axes, "replicate", "strategy", "estimator"],
     )

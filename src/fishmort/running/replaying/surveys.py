@@ -9,6 +9,7 @@ import pandas as pd
 from fishmort.errors import InputError
 from fishmort.estimator import Batch
 from fishmort.kernels.surveys.parameters import fleet_name, named_by, parameter_names
+from fishmort.mortality.limits import Limits
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.numerics.arrays import Floats
 from fishmort.study.models.own_data.fitted_surveys import FittedSurveys
@@ -59,18 +60,17 @@ def other_tables(sample: Batch, settings: Any) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def flags(estimator: str, settings: Any) -> Iterator[str]:
-    """The words, other than the files, that make `fishmort fit` do as the estimator did."""
+def flags(estimator: str, settings: Any, limits: Limits) -> Iterator[str]:
+    """The words, other than the files, that make `fishmort fit` do as the estimator did, with `limits`."""
     method: Any = estimator if estimator in WITH_SURVEYS else "surveys"
     yield from ("--method", method)
-    if not isinstance(settings, FittedSurveys):
-        return
-    stock, names = settings.stored, parameter_names(settings.real, method)
-    if not stock.plus_group:
-        yield "--no-plus-group"
-    limits = [("--fix", key, repr(value)) for key, value in stock.fix.items()]
-    for key, ends in stock.bound.items():
-        limits.append(("--bound", key, ":".join("" if end is None else repr(end) for end in ends)))
-    for flag, key, value in limits:
-        if named_by(key, names):
-            yield from (flag, f"{key}={value}")
+    if isinstance(settings, FittedSurveys):
+        stock, names = settings.stored, parameter_names(settings.real, method)
+        if not stock.plus_group:
+            yield "--no-plus-group"
+        shared = stock.options(WITH_SURVEYS[method]).limits
+        limits = Limits(
+            {key: value for key, value in {**shared.fixed, **limits.fixed}.items() if named_by(key, names)},
+            {key: ends for key, ends in {**shared.bounds, **limits.bounds}.items() if named_by(key, names)},
+        )
+    yield from limits.flags()

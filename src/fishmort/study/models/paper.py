@@ -1,5 +1,6 @@
 """The operating model of Kienzle (2016), Table 1, with a setting for each way to break its assumptions."""
 
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -65,7 +66,7 @@ def _drifted(alpha: Floats, beta: Floats, s: Paper, streams: Streams) -> Floats:
     return np.asarray(alpha + beta * (walk - walk[:, [middle]]))
 
 
-def simulate(settings: Paper, streams: Streams) -> Batch:
+def simulate(settings: Paper, streams: Streams, in_full: bool = False) -> Batch:
     """Simulate a batch of stocks, and their catch at age.
 
     Every cohort is fished from birth, so `cohorts` years are simulated. The last `years` are seen.
@@ -104,6 +105,7 @@ def simulate(settings: Paper, streams: Streams) -> Batch:
         "first_numbers": numbers[:, 0],
         "recruits": numbers[:, :, 0],
         "catch_at_age": catch_at_age(numbers, F[:, seen], Z[:, seen]),
+        **({"numbers": numbers, "F_at_age": F[:, seen]} if in_full else {}),
     }
 
 
@@ -120,8 +122,9 @@ PAPER = OperatingModel(
     description=(
         "Fish stocks with logistic selectivity in age, fished in proportion to an effort that varies by year."
     ),
-    topics=("robustness", "estimators", "paper"),
+    topics=("axis", "robustness", "estimators", "paper"),
     simulate=simulate,
+    simulate_in_full=partial(simulate, in_full=True),
     sample=sample_ages,
     seconds=lambda s: 5e-5 + 5e-7 * s.years * s.ages,
     values=lambda s: 4 * s.cohorts * s.ages,

@@ -1,6 +1,7 @@
 """The paper's fishery on a stock with sizes, where fishing takes a cohort's fast growers first."""
 
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from fishmort.study.distributions import Distribution, Positive, uniform
 from fishmort.study.models.age_sampling import STRATEGIES, sample_ages
 from fishmort.study.models.paper import AgedStock
 from fishmort.study.models.sized_stock import (
+    JAX_LIBRARIES,
     JAX_MEGABYTES,
     L_INF,
     SIZE_AT_SETTLEMENT,
@@ -57,14 +59,14 @@ def _selectivity(settings: SizeSelective) -> dict[str, dict[str, object]]:
     return {by: curve if by == settings.selection else logistic(-100, 1) for by, curve in curves.items()}
 
 
-def simulate(settings: SizeSelective, streams: Streams) -> Batch:
+def simulate(settings: SizeSelective, streams: Streams, in_full: bool = False) -> Batch:
     """Simulate a batch of stocks, and their catch at age.
 
     As in the paper, each cohort is fished from birth, and the last `years` are seen.
 
     Recruitment is drawn whatever the spawning stock. The plus group lies beyond the ages that are sampled.
     """
-    from fishmort.assessment.engine.objective import catch_at_age
+    from fishmort.assessment.engine.objective import catch_at_age, numbers_and_Z_at_age
     from fishmort.assessment.inputs.model import build
     from fishmort.assessment.inputs.model_file import read_spec
     from fishmort.assessment.inputs.observations import Observations
@@ -87,16 +89,19 @@ def simulate(settings: SizeSelective, streams: Streams) -> Batch:
     no_catch = np.full((span, 1), np.nan)
     model = build(read_spec(document), Observations(no_catch, {}, {}))
     drawn = {"M": M, "recruitment.deviations": np.log(recruits), "fleets.fishery.missing_F": q * effort}
-    catches = [
-        catch_at_age(model.layout, model.values({key: rows[n] for key, rows in drawn.items()}), no_catch)
-        for n in range(len(streams))
-    ]
-    return {
+    stocks = [model.values({key: rows[n] for key, rows in drawn.items()}) for n in range(len(streams))]
+    catches = [catch_at_age(model.layout, values, no_catch) for values in stocks]
+    population = {
         "M_true": M[:, 0],
         "q_true": q[:, 0],
         "effort": effort[:, seen],
         "catch_at_age": np.array(catches)[:, seen, : settings.ages],
     }
+    if in_full:
+        at_age = np.array([numbers_and_Z_at_age(model.layout, values, no_catch) for values in stocks])
+        numbers, Z = at_age[:, :, seen, : settings.ages].swapaxes(0, 1)
+        population |= {"numbers": numbers, "F_at_age": Z - M[:, :, None], "M_at_age": M}
+    return population
 
 
 SIZE_SELECTIVE = OperatingModel(
@@ -110,12 +115,14 @@ SIZE_SELECTIVE = OperatingModel(
         "estimators": ["survival"],
     },
     description="Stocks that have both ages and sizes, fished by gear that selects by age or by size.",
-    topics=("robustness", "size_selective"),
+    topics=("axis", "robustness", "size_selective"),
     simulate=simulate,
     sample=sample_ages,
     seconds=lambda s: 5e-6 * s.cohorts * s.ages,
     values=lambda s: 4 * s.cohorts * s.ages,
+    simulate_in_full=partial(simulate, in_full=True),
     require=require_jax,
+    libraries=JAX_LIBRARIES,
     startup=4,
     megabytes=JAX_MEGABYTES,
 )

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+JAX_LIBRARIES = ("jax", "jaxlib")
 JAX_MEGABYTES = 700
 L_INF, K, SIZE_AT_SETTLEMENT = 60.0, 0.25, 15.5  # cm, per year, cm
 PLATOONS = {"slow": 0.25, "average": 0.5, "fast": 0.25}

@@ -12,7 +12,7 @@ from fishmort.assessment.inputs.observations import Observations, ObservedSeries
 from fishmort.assessment.jax_extra import require_jax
 from fishmort.estimator import Batch, stacked_rows
 from fishmort.study.contract import OperatingModel, Settings
-from fishmort.study.models.sized_stock import JAX_MEGABYTES, PlatoonCV, logistic, true_stock
+from fishmort.study.models.sized_stock import JAX_LIBRARIES, JAX_MEGABYTES, PlatoonCV, logistic, true_stock
 from fishmort.study.seeds import Streams
 
 if TYPE_CHECKING:
@@ -138,6 +138,7 @@ STRUCTURES = OperatingModel(
     seconds=lambda s: 1e-4 * s.years,
     values=lambda s: 120 * s.years,
     require=require_jax,
+    libraries=JAX_LIBRARIES,
     startup=4,
     megabytes=JAX_MEGABYTES,
 )

@@ -168,7 +168,7 @@ SURVEYED = OperatingModel(
         "estimators": ["surveys", "surveys_sam"],
     },
     description="Fish stocks with logistic selectivity in age, a known history of fishing, and surveys.",
-    topics=("surveys",),
+    topics=("axis", "surveys"),
     simulate=simulate,
     sample=sample,
     seconds=lambda s: 2e-4 + 3e-7 * s.cells,

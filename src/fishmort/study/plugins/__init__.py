@@ -14,6 +14,7 @@ from fishmort.study.plugins import python_code
 from fishmort.study.plugins.estimators import R_SEED, estimator, r_seeds, sample_as_rds
 from fishmort.study.plugins.models import operating_model
 from fishmort.study.plugins.names import is_plugin, is_r, look_in
+from fishmort.study.plugins.python_code import name_of
 
 __all__ = [
     "R_SEED",
@@ -23,6 +24,7 @@ __all__ = [
     "is_plugin",
     "is_r",
     "look_in",
+    "name_of",
     "operating_model",
     "r_seeds",
     "running",

@@ -1,19 +1,24 @@
 """A user's function as an estimator. It sees one sample at a time, and any fault gives a failed row."""
 
+import copy
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fishmort.errors import InputError, suggest
 from fishmort.estimator import Batch, Estimator, stacked_rows
 from fishmort.numerics.status import STATUSES
 from fishmort.study.adapters.ages import true_Z
-from fishmort.study.plugins import python_code
+from fishmort.study.entries import Entry
+from fishmort.study.plugins import imports, python_code
 from fishmort.study.plugins.names import is_r
 from fishmort.study.seeds import Streams
 
 if TYPE_CHECKING:
+    from fishmort.study.plugins.r_code import RFunction
     from fishmort.study.plugins.r_process import Reply
 
 R_SEED = "r_seed"  # in a batch of samples. The estimators are not shown it
@@ -46,21 +51,34 @@ def _estimates(returned: Any, form: str) -> dict[str, Any]:
     finite = any(np.isfinite(value) for name, value in row.items() if name.endswith("_hat"))
     if row.setdefault("status", "converged" if finite else "failed") not in STATUSES:
         raise ValueError(f"status must be one of {', '.join(STATUSES)}")
+    if not finite and not row.get("message"):
+        estimates = [f"{name} = {value:g}" for name, value in row.items() if name.endswith("_hat")]
+        row["message"] = f"the function returned {', '.join(estimates)}, and no message"
+    for name in [name.removesuffix("_lower") for name in row if name.endswith("_lower")]:
+        if row[f"{name}_lower"] > row.get(f"{name}_upper", np.inf):
+            row["message"] = row.get("message") or f"{name}_lower is above {name}_upper"
     return row
 
 
-def _in_python(name: str, data: str) -> Estimator:
-    function = python_code.load(name, "estimators")
+def _in_python(entry: Entry, data: str) -> Estimator:
+    function = python_code.load(entry.use, "estimators")
+    python_code.check_arguments(entry.use, function, entry.arguments)
 
     def fit_one(sample: Mapping[str, Any]) -> dict[str, Any]:
         try:
-            return _estimates(function(as_given(sample)), "a dict with a key")
+            returned = function(as_given(sample), **copy.deepcopy(entry.arguments))
+            return _estimates(returned, "a dict with a key")
         except (Exception, SystemExit) as error:
+            imports.note_failure(error)
             return {"status": "failed", "message": python_code.described(error)}
+
+    def fit(samples: Batch, _: Any) -> Batch:
+        with imports.made_by(entry.use):
+            return stacked_rows(list(map(fit_one, _each(samples))))
 
     return Estimator(
         data=data,
-        fit=lambda samples, _: stacked_rows(list(map(fit_one, _each(samples)))),
+        fit=fit,
         compare=true_Z,
         seconds=lambda _: getattr(function, "seconds", python_code.SECONDS),
     )
@@ -73,7 +91,7 @@ def _row_from_r(reply: "Reply") -> dict[str, Any]:
     try:
         for name, element in reply.elements:
             # c(M_hat = coef(line)[1]) has the name M_hat.(Intercept).
-            plain = re.sub(r"^([^.]+_(?:hat|se))\..+", r"\1", name)
+            plain = re.sub(r"^([^.]+_(?:hat|se|lower|upper))\..+", r"\1", name)
             if not (name := name if plain in given else plain) or name in returned:
                 raise ValueError("each element of the result must have a name of its own")
             if isinstance(value := one_value(name, element), str) and name not in TEXTS:
@@ -91,22 +109,44 @@ def _row_from_r(reply: "Reply") -> dict[str, Any]:
     return row
 
 
-def _in_r(name: str, data: str, environment: str | None) -> Estimator:
+def _check_r_arguments(entry: Entry, function: "RFunction") -> None:
+    """Raise InputError unless the function takes the entry's arguments, and needs no others."""
+    sample, *names = function.arguments
+    takes_any = "..." in function.arguments
+    if unknown := [key for key in entry.arguments if key == sample or not (key in names or takes_any)]:
+        advice = suggest(unknown[0], names) if names else "It takes only the sample."
+        raise InputError(f"estimators: {entry.use} has no argument {unknown[0]} after the sample. {advice}")
+    # R needs an argument only when it comes to use it, so a function that is given none may never do so.
+    lacking = [key for key in names if key in function.needed and key not in entry.arguments]
+    if lacking and (entry.arguments or entry.label):
+        raise InputError(f"estimators: {entry.use} has no default for {lacking[0]}. Give it under `with`.")
+
+
+def _in_r(entry: Entry, data: str, environment: str | None) -> Estimator:
     from fishmort.study.plugins import r_code
     from fishmort.study.plugins.r_process import RFailure
+    from fishmort.study.plugins.r_values import as_vectors
+
+    @cache
+    def function() -> r_code.RFunction:
+        found = r_code.find(entry.use, "estimators", environment)
+        if found.arguments:  # which a dry run does not know, if the environment has not been built
+            _check_r_arguments(entry, found)
+        return found
 
     # Only a run knows whether an environment is to be used, so it tests such a function itself.
-    known = [] if environment else [r_code.find(name, "estimators")]
     if environment:
-        r_code.require_file(name, environment)
-
-    def function() -> r_code.RFunction:
-        known[:] = known or [r_code.find(name, "estimators", environment)]
-        return known[0]
+        r_code.require_file(entry.use, environment)
+    else:
+        function()
+    arguments = as_vectors(entry.arguments)
 
     def fit_one(sample: Mapping[str, Any]) -> dict[str, Any]:
+        # The sample goes by its name, or R could take an argument such as s for that name cut short.
+        first = next(iter(function().arguments)).replace("...", "") if arguments else ""
+        given = {first: as_given(sample), **arguments}
         try:
-            return _row_from_r(r_code.call(function(), sample.get(R_SEED, 0), [as_given(sample)]))
+            return _row_from_r(r_code.call(function(), sample.get(R_SEED, 0), given))
         except RFailure as failure:
             return {"status": "failed", "message": str(failure)[:500]}
 
@@ -119,12 +159,12 @@ def _in_r(name: str, data: str, environment: str | None) -> Estimator:
     )
 
 
-def estimator(name: str, data: str, environment: str | None = None) -> Estimator:
+def estimator(entry: Entry, data: str, environment: str | None = None) -> Estimator:
     """Load a user's function as an estimator of samples of the kind `data`, or raise InputError.
 
     `environment` is the file of an R function's conda environment, if the study gives it one.
     """
-    return _in_r(name, data, environment) if is_r(name) else _in_python(name, data)
+    return _in_r(entry, data, environment) if is_r(entry.use) else _in_python(entry, data)
 
 
 def sample_as_rds(sample: Mapping[str, Any]) -> bytes:

@@ -9,8 +9,9 @@ import io
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, redirect_stderr, redirect_stdout
+from contextlib import closing, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,14 +21,15 @@ from fishmort.errors import InputError
 from fishmort.estimator import Batch, stacked_rows
 from fishmort.study.contract import OperatingModel, Settings
 from fishmort.study.models.paper import PAPER, AgedStock
-from fishmort.study.plugins import python_code
+from fishmort.study.plugins import imports, python_code
 from fishmort.study.plugins.estimators import R_MEGABYTES, r_seeds
 from fishmort.study.plugins.names import is_r
-from fishmort.study.plugins.ragged import padded
+from fishmort.study.plugins.ragged import SHAPE_OF, padded
 from fishmort.study.seeds import Streams
 
 TRIALS, TRIAL_SECONDS = 20, 5  # a trial call is repeated only while it fails
 SURVEY_ARRAYS = ("catch_at_age", "surveys", "timing")
+TRUE_AT_AGE = {"numbers": "numbers", "F": "F_at_age"}  # as a user's function and a population name them
 SURVEY_SIZES = ("years", "ages", "surveys", "sample_size", "catch_sample_size")  # which need no default
 
 
@@ -51,7 +53,9 @@ class _Simulator:
             raise InputError(f"model: {self.name} must give {argument} a number or text as its default.")
         return kind, default
 
-    def rows(self, settings: Any, streams: Streams, checked: Callable[[Any], Batch]) -> list[dict[str, Any]]:
+    def rows(
+        self, settings: Any, streams: Streams, checked: Callable[[Any], Batch], in_full: bool
+    ) -> list[dict[str, Any]]:
         """Make a row for each replicate: its `checked` arrays and true values, or else only its `failure`."""
 
         def row(returned: Any) -> dict[str, Any]:
@@ -62,7 +66,8 @@ class _Simulator:
                 truth = {key: float(value) for key, value in returned.items() if key.endswith("_true")}
             except Exception as error:
                 return {"failure": python_code.described(error)}
-            return {**arrays, **truth, "failure": ""}
+            at_age = _true_at_age(returned, arrays["catch_at_age"].shape) if in_full else {}
+            return {**arrays, **at_age, **truth, "failure": ""}
 
         return list(map(row, self.calls({name: getattr(settings, name) for name in self.defaults}, streams)))
 
@@ -71,12 +76,14 @@ def _in_python(name: str) -> _Simulator:
     function = python_code.load(name, "model")
 
     def calls(given: dict[str, Any], streams: Streams) -> Iterator[Any]:
-        for generator in streams.each("population"):
-            try:
-                returned = function(generator, **given)
-            except (Exception, SystemExit) as error:
-                returned = _Failed(python_code.described(error))
-            yield returned
+        with imports.made_by(name):
+            for generator in streams.each("population"):
+                try:
+                    returned = function(generator, **given)
+                except (Exception, SystemExit) as error:
+                    imports.note_failure(error)
+                    returned = _Failed(python_code.described(error))
+                yield returned
 
     arguments = list(inspect.signature(function).parameters.values())[1:]
     defaults = {each.name: None if each.default is each.empty else each.default for each in arguments}
@@ -109,13 +116,27 @@ def _in_r(name: str) -> _Simulator:
     return _Simulator(name, defaults, calls, function.seconds, R_MEGABYTES)
 
 
-def _like(model: OperatingModel, function: _Simulator, **own: Any) -> OperatingModel:
+def _true_at_age(returned: Mapping[str, Any], shape: tuple[int, ...]) -> Batch:
+    """The true numbers and F, for the table of populations. Either is NaN unless it has the catch's shape."""
+    arrays = {name: np.full(shape, np.nan) for name in TRUE_AT_AGE.values()}
+    for key, name in TRUE_AT_AGE.items():
+        with suppress(KeyError, TypeError, ValueError):
+            if (values := np.asarray(returned[key], dtype=float)).shape == shape:
+                arrays[name] = values
+    return arrays
+
+
+def _like(
+    model: OperatingModel, function: _Simulator, simulate: Callable[..., Batch], **own: Any
+) -> OperatingModel:
     """Copy a bundled `model`, with the user's function as its description and cost, and `own` fields."""
     return replace(
         model,
         description=f"Fish stocks made by your function {function.name}.",
         seconds=lambda _: function.seconds,
         megabytes=function.megabytes,
+        simulate=simulate,
+        simulate_in_full=partial(simulate, in_full=True),
         **own,
     )
 
@@ -129,9 +150,9 @@ def _catch_and_effort(returned: Mapping[str, Any], shape: tuple[int, int]) -> Ba
 
 
 def _of_ages(function: _Simulator) -> OperatingModel:
-    def simulate(settings: AgedStock, streams: Streams) -> Batch:
+    def simulate(settings: AgedStock, streams: Streams, in_full: bool = False) -> Batch:
         shape = settings.years, settings.ages
-        rows = function.rows(settings, streams, lambda returned: _catch_and_effort(returned, shape))
+        rows = function.rows(settings, streams, lambda returned: _catch_and_effort(returned, shape), in_full)
         empty = {"catch_at_age": np.zeros(shape), "effort": np.ones(shape[0])}
         return stacked_rows([empty | row for row in rows])
 
@@ -175,12 +196,17 @@ def _survey_settings(function: _Simulator, bundled: type[Settings]) -> type[Sett
 def _of_surveys(function: _Simulator) -> OperatingModel:
     from fishmort.study.models.surveyed import SURVEYED
 
-    def simulate(settings: Any, streams: Streams) -> Batch:
-        rows = function.rows(settings, streams, lambda returned: _catch_and_surveys(returned, settings))
-        return stacked_rows(padded(rows, dict(zip(SURVEY_ARRAYS, (2, 3, 1), strict=True))))
+    def simulate(settings: Any, streams: Streams, in_full: bool = False) -> Batch:
+        rows = function.rows(
+            settings, streams, lambda returned: _catch_and_surveys(returned, settings), in_full
+        )
+        dimensions = dict(zip(SURVEY_ARRAYS, (2, 3, 1), strict=True))
+        return stacked_rows(
+            padded(rows, dimensions | dict.fromkeys(TRUE_AT_AGE.values() if in_full else (), 2))
+        )
 
     def sample(population: Batch, _: Any, __: Streams, strategies: Any) -> dict[str, Batch]:
-        seen = {key: each for key, each in population.items() if not key.endswith(("_true", "failure"))}
+        seen = {key: each for key, each in population.items() if key.removeprefix(SHAPE_OF) in SURVEY_ARRAYS}
         return dict.fromkeys(strategies, seen)
 
     return _like(

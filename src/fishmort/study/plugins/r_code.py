@@ -51,6 +51,7 @@ class RFunction:
     seconds: float = SECONDS
     timeout: float = float("inf")
     arguments: dict[str, Any] = field(default_factory=dict)  # with their defaults, or None
+    needed: list[str] = field(default_factory=list)  # the arguments that it uses, and has no default for
 
 
 _tested: dict[str, RFunction] = {}
@@ -118,7 +119,7 @@ def _described_by_r(function: RFunction, process: RProcess, with_defaults: bool)
     sources = with_neighbours(Path(function.file), found["sourced"])
     stated: dict[str, Any] = _positive(found, "seconds") | _positive(found, "timeout")
     learnt = {"sources": sources, "checksum": checksum(sources), "version": found["version"][0]}
-    return replace(function, arguments=arguments, **learnt, **stated)
+    return replace(function, arguments=arguments, needed=list(found["needed"]), **learnt, **stated)
 
 
 def _test(name: str, key: str, function: RFunction) -> RFunction:

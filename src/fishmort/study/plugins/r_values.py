@@ -43,6 +43,8 @@ def _encoded(value: Any) -> bytes:
     if isinstance(value, list):
         return _vector(LIST, len(value), b"".join(map(_encoded, value)))
     array = np.asarray(value)
+    if array.dtype.kind == "U":
+        return _vector(TEXT, array.size, b"".join(map(_characters, array.tolist())))
     if array.dtype == bool:
         kind, elements = LOGICAL, array.astype(">i4").ravel(order="F")
     else:
@@ -50,6 +52,17 @@ def _encoded(value: Any) -> bytes:
         elements.view(">u8")[np.isnan(elements)] = NA_BITS
     shape = {"dim": _vector(INTEGER, array.ndim, _words(*array.shape))} if array.ndim > 1 else {}
     return _vector(kind, array.size, elements.tobytes(), **shape)
+
+
+def as_vectors(value: Any) -> Any:
+    """A study file's value as R would have it: a list of numbers, of texts or of flags becomes a vector."""
+    if isinstance(value, dict):
+        return {key: as_vectors(each) for key, each in value.items()}
+    if not isinstance(value, list):
+        return value
+    kinds = set(map(type, value))
+    is_vector = kinds <= {int, float} or kinds in ({str}, {bool})
+    return np.array(value) if is_vector else list(map(as_vectors, value))
 
 
 def serialize(value: Any) -> bytes:

@@ -50,6 +50,13 @@ local(envir = new.env(parent = baseenv()), {
     unlist(lapply(c(as.list(code), if (!is.null(own)) body(own)), packages_in, seen))
   }
 
+  # The arguments that a function uses and has no default for, unless it asks which were given.
+  needed_by <- function(f) {
+    if (any(c("missing", "hasArg") %in% all.names(body(f)))) return(character())
+    bare <- Filter(function(default) identical(deparse(default), ""), formals(f))
+    setdiff(intersect(as.character(names(bare)), all.vars(body(f))), "...")
+  }
+
   sourced <- character()
   state <- NULL
   actions <- list(
@@ -78,6 +85,7 @@ local(envir = new.env(parent = baseenv()), {
         missing = as.character(Filter(function(each) !nzchar(system.file(package = each)), unique(needed))),
         sourced = Filter(function(path) !any(startsWith(path, libraries)), sourced),
         arguments = as.character(names(formals(f))),
+        needed = needed_by(f),
         seconds = attr(f, "seconds", exact = TRUE),
         timeout = attr(f, "timeout", exact = TRUE),
         version = R.version.string

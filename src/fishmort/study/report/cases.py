@@ -67,6 +67,18 @@ def cases(tables: StudyTables, along: Collection[str] = ()) -> list[Case]:
     )
 
 
+def main_methods(tables: StudyTables, parameter: str, most: int) -> list[int]:
+    """The methods of a parameter. If there are too many, each estimator keeps only its most practical one."""
+    methods, positions = tables.study.methods, tables.methods_of(parameter)
+    if len(positions) <= most:
+        return positions
+    rank = {"weighted": 0, "ss2": 1}
+    chosen: dict[str, int] = {}
+    for position in sorted(positions, key=lambda n: rank.get(methods[n].strategy, len(rank))):
+        chosen.setdefault(methods[position].estimator, position)
+    return [chosen[name] for name in tables.study.estimators if name in chosen]
+
+
 def sample_sizes(tables: StudyTables, case: Case) -> dict[int, int]:
     """Map each sample size, from the smallest, to its row. The case must have been made `along` SIZE."""
     return dict(sorted((tables.settings(row).sample_size, row) for row in case.rows))
@@ -126,11 +138,10 @@ def left_out(tables: StudyTables, shown: Sequence[Case], along: Collection[str] 
         return []
     axes = list(dict.fromkeys(axis for case in every for axis in case.labels))
     strongest = _strongest_axis(tables, axes) if len(axes) > 1 else None
+    lead = f"Of the axes, {strongest} changes the results most. " if strongest else ""
     return [
-        f"Of the axes, {strongest} changes the results most. "
-        * bool(strongest)
-        + f"{len(shown)} of the {len(every):,} cases follow, from the worst, chosen to show how far results "
-        "differ. The rest are in performance.csv."
+        f"{lead}{len(shown)} of the {len(every):,} cases follow, from the worst, chosen to show how far "
+        "results differ. The rest are in performance.csv."
     ]
 
 
@@ -172,16 +183,18 @@ class Sweep:
         return [self.places[row] for row in rows], rows
 
 
-def sweep(tables: StudyTables, most_cases: int, most_values: int = 40) -> Sweep:
-    """Choose a figure's axis, and the cases and values that fit on it.
-
-    The axis is sample size if that varies, and otherwise the longest one that every case has.
-    """
+def usual_axis(tables: StudyTables) -> str:
+    """Sample size if that varies, and otherwise the longest axis that every case has."""
     shared = [axis for axis in tables.varied if all(axis in own for own in tables.distinctions)]
     if len(tables.varied) > 1:
         shared = [axis for axis in shared if axis != "scenario"]
     counts = {axis: len({own[axis] for own in tables.distinctions}) for axis in shared}
-    axis = SIZE if SIZE in tables.varied or not counts else max(counts, key=counts.__getitem__)
+    return SIZE if SIZE in tables.varied or not counts else max(counts, key=counts.__getitem__)
+
+
+def sweep(tables: StudyTables, most_cases: int, most_values: int = 40) -> Sweep:
+    """Choose a figure's axis, and the cases and values that fit on it."""
+    axis = usual_axis(tables)
     by_value = _grouped(
         [
             {axis: tables.settings(row).sample_size if axis == SIZE else labels[axis]}

@@ -1,10 +1,12 @@
 """Describes a study's aim, data, estimands, methods and measures, as Morris, White and Crowther advise."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fishmort.report.text import cell_text, listed
 from fishmort.study.distributions import Distribution
+from fishmort.study.entries import Entry
 from fishmort.study.report import glossary
 from fishmort.study.report.tables import StudyTables
 
@@ -16,8 +18,17 @@ MEASURES = (
 )
 
 
-def _defined(names: Sequence[str], meanings: Mapping[str, str]) -> str:
-    return " ".join(f"“{name}” is {meanings.get(name, 'your own function')}." for name in names)
+def _defined(meanings: Mapping[str, str]) -> str:
+    return " ".join(f"“{name}” is {meaning}." for name, meaning in meanings.items())
+
+
+def _meaning(entry: Entry) -> str:
+    own = f"your function {entry.use}" if entry.label else "your own function"
+    meaning = glossary.ESTIMATORS.get(entry.use, own)
+    given = listed(
+        f"{name} {json.dumps(value, ensure_ascii=False)}" for name, value in entry.arguments.items()
+    )
+    return f"{meaning}, with {given}" if given else meaning
 
 
 def _values(values: Sequence[Any]) -> str:
@@ -52,8 +63,8 @@ def design(tables: StudyTables, aim: str) -> dict[str, str]:
     return {
         "Aim": aim,
         "Simulated": _simulated(tables),
-        "Sampled": _defined(strategies, {name: words[1] for name, words in glossary.STRATEGIES.items()}),
-        "Fitted": _defined(study.config.estimators, glossary.ESTIMATORS),
+        "Sampled": _defined({name: glossary.STRATEGIES[name][1] for name in strategies}),
+        "Fitted": _defined({entry.name: _meaning(entry) for entry in study.config.estimators}),
         "Estimated": f"The fits estimate {estimands or 'nothing whose truth is known'}.",
         "Judged": MEASURES,
     }

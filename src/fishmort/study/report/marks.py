@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from fishmort.numerics.arrays import Floats
@@ -38,6 +38,8 @@ ESTIMATOR_COLOURS = {
 OTHER_COLOURS = (RED, PINK, SKY, BLACK, GREY, "#882255", "#999933", "#332288")
 LETTERS = 96  # that fit across a figure's panels
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+FEWEST_IN_BOX = 5  # fits
+WHISKERS, POINTS = "whiskers", "points"  # by which `mark_cut_ends` finds them
 MEASURES = {  # each with its label, its scale and its ideal
     "median_error": ("Median error of M (per year)", 1, 0),
     "median_abs_error": ("Median |error| (per year)", 1, 0),
@@ -69,26 +71,59 @@ def look(tables: StudyTables, position: int) -> dict[str, Any]:
 def boxes(
     axes: Axes, x: Sequence[float], samples: Sequence[Floats], width: float, style: dict[str, Any]
 ) -> float:
-    """A box plot at each x, as three collections for speed. Returns the top of the highest box."""
+    """A box plot at each x, as three collections for speed. Returns the top of the highest box.
+
+    A sample that is too small for a box is drawn as its points.
+    """
     finite = [(at, values[np.isfinite(values)]) for at, values in zip(x, samples, strict=True)]
-    rows = [(at, *np.quantile(values, QUANTILES)) for at, values in finite if values.size]
+    rows = [(at, *np.quantile(values, QUANTILES)) for at, values in finite if values.size >= FEWEST_IN_BOX]
     at, lowest, low, middle, high, highest = np.array(rows).reshape(-1, 6).T
     left, right = at - width / 2, at + width / 2
     corners = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
-    axes.vlines(at, lowest, highest, color=style["color"], linewidth=0.8)
+    axes.vlines(at, lowest, highest, color=style["color"], linewidth=0.8, gid=WHISKERS)
     axes.add_collection(
         PolyCollection(list(corners), color=style["color"], label=style["label"], linewidth=0.3)
     )
     axes.hlines(middle, left, right, color=BLACK, linewidth=1.0, zorder=3)
-    return float(high.max(initial=-np.inf))
+    if points := [(at, value) for at, values in finite if values.size < FEWEST_IN_BOX for value in values]:
+        axes.plot(*np.transpose(points), "o", color=style["color"], markersize=2, gid=POINTS)
+    return float(max([high.max(initial=-np.inf), *(value for _, value in points)]))
+
+
+def mark_cut_ends(axes: Axes) -> None:
+    """Put an arrowhead on each whisker, and in place of each point, that lies above the top of the axis."""
+    top = axes.get_ylim()[1]
+    ends = [
+        (np.array([line[-1] for line in each.get_segments()]), each.get_color()[0])
+        for each in axes.collections
+        if isinstance(each, LineCollection) and each.get_gid() == WHISKERS
+    ]
+    ends += [
+        (np.asarray(each.get_xydata()), each.get_color()) for each in axes.lines if each.get_gid() == POINTS
+    ]
+    for points, colour in ends:
+        if cut := [x for x, y in points if y > top]:
+            axes.plot(cut, [top] * len(cut), "^", color=colour, markersize=3.5, clip_on=False, scaley=False)
+
+
+def bars(rows: pd.DataFrame, name: str) -> Floats:
+    """How far a measure's bars reach below and above it: two Monte Carlo errors, within what is possible.
+
+    A coverage has Wilson's interval, which is not empty when every interval holds the truth.
+    """
+    values, reach = rows[name].to_numpy(float), 2 * rows[f"{name}_mcse"].to_numpy(float)
+    if name.endswith("coverage"):
+        pull = 4 / rows["fits"].to_numpy(float)
+        centre, half = (values + pull / 2) / (1 + pull), np.hypot(reach, pull / 2) / (1 + pull)
+        return np.maximum([values - centre + half, centre + half - values], 0)
+    return np.array([np.minimum(reach, values) if "abs" in name else reach, reach])
 
 
 def measure(
     axes: Axes, x: Any, rows: pd.DataFrame, name: str, style: dict[str, Any], scale: float = 1
 ) -> None:
-    """Plot a performance measure, with bars of two Monte Carlo standard errors."""
-    values, errors = scale * rows[name].to_numpy(float), 2 * scale * rows[f"{name}_mcse"].to_numpy(float)
-    axes.errorbar(x, values, errors, elinewidth=0.8, **style)
+    """Plot a performance measure, with its bars."""
+    axes.errorbar(x, scale * rows[name].to_numpy(float), scale * bars(rows, name), elinewidth=0.8, **style)
 
 
 def categories(axes: Axes, values: Sequence[Any], room: int = 60) -> None:
@@ -96,7 +131,7 @@ def categories(axes: Axes, values: Sequence[Any], room: int = 60) -> None:
     shown = range(0, len(values), -(-len(values) // 7))
     texts = [value_text(values[n]) for n in shown]
     crowded = len(texts) * (1 + max(len(line) for text in texts for line in text.split("\n"))) > room
-    axes.set_xticks(list(shown), texts, rotation=40 * crowded, ha="right" if crowded else "center")
+    axes.set_xticks(list(shown), texts, rotation=40 if crowded else 0, ha="right" if crowded else "center")
     axes.set_xlim(-0.6, len(values) - 0.4)
 
 
@@ -160,7 +195,7 @@ def side_by_side(
         label, scale, ideal = MEASURES[name]
         for order, (rows, style) in enumerate(zip(measured, looks, strict=True)):
             y = np.arange(len(rows)) + (order - (len(looks) - 1) / 2) * 0.7 / len(looks)
-            errors = 2 * scale * rows[f"{name}_mcse"]
+            errors = scale * bars(rows, name)
             panel.errorbar(scale * rows[name], y, xerr=errors, elinewidth=0.8, ls="none", **style)
         _rows_named(panel, names, ideal)
         panel.set(xlabel=label, xlim=(-3, 103) if name == "coverage" else panel.get_xlim())

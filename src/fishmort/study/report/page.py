@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 
 import pandas as pd
@@ -10,26 +11,99 @@ import yaml
 from fishmort.errors import plural
 from fishmort.outputs.folder import OutputFolder
 from fishmort.report.page import Code, Page, PageHead, PageTable, Picture, Section
-from fishmort.study.report import performance
+from fishmort.study.bundled import bundled_studies
+from fishmort.study.config import Study
+from fishmort.study.report import in_brief, performance
 from fishmort.study.report.design import design
+from fishmort.study.report.failures import failures
 from fishmort.study.report.figures import figure_file, writing_figures
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topic import caption_file
 from fishmort.study.tables import store
+from fishmort.yaml_files import read_yaml
+
+MOST_FINDINGS = 6
+DETAIL = "Findings in detail"
+IN_PAPER = {
+    "natural_mortality": 1,
+    "catchability": 2,
+    "likelihood_difference": 3,
+}  # the numbers of its figures
 
 
 def _modules(tables: StudyTables) -> list[ModuleType]:
     return [topic.load_module() for topic in tables.topics]
 
 
+def _is_like_a_bundled_study(study: Study) -> bool:
+    """Whether a bundled study has this one's axes, scenarios and estimators."""
+    for document in map(read_yaml, bundled_studies().values()):
+        grid = {**study.model.defaults.get("grid", {}), **document.get("grid", {})}
+        estimators = document.get("estimators", study.model.defaults["estimators"])
+        if (
+            document.get("model", "paper") == study.config.model
+            and grid.keys() == study.config.grid.keys()
+            and document.get("scenarios", {}).keys() == study.config.scenarios.keys()
+            and set(study.estimators) == set(estimators)
+        ):
+            return True
+    return False
+
+
+def detailed_findings(tables: StudyTables) -> list[str]:
+    """All that the topics have found. Two may open with the same note on the cases that they leave out."""
+    return list(
+        dict.fromkeys(sentence for module in _modules(tables) for sentence in module.findings(tables))
+    )
+
+
+def _is_too_long(tables: StudyTables, found: list[str]) -> bool:
+    """Whether a user's study has too many findings to read. A check, which has a head, chooses its own."""
+    has_head = hasattr(tables.topics[0].load_module(), "head")
+    return len(found) > MOST_FINDINGS and not (has_head or _is_like_a_bundled_study(tables.study))
+
+
 def findings(tables: StudyTables) -> list[str]:
-    """A study's warnings, the findings of each topic, and a count of its fits."""
-    study = tables.study
-    found = [f"Warning: {warning}" for warning in study.warnings]
-    # Two topics may open with the same note on the cases that they leave out.
-    found += dict.fromkeys(sentence for module in _modules(tables) for sentence in module.findings(tables))
+    """A study's warnings, its findings, and a count of its fits. That count may go on over several lines."""
+    study, after = tables.study, []
+    tables.undecided.wanted.clear()
+    if _is_too_long(tables, found := detailed_findings(tables)):
+        scope = ""
+        if tables.mortalities and not study.config.scenarios:
+            tables.undecided.wanted.clear()
+            found, scope = in_brief.findings(tables)
+        found = found[: MOST_FINDINGS - 1]
+        after.append(f"{scope} report.html has more, under “{DETAIL}”.".strip())
     size = f"{plural(len(study.scenarios), 'scenario')} x {plural(study.config.replicates, 'replicate')}"
-    return [*found, f"{size} gave {tables.tally()}."]
+    tally = "\n".join(
+        [f"{size} gave {tables.tally()}.", *failures(tables), *after, *tables.undecided.advice()]
+    )
+    return [*(f"Warning: {warning}" for warning in study.warnings), *found, tally]
+
+
+def _as_bullet(finding: str) -> str:
+    """A finding as wrapped text. A command, which has a line to itself, is never broken."""
+    first, *others = finding.split("\n")
+    wrap = partial(textwrap.fill, width=100, subsequent_indent="  ", break_on_hyphens=False)
+    lines = (
+        f"      {line}" if line.startswith("fishmort ") else wrap(line, initial_indent="  ")
+        for line in others
+    )
+    return "\n".join([wrap(first, initial_indent="- "), *lines])
+
+
+def _caption(tables: StudyTables, name: str) -> str:
+    caption, study = caption_file(name).read_text(encoding="utf-8").strip(), tables.study
+    usual = (
+        study.config.model == "paper"
+        and study.estimators == ["survival"]
+        and tables.varied in ([], ["sample_size"])
+    )
+    return (
+        f"{caption} Compare Figure {IN_PAPER[name]} of Kienzle (2016)."
+        if usual and name in IN_PAPER
+        else caption
+    )
 
 
 def head(tables: StudyTables) -> PageHead:
@@ -59,15 +133,17 @@ def _sections(tables: StudyTables) -> list[Section]:
         Picture(
             name,
             figure_file(tables, name, "png"),
-            f"Figure {n}. {caption_file(name).read_text(encoding='utf-8').strip()}",
+            f"Figure {n}. {_caption(tables, name)}",
         )
         for n, name in enumerate(tables.figures, start=1)
     ]
     first, *others = (
         list(each.sections(tables) if hasattr(each, "sections") else ()) for each in _modules(tables)
     )
+    detail = detailed_findings(tables)
     return [
         Section("Figures", pictures),
+        *([Section(DETAIL, detail)] if _is_too_long(tables, detail) else []),
         *first,
         Section("Performance", list(performance.blocks(tables))),
         *(section for sections in others for section in sections),
@@ -82,5 +158,4 @@ def write_report(tables: StudyTables, processes: int = 1) -> None:
         top, found, sections = head(tables), findings(tables), _sections(tables)
     folder = OutputFolder(tables.outdir, "study")
     folder.write("report.html", Page(top, found, sections).html())
-    lines = (textwrap.fill(finding, 100, initial_indent="- ", subsequent_indent="  ") for finding in found)
-    folder.write("findings.txt", "\n".join(filter(None, [top.lead, *lines])) + "\n")
+    folder.write("findings.txt", "\n".join(filter(None, [top.lead, *map(_as_bullet, found)])) + "\n")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fishmort.numerics.status import STATUSES
 from fishmort.report.page import PageTable
-from fishmort.report.text import listed
-from fishmort.study.report.tables import StudyTables
+from fishmort.report.text import listed, power_of_ten
+from fishmort.study.report.tables import StudyTables, with_own_intervals
 
 MAIN = {
     "bias": "bias",
@@ -19,11 +19,13 @@ MAIN = {
 }
 SPREAD = {"empirical_se": "empirical SE", "model_se": "model SE", "rmse": "RMSE"}
 PAIRED = {"abs_error_difference": "mean difference in |error|", "closer": "closer"}
-SHARES = ("coverage", "closer")
+SHARES = {"coverage": "fits", "closer": "pairs"}  # each with what it is a share of
 GUIDE = (
     "An error is an estimate less its true value. Monte Carlo standard errors are in brackets, and each "
     "column has the decimals that they justify. A few uninformative samples can dominate the bias, the "
-    "standard errors and the RMSE, so read the medians beside them. performance.csv holds every digit."
+    "standard errors and the RMSE, so read the medians beside them. Coverage is that of an estimator's own "
+    "intervals if it gives any, and a share of all or none is given as a count. performance.csv holds every "
+    "digit."
 )
 
 
@@ -38,7 +40,7 @@ def with_errors(title: str, values: pd.Series, errors: pd.Series) -> tuple[str, 
     decimals, power = max(-math.floor(math.log10(step)), 0), 0
     if decimals > 5:
         power, decimals = decimals - 2, 2
-        title = f"{title} (1e-{power})"
+        title = f"{title} (\N{MULTIPLICATION SIGN}{power_of_ten(-power)})"
 
     def text(value: float) -> str:
         return format(value * 10**power, f"z.{decimals}f" if abs(value) < 1e7 else ".2g")
@@ -57,13 +59,19 @@ def _readable(
     for name, title in measures.items():
         scale, unit = (100, " (%)") if name in SHARES else (1, "")
         heading, cells = with_errors(title + unit, scale * rows[name], scale * rows[f"{name}_mcse"])
+        if name in SHARES:  # for all or none, the formula gives an error of zero however few there are
+            counted = zip(cells, rows[name], rows[SHARES[name]], strict=True)
+            cells = [
+                f"{value * count:.0f} of {count}" if value in (0, 1) else cell
+                for cell, value, count in counted
+            ]
         shown[heading] = cells
     return pd.DataFrame(shown | {name.replace("_", " "): rows[name].tolist() for name in after})
 
 
 def main_rows(performance: pd.DataFrame) -> pd.DataFrame:
     """The summary of the first parameter, from the stored table alone."""
-    rows = performance[performance["level"] == "summary"]
+    rows = with_own_intervals(performance[performance["level"] == "summary"])
     rows = rows[rows["parameter"] == rows["parameter"].iloc[0]].sort_values(["strategy", "estimator"])
     axes = [axis for axis in rows.loc[:, :"strategy"].columns[1:-1] if rows[axis].nunique() > 1]
     return _readable(rows, ["parameter", "strategy", "estimator", *axes], MAIN, ["fits"])
@@ -71,11 +79,11 @@ def main_rows(performance: pd.DataFrame) -> pd.DataFrame:
 
 def _of_parameter(tables: StudyTables, parameter: str) -> Iterator[PageTable]:
     study, fits = tables.study, tables.fits
-    method = ["strategy", "estimator"] if len(study.config.estimators) > 1 else ["strategy"]
-    rows = tables.performance[tables.performance["parameter"] == parameter].sort_values(method, kind="stable")
+    method = ["strategy", "estimator"] if len(study.estimators) > 1 else ["strategy"]
+    rows = tables.as_reported[tables.as_reported["parameter"] == parameter].sort_values(method, kind="stable")
     summary, axes = rows[rows["level"] == "summary"], tables.informative(fits.summary_axes)
     # With one method for each estimator its name is enough, and a scenario's strengths share one column.
-    names = method[-1:] if len(study.methods) == len(study.config.estimators) else method
+    names = method[-1:] if len(study.methods) == len(study.estimators) else method
     if len(tables.strengths) > 1:
         summary = summary.assign(strength=tables.strength_of(summary))
         axes = [*(axis for axis in axes if axis not in tables.strengths), "strength"]

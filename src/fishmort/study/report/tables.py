@@ -10,16 +10,30 @@ import numpy as np
 import pandas as pd
 
 from fishmort.errors import InputError
-from fishmort.numerics.status import STATUSES
+from fishmort.numerics.status import STATUSES, Z_95
 from fishmort.report.text import cell_text, listed
 from fishmort.study.config import Method, Study, resolve
 from fishmort.study.identity import design_key
 from fishmort.study.report.glossary import explained
 from fishmort.study.report.topic import Topic, figures_of
+from fishmort.study.report.undecided import Undecided
 from fishmort.study.tables.fits_columns import POOLED, FitsColumns
 from fishmort.study.tables.results import about_fits, read_table
 
 STATUS_WORDS = ("converged", "ended on a bound", "not identified", "failed")
+
+
+def with_own_intervals(performance: pd.DataFrame) -> pd.DataFrame:
+    """The measures as reports give them, with the `coverage` and `width` of any method's own intervals.
+
+    `own_intervals` marks those rows. The results of earlier releases have none.
+    """
+    rows = performance.assign(width=2 * Z_95 * performance["median_model_se"], own_intervals=False)
+    if "interval_coverage" in rows:
+        rows["own_intervals"] = own = rows["interval_coverage"].notna()
+        stated = rows.loc[own, ["interval_coverage", "interval_coverage_mcse", "median_interval_width"]]
+        rows.loc[own, ["coverage", "coverage_mcse", "width"]] = stated.to_numpy()
+    return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +61,14 @@ class StudyTables:
         return read_table(self.outdir / "performance.parquet")
 
     @cached_property
+    def as_reported(self) -> pd.DataFrame:
+        return with_own_intervals(self.performance)
+
+    @cached_property
+    def undecided(self) -> Undecided:
+        return Undecided(self.study, self.outdir)
+
+    @cached_property
     def paired(self) -> pd.DataFrame:
         return read_table(self.outdir / "paired.parquet")
 
@@ -56,12 +78,12 @@ class StudyTables:
 
     @cached_property
     def _summaries(self) -> dict[Any, pd.DataFrame]:
-        rows = self.performance[self.performance["level"] == "summary"]
+        rows = self.as_reported[self.as_reported["level"] == "summary"]
         return dict(list(rows.groupby(["parameter", "strategy", "estimator"])))
 
     def summary(self, parameter: str, method: Method) -> pd.DataFrame:
         """A method's measures of one parameter: a row for each group, or none if it does not estimate it."""
-        return self._summaries.get((parameter, method.strategy, method.estimator), self.performance[:0])
+        return self._summaries.get((parameter, method.strategy, method.estimator), self.as_reported[:0])
 
     @cached_property
     def groups(self) -> list[tuple[dict[str, Any], list[int]]]:
@@ -131,7 +153,7 @@ class StudyTables:
 
     def label(self, method: Method) -> str:
         """The shortest name that tells a method from the study's others: its strategy, estimator or both."""
-        if len(self.study.config.estimators) == 1 and len(self.study.model.strategies) > 1:
+        if len(self.study.estimators) == 1 and len(self.study.model.strategies) > 1:
             return method.strategy
         once = sum(other.estimator == method.estimator for other in self.study.methods) == 1
         return method.estimator if once else f"{method.estimator} ({method.strategy})"

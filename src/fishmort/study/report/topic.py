@@ -35,6 +35,17 @@ class Topic:
     applies: Condition
 
 
+def added_axes(study: Study) -> list[str]:
+    """The axes of the grid that have several numbers, and that the operating model's own grid lacks."""
+    usual = {*study.model.defaults.get("grid", {}), "cohorts", "ages"}
+    values = {
+        axis: {each.labels[axis] for each in study.scenarios}
+        for axis in study.config.grid
+        if axis not in usual
+    }
+    return [axis for axis, own in values.items() if len(own) > 1 and {*map(type, own)} <= {int, float}]
+
+
 def topic(
     title: str, aim: str, figures: dict[str, Condition], applies: Condition = always
 ) -> Callable[[Callable[[], ModuleType]], Topic]:

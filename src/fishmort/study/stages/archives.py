@@ -34,6 +34,11 @@ def _array(stored: bytes) -> NDArray[Any]:
     return values.reshape(shape, order="F" if by_column else "C")
 
 
+def batch_name(scenario: int, replicates: range) -> str:
+    """The name under which an archive holds these replicates of the scenario at that position."""
+    return f"scenario {scenario}/replicates {replicates.start}-{replicates.stop}"
+
+
 class Archive:
     """A NumPy archive of batches, each stored and fetched by its name.
 

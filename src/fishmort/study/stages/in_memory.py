@@ -16,9 +16,10 @@ def _streams(study: Study, scenario: Scenario, replicates: Sequence[int]) -> Str
     return Streams(study.config.seed, shape, replicates)
 
 
-def simulate(study: Study, scenario: Scenario, replicates: Sequence[int]) -> Batch:
-    """Simulate the populations of these replicates of one scenario."""
-    return study.model.simulate(scenario.settings, _streams(study, scenario, replicates))
+def simulate(study: Study, scenario: Scenario, replicates: Sequence[int], in_full: bool = False) -> Batch:
+    """Simulate the populations of these replicates of one scenario. `in_full` adds their numbers at age."""
+    function = (study.model.simulate_in_full if in_full else None) or study.model.simulate
+    return function(scenario.settings, _streams(study, scenario, replicates))
 
 
 def sample(
@@ -28,7 +29,7 @@ def sample(
     strategies = list(dict.fromkeys(method.strategy for method in study.methods))
     streams = _streams(study, scenario, replicates)
     samples = study.model.sample(population, scenario.settings, streams, strategies)
-    if not any(map(plugins.is_r, study.config.estimators)):
+    if not any(map(plugins.is_r, study.functions)):
         return samples
     seeds = {plugins.R_SEED: plugins.r_seeds(streams, "R estimators")}
     return {strategy: seen | seeds for strategy, seen in samples.items()}

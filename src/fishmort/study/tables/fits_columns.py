@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from fishmort.numerics.arrays import Floats
+from fishmort.numerics.arrays import Floats, Ints
 from fishmort.numerics.status import STATUSES
 from fishmort.study.config import Study
 from fishmort.study.tables import store
@@ -66,6 +66,14 @@ class FitsColumns:
             for entry in pc.value_counts(piece).to_pylist():
                 counts[entry["values"]] += entry["counts"]
         return {message: count for message, count in counts.items() if message}
+
+    def messages_at(self, rows: Ints) -> Iterator[str]:
+        """The messages of the rows at these positions, which must be in order."""
+        start = 0
+        for piece in self._pieces("message") if rows.size else ():
+            within = rows[(start <= rows) & (rows < start + len(piece))] - start
+            yield from (text or "" for text in piece.take(within).to_pylist())
+            start += len(piece)
 
     def methods_of(self, estimate: Floats) -> list[int]:
         """The methods that estimate a parameter, and any that never estimated anything."""

@@ -12,6 +12,7 @@ from fishmort.numerics.status import Z_95
 
 Measure = tuple[float, float]  # a value and its Monte Carlo standard error
 NONE = (math.nan, math.nan)
+UNBOUNDED = 1e100  # stands for the width of an interval that has no end, since NumPy's quantile of inf is NaN
 
 
 def mean(values: Floats) -> Measure:
@@ -56,6 +57,21 @@ def with_errors(named: dict[str, Measure]) -> dict[str, float]:
     return {
         f"{name}{suffix}": pair[i] for name, pair in named.items() for i, suffix in enumerate(("", "_mcse"))
     }
+
+
+def of_own_intervals(truth: Floats, lower: Floats, upper: Floats) -> dict[str, float]:
+    """The coverage and the median width of an estimator's own intervals. One that is lacking is a miss."""
+    stated = lower <= upper
+    covered = int(((lower <= truth) & (truth <= upper)).sum())
+    with np.errstate(invalid="ignore"):  # an interval may have no end
+        widths = np.nan_to_num(upper[stated] - lower[stated], nan=0, posinf=UNBOUNDED)
+    width, error = median(widths)
+    return with_errors(
+        {
+            "interval_coverage": share(covered, truth.size) if stated.any() else NONE,
+            "median_interval_width": (math.inf, math.nan) if width > UNBOUNDED / 4 else (width, error),
+        }
+    )
 
 
 def measures(truth: Floats, estimate: Floats, se: Floats) -> dict[str, float]:

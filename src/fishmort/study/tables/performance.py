@@ -14,9 +14,10 @@ from fishmort.numerics.status import STATUSES
 from fishmort.outputs.folder import OutputFolder
 from fishmort.study.tables import store
 from fishmort.study.tables.fits_columns import FitsColumns
-from fishmort.study.tables.measures import mean, measures, median, share, with_errors
+from fishmort.study.tables.measures import NONE, mean, measures, median, of_own_intervals, share, with_errors
 
 DECISIVE = 2.0  # Monte Carlo standard errors by which a method must lead to win
+UNDECIDED = "undecided"  # in place of a winner
 
 
 def _method(fits: FitsColumns, position: int, prefix: str = "") -> dict[str, str]:
@@ -29,6 +30,16 @@ def _counts(status: Any) -> dict[str, int]:
     return {"fits": status.size, **dict(zip(STATUSES, counts, strict=True))}
 
 
+def _measured(truth: Floats, estimate: Floats, se: Floats, *ends: Floats) -> dict[str, float]:
+    """The measures of some fits. `ends` are those of their own intervals, if the study has any."""
+    found = measures(truth, estimate, se)
+    if len(ends) < 2:
+        return found | with_errors(dict.fromkeys(("interval_coverage", "median_interval_width"), NONE))
+    if (stated := ends[0] <= ends[1]).any():
+        found["without_interval"] = int((~stated).sum())
+    return found | of_own_intervals(truth, *ends)
+
+
 def performance(fits: FitsColumns) -> pd.DataFrame:
     """The table of measures, with a row for each parameter, method and group of scenarios.
 
@@ -39,13 +50,14 @@ def performance(fits: FitsColumns) -> pd.DataFrame:
     # If every fit failed there is no parameter, but the failures are still counted.
     for parameter in fits.parameters or [""]:
         columns = [fits[f"{parameter}_{part}"] for part in ("true", "hat", "se")]
+        ends = [fits[name] for name in (f"{parameter}_lower", f"{parameter}_upper") if name in fits.names]
         methods = (fits.methods_of(columns[1]) if parameter else []) or range(len(fits.study.methods))
         for level, axes in levels.items():
             for labels, scenarios in fits.groups(axes):
                 rows += [
                     {"level": level, **dict.fromkeys(fits.study.axes), **labels, **_method(fits, method)}
                     | {"parameter": parameter, **_counts(fits.status[:, scenarios, method])}
-                    | measures(*(column[:, scenarios, method].ravel() for column in columns))
+                    | _measured(*(column[:, scenarios, method].ravel() for column in (*columns, *ends)))
                     for method in methods
                 ]
     table = pd.DataFrame(rows).sort_values("level", ascending=False, kind="stable", ignore_index=True)
@@ -65,14 +77,14 @@ def _pair(fits: FitsColumns, first: int, second: int, differences: Floats) -> di
     return (
         {**_method(fits, first), **_method(fits, second, "other_")}
         | {"pairs": known.size, "unpaired": differences.size - known.size, **with_errors(named)}
-        | {"winner": leader if abs(lead) > DECISIVE * error else "undecided"}
+        | {"winner": leader if abs(lead) > DECISIVE * error else UNDECIDED}
     )
 
 
 def paired(fits: FitsColumns) -> pd.DataFrame:
     """Differences in absolute error on the same populations. Below 0 favours the first estimator."""
     methods, groups, rows = fits.study.methods, fits.groups(fits.summary_axes), []
-    for parameter in fits.parameters if len(fits.study.config.estimators) > 1 else []:
+    for parameter in fits.parameters if len(fits.study.estimators) > 1 else []:
         misses = np.abs(fits[f"{parameter}_hat"] - fits[f"{parameter}_true"])
         pairs = list(combinations(fits.methods_of(misses), 2))
         for (labels, scenarios), (first, second) in product(groups, pairs):

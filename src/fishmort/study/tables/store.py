@@ -1,7 +1,7 @@
 """Writes and reads Parquet files that carry checksums, and metadata about what made them."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -22,12 +22,23 @@ def _with_nulls(column: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:
     return pa.array(column.to_numpy(), from_pandas=True) if column.type == pa.float64() else column
 
 
-def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], about: Mapping[str, Any]) -> None:
-    """Write the tables to a temporary `path`. `about` holds the `config`, and any other metadata."""
+def write(
+    path: Path,
+    schema: pa.Schema,
+    tables: Iterable[pa.Table],
+    about: Mapping[str, Any],
+    distinct: Collection[str] = (),
+) -> None:
+    """Write the tables to a temporary `path`. `about` holds the `config`, and any other metadata.
+
+    Estimates, and the columns named as `distinct`, seldom repeat a value, so they get no dictionary.
+    """
     metadata = {f"{PREFIX}{key}": json.dumps(value) for key, value in about.items()}
     metadata |= {f"{PREFIX}format_version": str(FORMAT_VERSION), f"{PREFIX}version": __version__}
     repeating = [
-        field.name for field in schema if not field.name.endswith(("_hat", "_se")) and "nll" not in field.name
+        name
+        for name in schema.names
+        if not (name.endswith(("_hat", "_se")) or "nll" in name or name in distinct)
     ]
     options = {"use_dictionary": repeating, "write_page_checksum": True, "write_statistics": False}
     with pq.ParquetWriter(path, schema.with_metadata(metadata), **options) as writer:

@@ -59,16 +59,23 @@ def refit(fishery: Fishery, options: FitOptions) -> dict[str, Any]:
 
 
 def quick_fit(fishery: Fishery, options: FitOptions, forms: Sequence[Form]) -> dict[str, Any]:
-    """Fit as a study does: with one form of selectivity, the expected information, and no profile."""
+    """Fit as a study does: with one form of selectivity, the expected information, and no profile.
+
+    Returns the status, the nll, and `X_hat` and `X_se` for each parameter X.
+    """
     rates = Rates(samples_for(fishery, options), forms, options.limits)
     fitted = estimate(
         likelihood(options, rates), rates.starts(), lambda fit: fit.optimum.converged and not fit.on_bound[0]
     )
-    if not fitted.optimum.converged:
-        return {"status": "failed", "M_hat": fitted.x[0], "M_se": np.nan}
-    status = "at_bound" if fitted.on_bound[: rates.size].any() else "converged"
-    se = float(np.sqrt(fitted.sandwich(fitted.expected_inverse)[0, 0]))
-    return {"status": status if np.isfinite(se) else "not_identified", "M_hat": fitted.x[0], "M_se": se}
+    values, errors, status = rates.values(fitted.x), np.full(rates.size, np.nan), "failed"
+    if fitted.optimum.converged:
+        errors = np.sqrt(np.diag(fitted.sandwich(fitted.expected_inverse))[: rates.size])
+        status = "at_bound" if fitted.on_bound[: rates.size].any() else "converged"
+        status = status if np.isfinite(errors[0]) else "not_identified"
+    row: dict[str, Any] = {"status": status, "nll": fitted.nll}
+    for name, parameter, value, error in zip(rates.names, rates.parameters, values, errors, strict=True):
+        row |= {f"{name}_hat": value, f"{name}_se": error * value if parameter.logged else error}
+    return row
 
 
 def _candidates(fits: list[JudgedEstimate]) -> pd.DataFrame:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fishmort.errors import InputError
-from fishmort.estimator import UNWEIGHTED, Batch, Estimator, cells_in
+from fishmort.estimator import UNWEIGHTED, Batch, Estimator, cells_in, stacked_rows
 from fishmort.mortality.method import InStudies, Row
+from fishmort.mortality.methods.simulated_fishery import fisheries_of, stand_in
 from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
 
@@ -94,17 +95,50 @@ def _usable_part(fishery: "Fishery") -> "Fishery":
     return replace(fishery, counts=counts, catch_unit=unit, weights=weights).part("fleet", kept)
 
 
-def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
-    """Fit a logistic curve, ignoring `--fix` and `--bound`, which name parameters of state_space."""
+def _fit_logistic(fishery: "Fishery", options: FitOptions) -> Row:
     from fishmort.fishing.selectivity_forms import Logistic
     from fishmort.mortality.methods.exact.fit import quick_fit
 
     usable = _usable_part(fishery)
-    return quick_fit(usable, replace(options, fix={}, bound={}), [Logistic(usable.ages)] * len(usable.fleets))
+    return quick_fit(usable, options, [Logistic(usable.ages)] * len(usable.fleets))
+
+
+def _fit_copy(fishery: "Fishery", options: FitOptions) -> Row:
+    row = _fit_logistic(fishery, options)
+    return {name: row[name] for name in ("status", "M_hat", "M_se")}
+
+
+def _fit_samples(sample: Batch, settings: Any, options: FitOptions) -> Batch:
+    """Fit each replicate by the code that fits a user's data, which can hold a parameter."""
+    catch_cv = max(settings.catch_cv, LEAST_CATCH_CV)
+    options, rows = replace(options, unweighted=not sample["weighted"][0], catch_cv=catch_cv), []
+    for fishery in fisheries_of(sample):
+        try:
+            rows.append(_fit_logistic(fishery, options))
+        except InputError as error:
+            rows.append({"status": "failed", "message": str(error)})
+    return stacked_rows(rows)
+
+
+def _check_limits(fishery: "Fishery", options: FitOptions) -> None:
+    from fishmort.fishing.selectivity_forms import Logistic
+    from fishmort.mortality.methods.exact.rates import Rates
+    from fishmort.mortality.samples import samples_for
+
+    usable = _usable_part(fishery)
+    Rates(samples_for(usable, options), [Logistic(usable.ages)] * len(usable.fleets), options.limits).bounds()
 
 
 IN_STUDIES = {
-    name: InStudies(of_samples=of_samples, fit_copy=_fit_copy, copy_seconds=seconds)
+    name: InStudies(
+        of_samples=of_samples,
+        fit_copy=_fit_copy,
+        copy_seconds=seconds,
+        fit_samples=_fit_samples,
+        stand_in=stand_in,
+        check_limits=_check_limits,
+        shares_limits=False,  # they name parameters of state_space
+    )
     for name, of_samples, seconds in (
         ("survival", SURVIVAL, lambda cells: 1e-3 + 2e-6 * cells),
         ("multinomial", _multinomial(with_catch=False), lambda cells: 2e-3 + 2e-5 * cells),

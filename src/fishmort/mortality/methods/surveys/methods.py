@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fishmort.mortality.method import NEVER_WEIGHTS, FitMethod, FitReport, Fitter, InStudies, Reader
@@ -11,7 +10,6 @@ from fishmort.mortality.options import FitOptions, MethodTraits
 
 if TYPE_CHECKING:
     from fishmort.kernels.surveys.data import SurveyData
-    from fishmort.kernels.surveys.parameters import ModelName
     from fishmort.mortality.result import Fit
     from fishmort.readers.assessed.stock import AssessedStock
     from fishmort.results import PagedReport
@@ -58,13 +56,13 @@ def _report() -> FitReport:
     return FitReport(printed=printed, load_page=_page, tables=_tables)
 
 
-def _for_studies(name: ModelName) -> InStudies[SurveyData]:
+def _for_studies(traits: MethodTraits) -> InStudies[SurveyData]:
     from fishmort.mortality.methods.surveys.studies import in_studies
 
-    return in_studies(name)
+    return in_studies(traits)
 
 
-SURVEYS = FitMethod(
+SURVEYS: FitMethod = FitMethod(
     traits=MethodTraits(
         name="surveys",
         fits_catch=True,
@@ -80,11 +78,11 @@ SURVEYS = FitMethod(
     load_fitter=_fitter,
     load_reader=_reader,
     load_report=_report,
-    for_studies=partial(_for_studies, "surveys"),
+    for_studies=lambda: _for_studies(SURVEYS.traits),
 )
-SURVEYS_SAM = replace(
+SURVEYS_SAM: FitMethod = replace(
     SURVEYS,
     traits=replace(SURVEYS.traits, name="surveys_sam"),
     description="SAM's default model, with M estimated",
-    for_studies=partial(_for_studies, "surveys_sam"),
+    for_studies=lambda: _for_studies(SURVEYS_SAM.traits),
 )

@@ -1,26 +1,26 @@
 """The methods for surveys as a study fits them: from one start unless that fails, and with no profile."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from fishmort.estimator import Batch, Estimator, cells_in, stacked_rows
 from fishmort.mortality.method import InStudies, Row
-from fishmort.mortality.options import FitOptions
+from fishmort.mortality.options import FitOptions, MethodTraits
 
 if TYPE_CHECKING:
     from fishmort.kernels.surveys.data import SurveyData
-    from fishmort.kernels.surveys.parameters import ModelName, SurveyModel
+    from fishmort.kernels.surveys.parameters import SurveyModel
 
 SECONDS_A_CELL = {"surveys": 4e-5, "surveys_sam": 1.5e-5}  # of the catch and the surveys together
+MOST = {"surveys": 20, "ages": 40}
 
 
-def _fit_one(method: "ModelName", catch_at_age: Any, surveys: Any, timing: Any) -> Row:
+def _fit_one(options: FitOptions, catch_at_age: Any, surveys: Any, timing: Any) -> Row:
     """Fit one stock as `fit` would take it: with a plus group, into which a sparse tail is summed."""
     from fishmort.kernels.surveys.data import SurveyData, sparse_tail
     from fishmort.kernels.surveys.fitting import quick_fit
-    from fishmort.kernels.surveys.parameters import SurveyModel
 
     try:
         data = SurveyData(catch_at_age, surveys, timing)
@@ -28,31 +28,29 @@ def _fit_one(method: "ModelName", catch_at_age: Any, surveys: Any, timing: Any) 
         return {"status": "failed", "M_hat": np.nan, "M_se": np.nan, "message": str(error)}
     if (column := sparse_tail(data)) is not None:
         data = data.summed_from(column)
-    found = quick_fit(data, SurveyModel(method))
+    found = quick_fit(data, _model(data, options))
     return {"status": found.status, "M_hat": found.M, "M_se": found.se, "nll": found.best.nll}
 
 
-def _fit_samples(method: "ModelName", sample: Batch, _: Any) -> Batch:
+def _fit_samples(sample: Batch, _: Any, options: FitOptions) -> Batch:
     replicates = zip(sample["catch_at_age"], sample["surveys"], sample["timing"], strict=True)
-    return stacked_rows([_fit_one(method, *arrays) for arrays in replicates])
+    return stacked_rows([_fit_one(options, *arrays) for arrays in replicates])
 
 
-def _warm() -> None:
+def _warm(options: FitOptions) -> None:
     numbers = np.exp(np.sin(np.arange(24.0)).reshape(6, 4) - np.arange(4))
-    _fit_one("surveys", numbers, numbers[None, ::-1], np.zeros(1))
+    _fit_one(options, numbers, numbers[None, ::-1], np.zeros(1))
 
 
 def _model(data: "SurveyData", options: FitOptions) -> "SurveyModel":
     """The user's model, without the held values and bounds of parameters that this method lacks."""
-    from fishmort.kernels.surveys.parameters import SurveyModel, named_by, parameter_names
-    from fishmort.mortality.methods.surveys.inputs import survey_model
+    from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, named_by, parameter_names
 
-    model = survey_model(options)
-    names = parameter_names(data, model.method)
+    names = parameter_names(data, method := cast(ModelName, options.method))
     return SurveyModel(
-        model.method,
-        {key: value for key, value in model.fixed.items() if named_by(key, names)},
-        {key: ends for key, ends in model.bounds.items() if named_by(key, names)},
+        method,
+        {key: value for key, value in options.fix.items() if named_by(key, names)},
+        {key: ends for key, ends in options.bound.items() if named_by(key, names)},
     )
 
 
@@ -72,20 +70,41 @@ def _interval_holds(data: "SurveyData", options: FitOptions, fitted: Row, M: flo
     return holds(data, _model(data, options), Resumable(*(fitted[name] for name in Resumable._fields)), M)
 
 
-def in_studies(method: "ModelName") -> InStudies["SurveyData"]:
-    """How the method of that name is fitted to simulated stocks."""
+def _stand_in(settings: Any) -> "SurveyData":
+    """A stock with all the parameters of this scenario's. A user's model need not state its sizes."""
+    from fishmort.kernels.surveys.data import SurveyData
+
+    sizes = (getattr(settings, name, None) for name in MOST)
+    surveys, ages = (
+        size if type(size) is int else most for size, most in zip(sizes, MOST.values(), strict=True)
+    )
+    return SurveyData(np.ones((2, ages)), np.ones((surveys, 2, ages)), np.zeros(surveys))
+
+
+def _check_limits(data: "SurveyData", options: FitOptions) -> None:
+    from fishmort.mortality.methods.surveys.inputs import check_limits
+
+    check_limits(data, options)
+
+
+def in_studies(traits: MethodTraits) -> InStudies["SurveyData"]:
+    """How the method is fitted to simulated stocks."""
+    usual = FitOptions(traits=traits)
 
     def seconds(cells: int) -> float:
-        return 1e-3 + SECONDS_A_CELL[method] * cells
+        return 1e-3 + SECONDS_A_CELL[traits.name] * cells
 
     return InStudies(
         of_samples=Estimator(
             data="surveys",
-            fit=partial(_fit_samples, method),
-            warm=_warm,
+            fit=partial(_fit_samples, options=usual),
+            warm=partial(_warm, usual),
             seconds=lambda settings: seconds(cells_in(settings)),
         ),
         fit_copy=_fit_copy,
         copy_seconds=seconds,
         interval_holds=_interval_holds,
+        fit_samples=_fit_samples,
+        stand_in=_stand_in,
+        check_limits=_check_limits,
     )

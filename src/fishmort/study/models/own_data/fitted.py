@@ -6,7 +6,7 @@ how F strays from effort, how selectivity drifts, and the errors in the catch an
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -134,7 +134,7 @@ def _M_at_age(s: Fitted) -> Floats:
     )
 
 
-def simulate(s: Fitted, streams: Streams) -> Batch:
+def simulate(s: Fitted, streams: Streams, in_full: bool = False) -> Batch:
     """The true catch at age of each replicate, with the sizes of the errors that its samples will have."""
     stock, count = s.stock(), len(streams)
     F = _full_F(s, stock, streams)[..., None] * _selectivity(s, stock, streams)
@@ -145,7 +145,9 @@ def simulate(s: Fitted, streams: Streams) -> Batch:
     )
     recruits = np.hstack([np.tile(stock.recruits, (count, 1)), later])
     numbers = numbers_from(stock.first_numbers, recruits, Z, s.stored.plus_group)
+    truth = {"numbers": numbers, "F_at_age": F, "M_at_age": np.tile(_M_at_age(s), (count, 1))}
     return {
+        **(truth if in_full else {}),
         "M_true": np.full(count, s.M),
         "catch_at_age": catch_at_age(numbers[:, None], F, Z[:, None]),
         "recruits": recruits,
@@ -195,6 +197,7 @@ FITTED = OperatingModel(
     description="Copies of your fishery, as it is fitted at each true M, with their errors drawn anew.",
     topics=("check",),
     simulate=simulate,
+    simulate_in_full=partial(simulate, in_full=True),
     sample=sample,
     seconds=lambda s: 1e-4 + 1e-6 * s.cells,
     values=lambda s: 6 * s.cells,

@@ -7,7 +7,7 @@ in survival, the year effects and the error of each value.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -162,7 +162,7 @@ def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
     return np.stack(indices, axis=1)
 
 
-def simulate(s: FittedSurveys, streams: Streams) -> Batch:
+def simulate(s: FittedSurveys, streams: Streams, in_full: bool = False) -> Batch:
     """The true catch at age of each replicate, and its surveys before their errors."""
     stock, count = s.fitted(), len(streams)
     F, real_years = stock.F[s.fished_as], len(stock.N)
@@ -174,7 +174,10 @@ def simulate(s: FittedSurveys, streams: Streams) -> Batch:
     numbers = numbers_from(
         stock.N[0], recruits, np.broadcast_to(Z, noise.shape).copy(), s.stored.plus_group, noise
     )
+    rates = {"F_at_age": F, "M_at_age": _M_by_year_and_age(s)}
+    truth = {"numbers": numbers} | {name: np.broadcast_to(each, noise.shape) for name, each in rates.items()}
     return {
+        **(truth if in_full else {}),
         "M_true": np.full(count, s.M),
         "catch_at_age": catch_at_age(numbers, F, Z),
         "surveys": _indices(s, numbers, Z),
@@ -212,6 +215,7 @@ FITTED_SURVEYS = OperatingModel(
     description="Copies of your stock, as it is fitted at each true M, with their errors drawn anew.",
     topics=("check",),
     simulate=simulate,
+    simulate_in_full=partial(simulate, in_full=True),
     sample=sample,
     seconds=lambda s: 1e-4 + 2e-7 * s.cells,
     values=lambda s: 6 * s.cells,

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,13 @@ import pandas as pd
 from fishmort.numerics.arrays import Floats
 from fishmort.study.report.cases import SIZE, Case, left_out, sample_sizes, to_describe
 from fishmort.study.report.tables import StudyTables
+from fishmort.study.report.undecided import multiple_to_settle
 from fishmort.study.tables.measures import median
 
 CLEAR = 3.0  # Monte Carlo standard errors at which a difference is called real
 FEWEST = 10  # populations from which a median's error can be judged
+FEWEST_FOR_PERCENT = 20  # fits
+SMALL_BIAS = 0.1  # as a share of the truth. Only a study that rules out a larger one has found no bias
 
 
 def extent(values: Sequence[float], form: str) -> str:
@@ -21,13 +25,22 @@ def extent(values: Sequence[float], form: str) -> str:
     return " to ".join(dict.fromkeys(format(end(values), form) for end in (min, max)))
 
 
-def _intervals(rows: pd.DataFrame) -> str:
+def coverage_text(measured: Mapping[Any, Any]) -> str:
+    """A coverage as a percentage, or as a count if the fits are so few that a percentage would mislead."""
+    coverage, fits = measured["coverage"], measured["fits"]
+    return f"{coverage:.0%}" if fits >= FEWEST_FOR_PERCENT else f"{coverage * fits:.0f} of {fits:.0f}"
+
+
+def intervals(rows: pd.DataFrame) -> str:
+    """A sentence on how often the intervals in these rows of measures hold the truth."""
     known = rows.dropna(subset="coverage")
     if known.empty:
         return "It gives no intervals."
     short = (known["coverage"] < np.minimum(0.92, 0.95 - CLEAR * np.sqrt(0.95 * 0.05 / known["fits"]))).any()
-    covers = extent(known["coverage"].tolist(), ".0%")
-    return f"Its 95% intervals cover {covers}{', which is too few' if short else ''}."
+    ends = known.sort_values("coverage").iloc[[0, -1]].to_dict("records")
+    covers = " to ".join(dict.fromkeys(map(coverage_text, ends)))
+    whose = "own" if known["own_intervals"].any() else "95%"
+    return f"Its {whose} intervals cover {covers}{', which is too few' if short else ''}."
 
 
 def clear_direction(error: float, uncertainty: float) -> str:
@@ -44,7 +57,7 @@ def _differ(first: Floats, last: Floats) -> bool:
     return bool(biased and clear_direction(one - other, math.hypot(one_se, other_se)))
 
 
-def _bias(parameter: str, truth: Floats, errors: Floats) -> str:
+def bias(tables: StudyTables, parameter: str, truth: Floats, errors: Floats) -> str:
     """Say in which direction the estimates are off.
 
     One median can hide errors of opposite sign, so the truth's lowest and highest thirds are compared.
@@ -52,7 +65,10 @@ def _bias(parameter: str, truth: Floats, errors: Floats) -> str:
     truth, errors = truth[np.isfinite(errors)], errors[np.isfinite(errors)]
     error, uncertainty = median(errors)
     if errors.size < FEWEST:
-        return f"too few replicates to judge bias in {parameter} (median error {error:+.3f})"
+        to_be_clear = multiple_to_settle(error, uncertainty, CLEAR) if abs(error) > uncertainty else 0
+        wanted = tables.undecided.replicates(max(FEWEST / max(errors.size, 1), to_be_clear))
+        measured = f"median error {error:+.3f}; it would take {wanted}"
+        return f"too few replicates to judge bias in {parameter} ({measured})"
     low, high = np.quantile(truth, [1 / 3, 2 / 3])
     thirds = {f"below {low:.2g}": errors[truth < low], f"above {high:.2g}": errors[truth > high]}
     if _differ(*thirds.values()):
@@ -62,12 +78,23 @@ def _bias(parameter: str, truth: Floats, errors: Floats) -> str:
             for (where, own), prefix in zip(thirds.items(), ("median error ", ""), strict=True)
         )
         return f"{parameter} runs {', and '.join(parts)}"
-    direction = clear_direction(error, uncertainty)
-    verdict = f"{parameter} runs {direction}" if direction else f"no clear bias in {parameter}"
-    return f"{verdict} (median error {error:+z.3f} \N{PLUS-MINUS SIGN} {uncertainty:.3f})"
+    measured = f"median error {error:+z.3f} \N{PLUS-MINUS SIGN} {uncertainty:.3f}"
+    if direction := clear_direction(error, uncertainty):
+        return f"{parameter} runs {direction} ({measured})"
+    room = SMALL_BIAS * float(np.median(np.abs(truth))) - abs(error)
+    if 2 * uncertainty <= room:
+        return f"no clear bias in {parameter} ({measured})"
+    # More replicates would show the bias either to be real or to be small.
+    multiple = min(
+        multiple_to_settle(error, uncertainty, CLEAR), multiple_to_settle(max(room, 0), uncertainty, 2)
+    )
+    wanted = tables.undecided.replicates(multiple)
+    return f"too imprecise to tell whether {parameter} is biased ({measured}; it would take {wanted})"
 
 
-def _verdict(parameter: str, truth: Floats, errors: Floats, sizes: dict[int, list[int]]) -> str:
+def _verdict(
+    tables: StudyTables, parameter: str, truth: Floats, errors: Floats, sizes: dict[int, list[int]]
+) -> str:
     """Describe the bias once for all sample sizes, or at the smallest and the largest if those differ.
 
     `sizes` has the scenarios of each.
@@ -76,11 +103,11 @@ def _verdict(parameter: str, truth: Floats, errors: Floats, sizes: dict[int, lis
     known = [own[np.isfinite(own)] for own in (errors[:, members] for members in ends.values())]
     if _differ(known[0], known[-1]):
         return "; ".join(
-            f"with {size:,} fish a year, {_bias(parameter, truth[:, members], errors[:, members])}"
+            f"with {size:,} fish a year, {bias(tables, parameter, truth[:, members], errors[:, members])}"
             for size, members in ends.items()
         )
     members = [scenario for own in sizes.values() for scenario in own]
-    return _bias(parameter, truth[:, members], errors[:, members])
+    return bias(tables, parameter, truth[:, members], errors[:, members])
 
 
 def _finding(
@@ -90,12 +117,12 @@ def _finding(
     sizes = sample_sizes(tables, case)
     rows = tables.summary(parameter, tables.study.methods[position]).iloc[list(sizes.values())]
     if rows["median_abs_error"].isna().all():
-        return f"{',' * bool(case.labels)} gave no estimate of {parameter}."
+        return f"{',' if case.labels else ''} gave no estimate of {parameter}."
     members = {size: tables.scenarios(row) for size, row in sizes.items()}
-    verdict = _verdict(parameter, truth[:, :, position], errors[:, :, position], members)
+    verdict = _verdict(tables, parameter, truth[:, :, position], errors[:, :, position], members)
     ends = {list(sizes)[end]: rows["median_abs_error"].iloc[end] for end in (0, -1)}
     misses = " and ".join(f"{miss:.3f} at {size:,}" for size, miss in ends.items())
-    return f": {verdict}. The median absolute error is {misses} fish a year. {_intervals(rows)}"
+    return f": {verdict}. The median absolute error is {misses} fish a year. {intervals(rows)}"
 
 
 def _accuracy(tables: StudyTables, parameter: str, shown: list[Case]) -> Iterator[str]:

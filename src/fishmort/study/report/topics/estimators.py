@@ -9,8 +9,11 @@ from fishmort.report.text import listed
 from fishmort.study.report import marks
 from fishmort.study.report.cases import SIZE, left_out, sample_sizes, sweep
 from fishmort.study.report.tables import StudyTables
-from fishmort.study.report.topics.accuracy import described_cases, extent
+from fishmort.study.report.topics.accuracy import FEWEST, described_cases, extent
+from fishmort.study.report.undecided import multiple_to_settle
+from fishmort.study.tables.performance import DECISIVE, UNDECIDED
 
+NO_PAIRS = "no pairs"  # in place of a winner
 MOST_COLUMNS = 4
 MOST_SIZES = 6  # that a sentence names
 DIFFERENCE = "paired difference in mean absolute error"
@@ -40,16 +43,31 @@ def estimators(tables: StudyTables) -> Figure:
     return figure
 
 
-def _outcomes(rows: pd.DataFrame, sizes: list[int], first: str) -> list[str]:
+def too_close(tables: StudyTables, pairs: pd.DataFrame) -> str:
+    """Say that these paired differences are undecided, and how many replicates would decide the clearest."""
+    if not pairs["abs_error_difference"].any() and not pairs["abs_error_difference_mcse"].any():
+        return "they give the same estimates"
+    multiples = [
+        multiple_to_settle(row.abs_error_difference, row.abs_error_difference_mcse, DECISIVE)
+        if row.pairs > 1
+        else FEWEST
+        for row in pairs.itertuples()
+    ]
+    return f"it is too close to call without {tables.undecided.replicates(min(multiples))}"
+
+
+def _outcomes(tables: StudyTables, rows: pd.DataFrame, sizes: list[int], first: str) -> list[str]:
     """Clauses on the sample sizes at which the `first` method wins and loses. `rows` has one for each."""
+    winners = rows["winner"].where(rows["pairs"] > 0, NO_PAIRS)
     outcomes = {
         rows["estimator"].iloc[0]: f"{first} wins",
         rows["other_estimator"].iloc[0]: f"{first} loses",
-        "undecided": "it is too close to call",
+        UNDECIDED: too_close(tables, rows[winners == UNDECIDED]) if (winners == UNDECIDED).any() else "",
+        NO_PAIRS: "no population has an estimate by both",
     }
     parts = []
     for winner, words in outcomes.items():
-        own = [size for size, found in zip(sizes, rows["winner"], strict=True) if found == winner]
+        own = [size for size, found in zip(sizes, winners, strict=True) if found == winner]
         if len(own) == len(sizes):
             parts.append(f"{words} {'in every case' if len(sizes) > 1 else 'here'}")
         elif own:
@@ -66,14 +84,16 @@ def findings(tables: StudyTables) -> list[str]:
     keys = ["parameter", "strategy", "estimator", "other_strategy", "other_estimator"]
     for (parameter, *names), rows in pairs.groupby(keys, sort=False):
         first, second = methods[names[0], names[1]], methods[names[2], names[3]]
-        if parameter == "M" and "survival" in tables.study.config.estimators and "survival" not in names:
+        if parameter == "M" and "survival" in tables.study.estimators and "survival" not in names:
             continue  # the table of paired differences has these
+        if not rows["pairs"].any():
+            continue  # the finding on each method says which gave no estimate
         sentence = f"For {parameter}, {first} against {second}"
         sentence += f", with the {DIFFERENCE} in brackets." if len(shown) > 1 else ":"
         for case in shown:
             sizes = sample_sizes(tables, case)
             own = rows.iloc[list(sizes.values())]
-            said = "; ".join(_outcomes(own, list(sizes), first))
+            said = "; ".join(_outcomes(tables, own, list(sizes), first))
             known = own["abs_error_difference"].dropna().tolist()
             if len(shown) > 1:
                 said = said.replace("in every case", "at every sample size").removesuffix(" here")
@@ -83,5 +103,5 @@ def findings(tables: StudyTables) -> list[str]:
                 sentence += f" {said}." + (f" The {DIFFERENCE} is {extent(known, '+.3f')}." if known else "")
         sentences.append(sentence)
     costs = zip(methods.values(), tables.cost["cpu_ms_per_fit"], strict=True)
-    over = ", over the whole study" * (len(shown) > 1)
+    over = ", over the whole study" if len(shown) > 1 else ""
     return [*sentences, f"CPU milliseconds a fit{over}: {listed(f'{name} {ms:.2g}' for name, ms in costs)}."]

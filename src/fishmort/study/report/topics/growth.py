@@ -38,9 +38,8 @@ def _relative(tables: StudyTables, parameter: str, part: str) -> Floats:
 
 def _measured(tables: StudyTables, parameter: str, method: int, rows: list[int]) -> pd.DataFrame:
     columns = [_relative(tables, parameter, part)[:, :, method] for part in ("true", "hat", "se")]
-    return pd.DataFrame(
-        measures(*(column[:, tables.scenarios(row)].ravel() for column in columns)) for row in rows
-    )
+    groups = ([column[:, tables.scenarios(row)].ravel() for column in columns] for row in rows)
+    return pd.DataFrame({"fits": group[0].size, **measures(*group)} for group in groups)
 
 
 def _panels(tables: StudyTables, label: str, sharey: bool) -> tuple[Figure, list[tuple[str, Axes]]]:

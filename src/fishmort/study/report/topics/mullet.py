@@ -88,7 +88,7 @@ def sections(tables: StudyTables) -> list[Section]:
     blocks: list[str | PageTable] = [
         "Queensland's sea mullet, aged by Queensland's fisheries department. Table numbers are those of the "
         "2015 preprint of Kienzle (2016); the published rows for 2010 and 2011 are from its 2014 draft. q is "
-        "in units of 1e-5 a boat-day. A star marks a fit that does not identify M, or a value on a bound. "
+        "in units of 10⁻⁵ a boat-day. A star marks a fit that does not identify M, or a value on a bound. "
         "Our standard errors take the selectivity as known where it is held, and do not allow for "
         "overdispersion.",
         PageTable(_read(tables, "data"), "Table 2. Fish aged, catch in tonnes and effort in boat-days."),

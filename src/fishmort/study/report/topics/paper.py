@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishmort.numerics.arrays import Floats
-from fishmort.report.style import GREY, lay_out_evenly, legend_above, panels
+from fishmort.report.style import GREY, lay_out_evenly, legend_above, letter_panels, panels
+from fishmort.report.text import power_of_ten
 from fishmort.study.report import marks
 from fishmort.study.report.cases import Sweep, sweep
 from fishmort.study.report.glossary import PARAMETERS, explained
@@ -29,7 +30,7 @@ __all__ = [
 ]
 
 MOST_COLUMNS = 6
-MOST_ROWS = 12
+MOST_ROWS = 6
 MOST_CASES = 4
 MOST_BINS = 12
 
@@ -73,6 +74,7 @@ def _grid(drawn: Sweep, names: list[str]) -> tuple[Figure, list[list[Axes]]]:
         if (n + 1) % across == 0:
             marks.name_row(panel, case, beside)
         panel.tick_params(labelleft=n % across == 0, labelbottom=n + across >= len(axes))
+    letter_panels(axes)
     return figure, marks.in_rows(axes, columns)
 
 
@@ -98,7 +100,8 @@ def against_truth(
     """Draw box plots of a parameter's estimates against its true value, in bins of about this `width`.
 
     A box stands at its bin's median truth, and holds the errors added to that. So it is off the diagonal by
-    exactly the median error, and the spread of the truth does not stretch it.
+    exactly the median error, and the spread of the truth does not stretch it. No value is moved below
+    zero, unless an estimate is.
     """
     truth, methods = tables.fits[f"{parameter}_true"], tables.methods_of(parameter)
     if not methods or np.isnan(truth).all():
@@ -106,23 +109,25 @@ def against_truth(
     estimate, power = tables.fits[f"{parameter}_hat"], math.floor(math.log10(np.nanmedian(truth) or 1))
     if abs(power) > 1:
         truth, estimate, width = truth / 10**power, estimate / 10**power, width / 10**power
-        unit = f"1e{power} {unit}"
+        unit = f"{power_of_ten(power)} {unit}"
     errors, (centres, width) = estimate - truth, _bins(truth, width)
-    drawn = drawn or sweep(tables, max(MOST_ROWS // max(len(methods), 2), 2), MOST_COLUMNS)
+    drawn = drawn or sweep(tables, max(MOST_ROWS // max(len(methods), 2), 1), MOST_COLUMNS)
     figure, grid = _grid(drawn, [tables.label(tables.study.methods[n]) for n in methods])
     ends = centres[0] - 0.8 * width, centres[-1] + 0.8 * width
-    top = ends[1]
+    top, least = ends[1], float(np.nanmin(estimate[:, :, methods], initial=0))
     for row, (case, method) in zip(grid, product(drawn.cases, methods), strict=True):
         for place, group in zip(*drawn.points(case), strict=True):
             fits = np.s_[:, tables.scenarios(group), method]
             x, samples = _binned(truth[fits], errors[fits], centres[1:] - width / 2)
-            moved = [at + own for at, own in zip(x, samples, strict=True)]
+            moved = [np.maximum(at + own, least) for at, own in zip(x, samples, strict=True)]
+            row[place].plot(ends, ends, color=GREY, linewidth=0.7, zorder=2.5)
             high = marks.boxes(row[place], x, moved, 0.55 * width, marks.look(tables, method))
             medians = [float(np.median(own)) for own in moved if own.size >= FEWEST]
             top = max(top, min(high, 1.5 * ends[1]), *medians)
-            row[place].plot(ends, ends, color=GREY, linewidth=0.7, zorder=2.5)
     # A few wild estimates would flatten every box, so the axis stops short of them, but not of a median.
-    _same_scales(figure, ends, (np.nanmin(estimate[:, :, methods], initial=0) - 0.03 * top, 1.25 * top))
+    _same_scales(figure, ends, (max(least, -top) - 0.03 * top, 1.25 * top))
+    for panel in figure.axes:
+        marks.mark_cut_ends(panel)
     marks.footnote(figure, f"True {PARAMETERS[parameter]} ({unit})", drawn.note)
     figure.supylabel(f"Estimated {parameter} ({unit})")
     legend_above(figure)
@@ -172,7 +177,7 @@ def bias(tables: StudyTables) -> Figure:
 
 def likelihood_difference(tables: StudyTables) -> Figure:
     difference, drawn = tables.fits["nll"] - tables.fits["nll_multinomial"], sweep(tables, MOST_CASES)
-    methods = [n for n, method in enumerate(tables.study.methods) if method.estimator == "survival"]
+    methods = [n for n, method in enumerate(tables.study.methods) if method.entry.use == "survival"]
     height = 2.8 if len(drawn.cases) == 1 else 1.9
     figure, axes = panels(len(drawn.cases) * len(methods), len(methods), height, sharex=True, sharey=True)
     for row, case in zip(marks.in_rows(axes, len(methods)), drawn.cases, strict=True):
@@ -184,7 +189,10 @@ def likelihood_difference(tables: StudyTables) -> Figure:
             marks.categories(panel, drawn.values, marks.LETTERS // len(methods))
         marks.name_row(row[-1], case)
     for panel, method in zip(axes, methods, strict=False):
-        panel.set_title(explained(tables.study.methods[method].strategy, "\n"))
+        own = tables.study.methods[method]
+        label = f"{own.entry.label}\n" if own.entry.label else ""
+        panel.set_title(marks.wrapped(label + explained(own.strategy, "\n"), len(methods)))
+    letter_panels(axes)
     figure.supylabel("Survival nll \N{MINUS SIGN} multinomial nll")
     marks.footnote(figure, drawn.label, drawn.note)
     lay_out_evenly(figure)
@@ -209,6 +217,7 @@ def coverage(tables: StudyTables) -> Figure:
         if parameter == parameters[0] or not several:
             panel.set_title(marks.title(case, columns) if several else name)
     marks.footnote(figure, drawn.label, drawn.note)
+    letter_panels(axes)
     figure.supylabel("Coverage of the 95% interval (%)")
     legend_above(figure)
     return figure

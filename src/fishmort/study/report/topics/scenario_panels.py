@@ -65,6 +65,8 @@ def measured(row: dict[str, Any], name: str, form: str) -> str:
     value, error = row[name], row[f"{name}_mcse"]
     if np.isnan(value):
         return "unknown"
+    if name == "coverage" and value in (0, 1):  # where the formula gives an error of zero
+        return f"{value * row['fits']:.0f} of {row['fits']:.0f}"
     return format(value, form) + (
         "" if np.isnan(error) else f" \N{PLUS-MINUS SIGN} {error:{form.lstrip('+z')}}"
     )

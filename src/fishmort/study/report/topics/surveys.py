@@ -12,14 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fishmort.numerics.status import Z_95
 from fishmort.report.style import WIDTH, panels
 from fishmort.report.text import listed
 from fishmort.study.report import marks
 from fishmort.study.report.cases import Case, Sweep, cases, described, to_draw, value_text
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topics import paper
-from fishmort.study.report.topics.accuracy import FEWEST, clear_direction, extent
+from fishmort.study.report.topics.accuracy import FEWEST, clear_direction, coverage_text, extent
 from fishmort.study.report.topics.robustness import LEAST_COVERAGE, misleads
 
 MOST_VALUES = 4  # across a panel of the map
@@ -44,15 +43,11 @@ def _measured(tables: StudyTables) -> dict[str, list[Measured]]:
     return {tables.label(method): tables.summary("M", method).to_dict("records") for method in methods}
 
 
-def _width(measured: Measured) -> float:
-    return float(2 * Z_95 * measured["median_model_se"])
-
-
 def _outcome(measured: Measured) -> str:
     """Which of the `OUTCOMES` a method's intervals have in one row."""
     if math.isnan(measured["coverage"]) or measured["fits"] < FEWEST:
         return "unknown"
-    return "misleads" if misleads(measured) else "wide" if _width(measured) > WIDEST else "holds"
+    return "misleads" if misleads(measured) else "wide" if measured["width"] > WIDEST else "holds"
 
 
 def _across(tables: StudyTables, most_cases: int) -> Sweep:
@@ -179,7 +174,7 @@ def _result(label: str, measured: Measured) -> str:
         said += f" and runs {direction} ({error:+.3f})"
     if math.isnan(measured["coverage"]):
         return f"{said}; it gives no intervals."
-    return f"{said}; its intervals cover {measured['coverage']:.0%}, and are {_width(measured):.2f} wide."
+    return f"{said}; its intervals cover {coverage_text(measured)}, and are {measured['width']:.2f} wide."
 
 
 def findings(tables: StudyTables) -> list[str]:

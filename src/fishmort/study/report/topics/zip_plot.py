@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import Z_95
-from fishmort.report.style import BLACK, GREY, RED, SKY, lay_out_evenly, legend_above, panels
+from fishmort.report.style import BLACK, GREY, RED, SKY, lay_out_evenly, legend_above, letter_panels, panels
 from fishmort.study.report import marks
 from fishmort.study.report.cases import SIZE, cases, sample_sizes, to_draw
 from fishmort.study.report.tables import StudyTables
@@ -17,16 +17,27 @@ MOST_METHODS = 4
 MOST_CASES = 3
 
 
-def _draw(axes: Axes, errors: Floats, se: Floats) -> float:
+def _reaches(tables: StudyTables) -> tuple[Floats, Floats]:
+    """How far each interval reaches below and above its estimate. A method's own come before 1.96 SE."""
+    estimate, usual = tables.fits["M_hat"], Z_95 * tables.fits["M_se"]
+    if not {"M_lower", "M_upper"} <= set(tables.fits.names):
+        return usual, usual
+    lower, upper = tables.fits["M_lower"], tables.fits["M_upper"]
+    has_own = (lower <= upper).any(axis=(0, 1))
+    return np.where(has_own, estimate - lower, usual), np.where(has_own, upper - estimate, usual)
+
+
+def _draw(axes: Axes, errors: Floats, below: Floats, above: Floats) -> float:
     """Draw one panel's intervals, and return how far from the truth most of them reach."""
+    holds = (errors - below <= 0) & (errors + above >= 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        z = np.abs(errors) / se
-    ranks = np.unique(np.linspace(0, z.size - 1, MOST_LINES).round().astype(int))
-    shown, height = np.argsort(z, kind="stable")[ranks], 100 * (ranks + 0.5) / z.size  # NaN sorts last
-    low, high = errors[shown] - Z_95 * se[shown], errors[shown] + Z_95 * se[shown]
-    for own, colour, label in (z[shown] <= Z_95, SKY, "holds the truth"), (z[shown] > Z_95, RED, "misses it"):
+        nearness = np.abs(errors / np.where(errors > 0, below, above))  # of the truth to the interval's end
+    ranks = np.unique(np.linspace(0, errors.size - 1, MOST_LINES).round().astype(int))
+    shown, height = np.lexsort((nearness, ~holds))[ranks], 100 * (ranks + 0.5) / errors.size  # NaN sorts last
+    low, high = errors[shown] - below[shown], errors[shown] + above[shown]
+    for own, colour, label in (holds[shown], SKY, "holds the truth"), (~holds[shown], RED, "misses it"):
         axes.hlines(height[own], low[own], high[own], colour, linewidth=0.7, label=label)
-    coverage, error = share(int((z <= Z_95).sum()), z.size)
+    coverage, error = share(int(holds.sum()), holds.size)
     ends = 100 * (coverage + np.array([-2, 2]) * error)
     axes.axhspan(*ends, color=GREY, alpha=0.25, linewidth=0, label="coverage found", zorder=3)
     axes.axhline(95, color=BLACK, linestyle="--", linewidth=0.8, label="95%", zorder=4)
@@ -37,8 +48,8 @@ def _draw(axes: Axes, errors: Floats, se: Floats) -> float:
 
 def zip_plot(tables: StudyTables) -> Figure:
     """Draw a column for each method, and in each case a row for the smallest sample and the largest."""
-    errors, se = tables.fits["M_hat"] - tables.fits["M_true"], tables.fits["M_se"]
-    methods = [n for n in tables.methods_of("M") if np.isfinite(se[:, :, n]).any()]
+    errors, (below, above) = tables.fits["M_hat"] - tables.fits["M_true"], _reaches(tables)
+    methods = [n for n in tables.methods_of("M") if not np.isnan(below[:, :, n]).all()]
     if not methods:
         figure, (only,) = panels(1)
         marks.nothing_to_show(only, "This study has no interval for M.")
@@ -51,7 +62,9 @@ def zip_plot(tables: StudyTables) -> Figure:
     figure, axes = panels(len(rows) * len(shown), len(shown), 2.0 if len(rows) < 3 else 1.6, sharey=True)
     for (case, size, group), row in zip(rows, marks.in_rows(axes, len(shown)), strict=True):
         members = tables.scenarios(group)
-        fits = (column[:, members][:, :, shown].reshape(-1, len(shown)).T for column in (errors, se))
+        fits = (
+            column[:, members][:, :, shown].reshape(-1, len(shown)).T for column in (errors, below, above)
+        )
         reach = max(_draw(*each) for each in zip(row, *fits, strict=True)) or 1
         for panel in row:
             panel.set(xlim=(-1.1 * reach, 1.1 * reach), ylim=(0, 100))
@@ -61,6 +74,7 @@ def zip_plot(tables: StudyTables) -> Figure:
         panel.set_title(tables.explained(tables.study.methods[method], "\n"))
     cut = f"Shown: the first {MOST_METHODS} of {len(methods)} methods." if methods != shown else ""
     marks.footnote(figure, "The 95% interval for M, less the true M (per year)", f"{note}\n{cut}".strip())
+    letter_panels(axes)
     legend_above(figure)
     lay_out_evenly(figure, between_rows=0.24)  # each row has its own scale
     return figure

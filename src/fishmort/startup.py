@@ -7,7 +7,11 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 NOTICES = {
     "kernels": "note: compiling, which takes up to a minute. Later runs reuse the result.",
@@ -49,6 +53,44 @@ def start_quickly() -> None:
     # Imports make a million objects that never die. Searching them for garbage is a fifth of a short job.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+class _DeferredPandas(ModuleType):
+    """Stands for pandas, and imports it when one of its names is first used."""
+
+    def __getattr__(self, name: str) -> Any:
+        if sys.modules.get("pandas") is self:
+            del sys.modules["pandas"]
+        import pandas as pd
+
+        return getattr(pd, name)
+
+
+@contextmanager
+def deferring_pandas() -> Iterator[None]:
+    """Have the modules that are imported in this block load pandas only if they come to use it."""
+    sys.modules.setdefault("pandas", stand_in := _DeferredPandas("pandas"))
+    try:
+        yield
+    finally:
+        if sys.modules.get("pandas") is stand_in:
+            del sys.modules["pandas"]
+
+
+class _NoPandas:
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name=name)
+
+
+@contextmanager
+def without_pandas() -> Iterator[None]:
+    """Hide pandas in this block, unless it is loaded already. PyArrow loads it just to see if it is there."""
+    sys.meta_path.insert(0, finder := _NoPandas())
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)
 
 
 def announce_compiling() -> None:

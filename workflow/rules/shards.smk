@@ -20,12 +20,10 @@ rule simulate:
     threads: 1
     resources:
         **study.shard_resources("simulate"),
-    params:
-        job=study.job,
     conda:
         study.environment
     shell:
-        "{params.job} simulate {input.design:q} {output:q} > {log:q} 2>&1"
+        study.job("simulate {input.design:q} {output:q} > {log:q} 2>&1")
 
 
 rule sample:
@@ -43,12 +41,10 @@ rule sample:
     threads: 1
     resources:
         **study.shard_resources("sample"),
-    params:
-        job=study.job,
     conda:
         study.environment
     shell:
-        "{params.job} sample {input.design:q} {output:q} {input.simulate:q} > {log:q} 2>&1"
+        study.job("sample {input.design:q} {output:q} {input.simulate:q} > {log:q} 2>&1")
 
 
 rule fit:
@@ -66,12 +62,10 @@ rule fit:
     threads: 1
     resources:
         **study.shard_resources("fit"),
-    params:
-        job=study.job,
     conda:
         study.environment
     shell:
-        "{params.job} fit {input.design:q} {output:q} {input.sample:q} > {log:q} 2>&1"
+        study.job("fit {input.design:q} {output:q} {input.sample:q} > {log:q} 2>&1")
 
 
 rule compare:
@@ -91,9 +85,7 @@ rule compare:
     threads: 1
     resources:
         **study.shard_resources("compare"),
-    params:
-        job=study.job,
     conda:
         study.environment
     shell:
-        "{params.job} compare {input.design:q} {output:q} {input.simulate:q} {input.sample:q} {input.fit:q} > {log:q} 2>&1"
+        study.job("compare {input.design:q} {output:q} {input.simulate:q} {input.sample:q} {input.fit:q} > {log:q} 2>&1")

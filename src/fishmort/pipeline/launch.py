@@ -15,7 +15,7 @@ from fishmort.interrupts import interrupted, stopping_quietly
 from fishmort.pipeline import study_folder, study_source
 from fishmort.pipeline.machine import ensure_cache
 from fishmort.pipeline.study_run import StudyRun
-from fishmort.startup import start_quickly
+from fishmort.startup import deferring_pandas, start_quickly
 from fishmort.study import plugins
 from fishmort.study.bundled import ROOT, WORKFLOW
 from fishmort.study.config import Study
@@ -53,7 +53,8 @@ def arguments_for(cores: int | None = None, profile: str | None = None, dry_run:
 
 
 def _parse(arguments: list[str]) -> tuple[Any, Namespace]:
-    from snakemake import cli
+    with deferring_pandas():  # which the Slurm plug-in imports, for a report that it seldom makes
+        from snakemake import cli
 
     own = [
         "--snakefile",

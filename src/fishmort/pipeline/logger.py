@@ -15,6 +15,7 @@ from fishmort.study.shard_names import STAGES, shard_named
 NAME = "fishmort"
 SUBMITTED = "has been submitted with"  # a cluster's number for a job, which its owner needs
 RESTARTING = "Trying to restart job"
+KEEPING = "--keep-incomplete"  # starts a remark on a setting of fishmort's own
 
 
 class LogHandler(LogHandlerBase):
@@ -65,6 +66,8 @@ class LogHandler(LogHandlerBase):
         elif record.getMessage().startswith(RESTARTING) and not self._retried:
             self._retried = True
             self._progress.say("A job failed. It is tried again, while the others go on.")
+        elif record.getMessage().startswith(KEEPING):
+            return
         elif event is None and (record.levelno == logging.WARNING or SUBMITTED in record.getMessage()):
             self._progress.say(record.getMessage())
 

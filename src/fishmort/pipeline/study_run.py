@@ -64,7 +64,7 @@ class StudyRun:
         self._prefixed = workflow.modifier.path_modifier.replace_prefix
         self._only_looks = conda.only_looks(workflow)
         # With exec, a job is Snakemake's own child. -P keeps a user's random.py from hiding Python's.
-        self.job = f"{PARENT}=$PPID exec {shlex.quote(sys.executable)} -P -m fishmort.running.jobs"
+        self._command = f"{PARENT}=$PPID exec {shlex.quote(sys.executable)} -P -m fishmort.running.jobs"
         self.requests = {
             kind: str(self.outdir / name)
             for kind, name in requests.names(study, self._design.key, self.figures).items()
@@ -258,6 +258,10 @@ class StudyRun:
         work = cost.startup + cost.fitting * len(shard) if rule == "fit" else cost.simulating * len(shard) / 2
         return JOB_SECONDS.get(rule, 0.5) + work
 
+    def job(self, arguments: str) -> str:
+        """The command of a shard's job. It is no parameter, since Snakemake imports pandas to record one."""
+        return f"{self._command.replace('{', '{{').replace('}', '}}')} {arguments}"
+
     def job_replacing(self, wildcards: Any, output: Iterable[str]) -> str:
         """The command of a job that writes results, after moving any file of the user's out of their way.
 
@@ -267,7 +271,7 @@ class StudyRun:
             for path in (self._workdir / each for each in output):
                 if path.is_relative_to(self._folder):
                     self._output.move_aside(path.relative_to(self._folder).as_posix())
-        return self.job
+        return self._command
 
     def kept_stages(self, _: Any) -> list[str]:
         """The archives of the populations and samples, if the study asks to keep them."""

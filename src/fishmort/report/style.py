@@ -34,6 +34,7 @@ MARKERS = "osD^vP*X"
 WIDTH = 7.2  # inches: a journal's full text width
 DPI = 150
 MINUS = "\N{MINUS SIGN}"
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # of a letter that a line may cross
 SAVE_OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 4}},
@@ -113,7 +114,7 @@ def letter_panels(axes: Sequence[Axes]) -> None:
     """Put (a), (b), ... at the top left of the panels, if there are several."""
     letters = (first + second for first in ("", *ascii_lowercase) for second in ascii_lowercase)
     for panel, letter in zip(axes if len(axes) > 1 else (), letters, strict=False):
-        panel.text(0.03, 1, f"({letter})", transform=panel.transAxes, va="top", fontweight="bold", zorder=5)
+        panel.text(0.03, 0.95, f"({letter})", transform=panel.transAxes, va="top", bbox=BACKING, zorder=5)
 
 
 def residual_colours(residuals: ArrayLike) -> NDArray[np.str_]:

@@ -20,7 +20,7 @@ from fishmort.study.seeds import Streams
 class Settings(BaseModel):
     """The settings of one scenario. Each has a default, and can be varied by the grid or a scenario."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @field_validator("*", mode="before")
     @classmethod

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,6 +24,7 @@ NOT_MODEL = {
     ),
     *("study/stages/as_tables.py", "study/stages/sizes.py"),
 }
+_LEFT_OUT = {PACKAGE / name for name in NOT_MODEL}
 
 
 def digest(*parts: object) -> str:
@@ -32,11 +34,12 @@ def digest(*parts: object) -> str:
 
 def model_files(folder: Path = PACKAGE) -> Iterator[Path]:
     """The source files that can change a row of fits.parquet."""
-    for path in sorted(folder.iterdir()):
-        if path.name not in NEVER_MODEL and path.relative_to(PACKAGE).as_posix() not in NOT_MODEL:
+    for path in sorted(folder.iterdir(), key=str):
+        if path.name not in NEVER_MODEL and path not in _LEFT_OUT:
             yield from model_files(path) if path.is_dir() else [path]
 
 
+@cache
 def model_code() -> str:
     """A hash of the `model_files`."""
     return fingerprint(model_files())

@@ -150,7 +150,8 @@ def to_draw(
 ) -> tuple[list[Case], str]:
     """Choose up to `most` cases for a figure, in the grid's order, with a footnote if some are left out."""
     shown = sorted(leading(tables, among, most), key=lambda case: case.rows[0])
-    note = f"Shown: {len(shown)} of {len(among):,} {noun}, the worst and those that differ most."
+    chosen = "the worst and those that differ most" if len(shown) > 1 else "the worst"
+    note = f"Shown: {len(shown)} of {len(among):,} {noun}, {chosen}."
     return shown, note if len(shown) < len(among) else ""
 
 

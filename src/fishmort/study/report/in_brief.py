@@ -3,6 +3,7 @@
 They follow one axis, the user's own if there is one, through the worst case of the others.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ MOST_METHODS = 4
 
 class _Point(NamedTuple):
     row: int
-    place: str  # such as "At ageing_cv 0.1", or empty if the study has only one row
+    place: str  # such as "ageing_cv 0.1", or empty if the study has only one row
 
 
 def _points(tables: StudyTables, axis: str, case: Case) -> list[_Point]:
@@ -31,27 +32,28 @@ def _points(tables: StudyTables, axis: str, case: Case) -> list[_Point]:
     rows = sorted(values, key=lambda row: values[row] or 0) if is_numeric else case.rows
     unlike = leading(tables, [Case({}, [row]) for row in rows], 1 if is_numeric else 2)
     chosen = {*(each.rows[0] for each in unlike), *([rows[0], rows[-1]] if is_numeric else [])}
-    return [_Point(row, f"At {described({axis: values[row]})}") for row in rows if row in chosen]
+    return [_Point(row, described({axis: values[row]})) for row in rows if row in chosen]
 
 
-def _after(point: _Point, clause: str) -> str:
-    return f"{point.place}, {clause}" if point.place else clause[0].upper() + clause[1:]
+def _after(place: str, clause: str) -> str:
+    return f"At {place}, {clause}" if place else clause[0].upper() + clause[1:]
 
 
 def _of_method(tables: StudyTables, parameter: str, position: int, points: list[_Point]) -> str:
     method, truth = tables.study.methods[position], tables.fits[f"{parameter}_true"][:, :, position]
-    errors, said = tables.fits[f"{parameter}_hat"][:, :, position] - truth, []
+    errors, said = tables.fits[f"{parameter}_hat"][:, :, position] - truth, defaultdict(list)
     rows = tables.summary(parameter, method).iloc[[point.row for point in points]]
     if rows["median_abs_error"].isna().all():
         return f"{tables.explained(method)} gave no estimate of {parameter}."
     for point, miss in zip(points, rows["median_abs_error"], strict=True):
         members = tables.scenarios(point.row)
         if np.isnan(miss):
-            said.append(_after(point, f"it gave no estimate of {parameter}."))
+            said[f"it gave no estimate of {parameter}."].append(point.place)
         else:
             verdict = bias(tables, parameter, truth[:, members], errors[:, members])
-            said.append(_after(point, f"{verdict}, and it typically misses by {miss:.3f}."))
-    return " ".join([f"{tables.explained(method)}.", *said, intervals(rows)])
+            said[f"{verdict}, and it typically misses by {miss:.3f}."].append(point.place)
+    sentences = (_after(" and at ".join(places), clause) for clause, places in said.items())
+    return " ".join([f"{tables.explained(method)}.", *sentences, intervals(rows)])
 
 
 def _best(tables: StudyTables, parameter: str, positions: list[int], point: _Point) -> str:
@@ -71,11 +73,11 @@ def _best(tables: StudyTables, parameter: str, positions: list[int], point: _Poi
         return ""
     if (winner := pair["winner"].iloc[0]) == UNDECIDED:
         between = f"between {tables.label(first)} and {tables.label(second)}"
-        return _after(point, f"{between} {too_close(tables, pair)}.")
+        return _after(point.place, f"{between} {too_close(tables, pair)}.")
     won, lost = (first, second) if winner == first.estimator else (second, first)
     lead = abs(pair["abs_error_difference"].iloc[0])
     return _after(
-        point,
+        point.place,
         f"the better is {tables.label(won)}, whose mean error is {lead:.3f} less than that of "
         f"{tables.label(lost)}.",
     )

@@ -91,10 +91,10 @@ def boxes(
 
 
 def mark_cut_ends(axes: Axes) -> None:
-    """Put an arrowhead on each whisker, and in place of each point, that lies above the top of the axis."""
-    top = axes.get_ylim()[1]
+    """Put an arrowhead on each whisker, and in place of each point, that lies beyond the axis."""
+    bottom, top = axes.get_ylim()
     ends = [
-        (np.array([line[-1] for line in each.get_segments()]), each.get_color()[0])
+        (np.reshape(each.get_segments(), (-1, 2)), each.get_color()[0])
         for each in axes.collections
         if isinstance(each, LineCollection) and each.get_gid() == WHISKERS
     ]
@@ -102,8 +102,11 @@ def mark_cut_ends(axes: Axes) -> None:
         (np.asarray(each.get_xydata()), each.get_color()) for each in axes.lines if each.get_gid() == POINTS
     ]
     for points, colour in ends:
-        if cut := [x for x, y in points if y > top]:
-            axes.plot(cut, [top] * len(cut), "^", color=colour, markersize=3.5, clip_on=False, scaley=False)
+        x, y = points.T
+        for cut, edge, head in (x[y < bottom], bottom, "v"), (x[y > top], top, "^"):
+            if cut.size:
+                style: dict[str, Any] = {"color": colour, "markersize": 3.5, "clip_on": False}
+                axes.plot(cut, np.full(cut.size, edge), head, scaley=False, **style)
 
 
 def bars(rows: pd.DataFrame, name: str) -> Floats:

@@ -9,7 +9,8 @@ from fishmort.study.bundled import bundled_studies
 from fishmort.study.config import MAX_FITS, Study
 
 MOST_REPLICATES = 100_000
-USUAL_MULTIPLE = 10  # the command asks for at most so many times the replicates, if that settles anything
+LEAST_MULTIPLE = 1.5  # since a result just short of clear would only just pass with a few more
+USUAL_MULTIPLE = 20  # the command asks for at most so many times the replicates, if that settles anything
 
 
 def folder_word(outdir: Path) -> str:
@@ -32,7 +33,7 @@ class Undecided:
         most = min(MOST_REPLICATES, MAX_FITS * count // self.study.fits)
         if not count * multiple <= most:
             return f"over {most:,} replicates"
-        wanted = max(math.ceil(count * multiple), count + 1)
+        wanted = math.ceil(count * max(multiple, LEAST_MULTIPLE))
         step = 10 ** max(len(str(wanted)) - 2, 0)
         self.wanted.append(min(math.ceil(wanted / step) * step, most))
         return f"about {self.wanted[-1]:,} replicates"
@@ -42,10 +43,11 @@ class Undecided:
         if not self.wanted:
             return []
         within = [count for count in self.wanted if count <= USUAL_MULTIPLE * self.study.config.replicates]
+        total = max(within or [min(self.wanted)])
         return [
-            "The numbers of replicates above suppose that a difference is as large as it looks. This adds "
-            "replicates, and reuses every fit:",
-            f"fishmort run {folder_word(self.outdir)} --set replicates={max(within or [min(self.wanted)])}",
+            "The numbers of replicates above suppose that a difference is as large as it looks. This brings "
+            f"the study to {total:,}, and reuses every fit:",
+            f"fishmort run {folder_word(self.outdir)} --set replicates={total}",
         ]
 
 

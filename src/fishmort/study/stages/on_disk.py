@@ -12,6 +12,7 @@ import numpy as np
 from fishmort.estimator import Batch
 from fishmort.files import Damaged
 from fishmort.numerics.arrays import Flags
+from fishmort.startup import without_pandas
 from fishmort.study import plugins
 from fishmort.study.config import Study
 from fishmort.study.grid import Scenario
@@ -114,6 +115,7 @@ def compare(
                     method, work.scenario, fit, _part(seen, wanted), _part(population, wanted)
                 )
                 rows.put(places[wanted] * len(study.methods) + position, columns)
-    for found in reuse.found(study, shard):
-        rows.take_over(found, found.file(output.parents[2]))
-    rows.write(output)
+    with without_pandas():
+        for found in reuse.found(study, shard):
+            rows.take_over(found, found.file(output.parents[2]))
+        rows.write(output)

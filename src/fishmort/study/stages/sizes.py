@@ -7,7 +7,7 @@ from fishmort.study.config import Study
 
 # For each kind of sample that has years and ages, the bytes of Parquet for each cell of one sample: in
 # populations.parquet, and in samples.parquet for each strategy.
-CELL_BYTES = {"ages": (25, 1), "fishery": (25, 2), "surveys": (8, 7), "assessed": (8, 8)}
+CELL_BYTES = {"ages": (25, 2), "fishery": (25, 2), "surveys": (8, 7), "assessed": (8, 8)}
 ARCHIVE_BYTES = 8  # for each value
 
 

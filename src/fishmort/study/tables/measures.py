@@ -12,7 +12,7 @@ from fishmort.numerics.status import Z_95
 
 Measure = tuple[float, float]  # a value and its Monte Carlo standard error
 NONE = (math.nan, math.nan)
-UNBOUNDED = 1e100  # stands for the width of an interval that has no end, since NumPy's quantile of inf is NaN
+UNBOUNDED = 1e100  # stands for the width of an interval that has no end, since a quantile of inf is NaN
 
 
 def mean(values: Floats) -> Measure:
@@ -23,16 +23,24 @@ def mean(values: Floats) -> Measure:
     return float(values.mean()), error
 
 
+def _quantile(ordered: Floats, share: float) -> float:
+    """As `numpy.quantile` gives it, whose checks take far longer than sorting a scenario's fits."""
+    below, part = divmod((ordered.size - 1) * share, 1)
+    low, high = float(ordered[int(below)]), float(ordered[min(int(below) + 1, ordered.size - 1)])
+    return low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part)
+
+
 def median(values: Floats) -> Measure:
     """The median and its Monte Carlo standard error.
 
     That comes from the order statistics of its 95% interval, and assumes no distribution.
     """
-    if values.size < 2:
+    if values.size < 2 or np.isnan(values).any():
         return mean(values)
     reach = min(Z_95 / (2 * math.sqrt(values.size)), 0.5)
-    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
-    return float(middle), float(high - low) / (4 * reach * math.sqrt(values.size))
+    ordered = np.sort(values)
+    low, middle, high = (_quantile(ordered, share) for share in (0.5 - reach, 0.5, 0.5 + reach))
+    return middle, (high - low) / (4 * reach * math.sqrt(values.size))
 
 
 def root_mean_square(values: Floats) -> Measure:

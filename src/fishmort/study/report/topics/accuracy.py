@@ -38,7 +38,9 @@ def intervals(rows: pd.DataFrame) -> str:
         return "It gives no intervals."
     short = (known["coverage"] < np.minimum(0.92, 0.95 - CLEAR * np.sqrt(0.95 * 0.05 / known["fits"]))).any()
     ends = known.sort_values("coverage").iloc[[0, -1]].to_dict("records")
-    covers = " to ".join(dict.fromkeys(map(coverage_text, ends)))
+    least, most = map(coverage_text, ends)
+    out_of = f" of {ends[1]['fits']:.0f}"
+    covers = least if least == most else f"{least.removesuffix(out_of)} to {most}"
     whose = "own" if known["own_intervals"].any() else "95%"
     return f"Its {whose} intervals cover {covers}{', which is too few' if short else ''}."
 

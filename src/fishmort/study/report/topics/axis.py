@@ -41,6 +41,8 @@ def _draw(column: list[Axes], tables: StudyTables, axis: str, case: Case) -> Non
         marks.reference(panel, ideal)
         if x[0] > 0 and x[-1] >= LOG_SPAN * x[0]:
             panel.set_xscale("log")
+        else:
+            panel.locator_params("x", nbins=4, integer=bool(x.dtype.kind == "i"))
     column[-1].set(xlabel=axis, ylim=(-3, 118), yticks=range(0, 101, 25))
 
 

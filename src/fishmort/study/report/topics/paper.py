@@ -119,7 +119,8 @@ def against_truth(
         for place, group in zip(*drawn.points(case), strict=True):
             fits = np.s_[:, tables.scenarios(group), method]
             x, samples = _binned(truth[fits], errors[fits], centres[1:] - width / 2)
-            moved = [np.maximum(at + own, least) for at, own in zip(x, samples, strict=True)]
+            floor = np.nanmin(estimate[:, :, method], initial=0)
+            moved = [np.maximum(at + own, floor) for at, own in zip(x, samples, strict=True)]
             row[place].plot(ends, ends, color=GREY, linewidth=0.7, zorder=2.5)
             high = marks.boxes(row[place], x, moved, 0.55 * width, marks.look(tables, method))
             medians = [float(np.median(own)) for own in moved if own.size >= FEWEST]

@@ -4,9 +4,34 @@ Each function is given the text and the flag, which it names in any error.
 """
 
 import math
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 from fishmort.errors import InputError
 from fishmort.messages import print_notes
+
+Pairs: TypeAlias = Mapping[str, Any] | str | Iterable[str] | None
+Words: TypeAlias = str | float | Iterable[str | float] | None
+
+
+def flag_of(keyword: str) -> str:
+    """The flag that stands for a keyword: `catch_cv` is `--catch-cv`, and `from_` is `--from`."""
+    return "--" + keyword.removesuffix("_").replace("_", "-")
+
+
+def words_of(keyword: str, value: Any) -> list[str]:
+    """The words that give a keyword this value on the command line. A tuple is a range, such as 2:4."""
+    if isinstance(value, Mapping):
+        return [word for name, each in value.items() for word in (flag_of(keyword), f"{name}={_text(each)}")]
+    if isinstance(value, list):
+        return [word for each in value for word in words_of(keyword, each)]
+    return [flag_of(keyword)] if value is True else [flag_of(keyword), _text(value)]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ":".join(_text(end) if math.isfinite(end) else "" for end in value)
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
 def number(text: str, flag: str) -> float:

@@ -11,12 +11,16 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from fishmort.flag_values import named_numbers, named_spans
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = TypeVar("Arguments")
+Returned = TypeVar("Returned")
+Signature = ParamSpec("Signature")
 REQUIRED: Any = inspect.Parameter.empty
 
 
@@ -100,6 +104,34 @@ def documented(keywords: Keywords) -> Callable[[Function], Function]:
             entries = "\n".join(_entry(each, keywords[name]) for name, each in parameters.items())
             function.__doc__ = f"{before}\n\nParameters\n----------\n{entries}{returns}{after}"
         return function
+
+    return decorate
+
+
+def taking(
+    arguments_class: Callable[Signature, Arguments],
+) -> Callable[[Callable[[Arguments], Returned]], Callable[Signature, Returned]]:
+    """Make a public function of one that takes its arguments as a single dataclass.
+
+    Callers, `help` and type checkers all see the dataclass's fields as the function's own parameters.
+    """
+
+    def decorate(function: Callable[[Arguments], Returned]) -> Callable[Signature, Returned]:
+        returned = inspect.signature(function).return_annotation
+        signature = inspect.signature(arguments_class).replace(return_annotation=returned)
+
+        @wraps(function)
+        def public(*by_place: Signature.args, **by_name: Signature.kwargs) -> Returned:
+            try:
+                signature.bind(*by_place, **by_name)
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}() {error}") from None
+            return function(arguments_class(*by_place, **by_name))
+
+        public.__signature__ = signature  # type: ignore[attr-defined]
+        public.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
+        public.__annotations__["return"] = returned
+        return public
 
     return decorate
 

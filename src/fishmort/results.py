@@ -121,7 +121,7 @@ def with_report(result: AnyResult, load_report: Callable[[], Report[AnyResult]])
     return replace(result, _load_report=load_report)
 
 
-def published(
+def write_and_return(
     result: AnyResult,
     load_report: Callable[[], PagedReport[AnyResult]],
     folder: ResultFolder | None,

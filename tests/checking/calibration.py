@@ -16,7 +16,7 @@ import pandas as pd
 
 import fishmort
 from fishmort.checking.design import AS_FITTED, study_document
-from fishmort.checking.result import judged
+from fishmort.checking.result import verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.checking.verdict import VERDICTS
 from fishmort.study.config import resolve
@@ -68,7 +68,7 @@ def checked(data, longevity, count=100, estimators=None, only_if_needed=False):
     study = resolve(written | {"replicates": count, "scenarios": as_fitted, "estimators": list(estimators)})
     if only_if_needed:
         untested = defaultdict(lambda: np.full((1, len(study.scenarios), len(study.methods)), np.nan))
-        if (result := judged(Trials(study, untested))).verdict == "do_not_trust":
+        if (result := verdict_of(Trials(study, untested))).verdict == "do_not_trust":
             return result
     rows = []
     for scenario in study.scenarios:
@@ -79,7 +79,7 @@ def checked(data, longevity, count=100, estimators=None, only_if_needed=False):
     absent = np.full(count, np.nan)
     names = "M_true", "M_hat", "M_se", "interval_holds", "misfit_ages", "misfit_years"
     columns = {name: np.array([[own.get(name, absent) for own in row] for row in rows]) for name in names}
-    return judged(Trials(study, {name: values.transpose(2, 0, 1) for name, values in columns.items()}))
+    return verdict_of(Trials(study, {name: values.transpose(2, 0, 1) for name, values in columns.items()}))
 
 
 def with_effort(number, random):

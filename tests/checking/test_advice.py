@@ -9,7 +9,7 @@ import fishmort
 from fishmort.checking import advice
 from fishmort.checking.design import study_document
 from fishmort.checking.report.findings import findings
-from fishmort.checking.result import judged
+from fishmort.checking.result import verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.mortality.mullet.case_study import DATA as MULLET
 from fishmort.study.config import resolve
@@ -41,7 +41,7 @@ def test_the_monte_carlo_error_of_a_stress_is_its_scatter_over_repeated_studies(
 
 
 def test_a_shift_within_its_error_is_not_reported_as_a_change(mullet):
-    result = judged(made_up(mullet, {"stronger creep": 0.3, "a stronger dome": 0.005}))
+    result = verdict_of(made_up(mullet, {"stronger creep": 0.3, "a stronger dome": 0.005}))
     lines = findings(result)
     assert any(re.match(r"- stronger creep: \+0\.\d+ \(Monte Carlo error 0\.0", line) for line in lines)
     assert any(line.startswith("- a stronger dome: no change detected") for line in lines)
@@ -50,7 +50,7 @@ def test_a_shift_within_its_error_is_not_reported_as_a_change(mullet):
 
 
 def test_the_sea_mullet_reads_as_one_argument(mullet):
-    result = judged(made_up(mullet, {advice.AGEING: 0.137}))
+    result = verdict_of(made_up(mullet, {advice.AGEING: 0.137}))
     text = " ".join([*findings(result), *result.warnings, *result.assumptions])
     assert "Use the life-history value" in text
     assert "An ageing study would help" in text

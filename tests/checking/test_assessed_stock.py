@@ -39,7 +39,7 @@ def ragged():
 
 
 def settings_of(fit, **settings):
-    written = yaml.safe_dump(StoredStock.of("data", fit.fishery, fit.model).as_written())
+    written = yaml.safe_dump(StoredStock.of("data", fit.data, fit.options).as_written())
     return FittedSurveys(stock=yaml.safe_load(written), **{"M": 0.3} | settings)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import fishmort
 from fishmort.checking import advice
-from fishmort.checking.result import judged
+from fishmort.checking.result import verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.mortality.methods.state_space import fit as fitter
 from fishmort.mortality.methods.state_space.method import STATE_SPACE
@@ -25,7 +25,7 @@ GOOD = EXACT | {"effort": "cycle", "M": (0.3, 0.3), "years": 18, "ages": 9, "fis
 
 def settings_of(data, **settings):
     fit = fishmort.fit(**data)
-    return Fitted(fishery=StoredFishery.of("data", fit.fishery, fit.model), **settings)
+    return Fitted(fishery=StoredFishery.of("data", fit.data, fit.options), **settings)
 
 
 def drawn(settings, count=200):
@@ -109,7 +109,9 @@ def rejudged(result, change=None, **settings):
     scenarios = [
         replace(each, settings=each.settings.model_copy(update=settings)) for each in study.scenarios
     ]
-    return judged(Trials(replace(study, scenarios=scenarios), columns | (change(columns) if change else {})))
+    return verdict_of(
+        Trials(replace(study, scenarios=scenarios), columns | (change(columns) if change else {}))
+    )
 
 
 def test_trust_needs_every_condition(good):

@@ -67,7 +67,7 @@ def test_a_copy_of_a_users_stock_keeps_its_years_ages_pattern_of_M_and_options(t
     assumed = pd.DataFrame({"age": range(1, 7), "M": [0.6, 0.4, 0.2, 0.2, 0.2, 0.2]})
     limits = {"fix": {"sd_F": 0.2}, "bound": {"rho": (0.2, np.inf)}}
     fit = fishmort.fit(catch[:-1], surveys=surveys, assumed_m=assumed, compare=False, **limits)
-    stock = StoredStock.of("mine", fit.fishery, fit.model).as_written()
+    stock = StoredStock.of("mine", fit.data, fit.options).as_written()
     settings = {"stock": stock, "M": 0.3, "extra_years": 2, "extra_surveys": 1}
     finished(tmp_path, {"model": "fitted_surveys", "settings": settings})
     for row in 0, 1:

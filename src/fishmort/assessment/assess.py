@@ -21,7 +21,7 @@ from fishmort.assessment.result import Assessment
 from fishmort.errors import some
 from fishmort.keywords import documented
 from fishmort.outputs.result_folder import PathName, ResultFolder, either
-from fishmort.results import PagedReport, published
+from fishmort.results import PagedReport, write_and_return
 
 if TYPE_CHECKING:
     from fishmort.assessment.engine.fitting import ModelFit
@@ -137,7 +137,7 @@ def folder_for(out: PathName | None, loaded: LoadedModel, asked: FurtherFits) ->
 
 def assess_loaded(loaded: LoadedModel, asked: FurtherFits, folder: ResultFolder | None) -> Assessment:
     """Fit or project a model that has been read, and write the result if there is a folder."""
-    return published(replace(assess_model(loaded.model, asked), notes=loaded.notes), _report, folder)
+    return write_and_return(replace(assess_model(loaded.model, asked), notes=loaded.notes), _report, folder)
 
 
 @documented(ASSESS)

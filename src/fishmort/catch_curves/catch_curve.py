@@ -9,11 +9,12 @@ from fishmort.catch_curves.estimates import fit_catch_curves
 from fishmort.catch_curves.keywords import CATCH_CURVE
 from fishmort.catch_curves.result import CatchCurves
 from fishmort.errors import InputError
+from fishmort.flag_values import Pairs, Words
 from fishmort.keywords import documented
 from fishmort.outputs.result_folder import PathName, ResultFolder, files_among, named_file, source_name
 from fishmort.readers.arrays import age_table
-from fishmort.readers.options import Pairs, ReadOptions, Words
-from fishmort.results import PagedReport, drawing, published
+from fishmort.readers.options import ReadOptions
+from fishmort.results import PagedReport, drawing, write_and_return
 
 
 def _report() -> PagedReport[CatchCurves]:
@@ -90,4 +91,4 @@ def catch_curve(
 
         with drawing():
             save_plot(result, plot_file)
-    return published(result, _report, folder, source_name(counts))
+    return write_and_return(result, _report, folder, source_name(counts))

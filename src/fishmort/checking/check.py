@@ -1,8 +1,8 @@
 """The public function `check`: fit a fishery, write its study, run that, and judge the results."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,25 +13,30 @@ from fishmort.checking.design import study_document
 from fishmort.checking.keywords import CHECK
 from fishmort.checking.kinds.choice import data_kind
 from fishmort.checking.report import outline
-from fishmort.checking.result import Check, judged
+from fishmort.checking.result import Check, verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.errors import InputError
 from fishmort.files import require_writable, write_text
-from fishmort.keywords import documented
+from fishmort.flag_values import Words
+from fishmort.keywords import documented, taking
 from fishmort.mortality.fit import report_of
-from fishmort.mortality.fitting import fit_data
-from fishmort.mortality.inputs import data_among
-from fishmort.mortality.options import FitOptions
-from fishmort.mortality.second_opinion import stated_opinion
+from fishmort.mortality.fitting import fit_files
+from fishmort.mortality.inputs import has_surveys
+from fishmort.mortality.options import (
+    AgeFiles,
+    DataFiles,
+    FileOptions,
+    FitOptions,
+    KnownOptions,
+    SurveyFiles,
+    SurveyOptions,
+)
 from fishmort.outputs.result_folder import PathName, either, files_among, source_name
 from fishmort.pipeline import study_folder
 from fishmort.pipeline.machine import require_posix
 from fishmort.pipeline.subprocess_run import run_in_subprocess
-from fishmort.readers.assessed.folders import holds_surveys
-from fishmort.readers.fishery import Span
-from fishmort.readers.options import Pairs, Words
 from fishmort.results import Report, with_report
-from fishmort.study.config import Study, resolve
+from fishmort.study.config import Study, plain, resolve
 from fishmort.study.identity import digest
 from fishmort.study.tables.fits_columns import FitsColumns
 
@@ -78,30 +83,38 @@ def _make_room(path: Path, text: str) -> list[str]:
     return notes
 
 
-def checked(
-    counts: Any,
-    keywords: dict[str, Any],
-    out: Path,
-    replicates: int,
-    seed: int,
-    run: Callable[[Study], object],
-) -> Check:
-    """Do a check. `keywords` are those of `check`, and `run` runs the study while the folder is held."""
+@dataclass(frozen=True)
+class CheckArguments(SurveyOptions, KnownOptions, FileOptions, SurveyFiles, AgeFiles):
+    """The arguments of `check`."""
+
+    _: KW_ONLY
+    estimator: Words = None
+    replicates: int = 100
+    seed: int = 2015
+    out: PathName = "check"
+    outdir: PathName | None = None
+    cores: int | None = None
+    verbose: bool = False
+
+
+def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Check:
+    """Do a check. `run` runs its study, while the folder is held."""
+    replicates, named = arguments.replicates, None if arguments.out == "check" else arguments.out
+    out = Path(either(out=named, outdir=arguments.outdir) or arguments.out)
     if not (isinstance(replicates, int) and REPLICATES[0] <= replicates <= REPLICATES[1]):
         raise InputError(
             f"--replicates: must be from {REPLICATES[0]} to {REPLICATES[1]:,}, but is {replicates}."
         )
-    method = data_kind(keywords.get("surveys") is not None or holds_surveys(counts)).tested
-    data, options = data_among({**keywords, "counts": counts}), FitOptions.of(method.traits, keywords)
-    _require_room(out.expanduser(), files_among(data.values()))
-    fitted = fit_data(method, data, options)
-    longevity, prior = options.longevity, stated_opinion(None, options.prior)
-    opinion: dict[str, Any] = {"prior": [prior.median, prior.log_sd]} if prior else {}
-    opinion |= {} if longevity is None else {"longevity": float(longevity)}
-    own = keywords.get("estimator") or []
-    run_keys = {"outdir": str(out), "seed": seed, "replicates": replicates}
+    files = DataFiles.of(arguments)
+    method = data_kind(has_surveys(files)).tested
+    options = FitOptions.of(method.traits, arguments)
+    _require_room(out.expanduser(), files_among(files.each()))
+    own: Any = arguments.estimator or []
     written = study_document(
-        source_name(counts), fitted, opinion, run_keys, [own] if isinstance(own, str) else own
+        source_name(files.counts),
+        fit_files(method, files, options),
+        {"outdir": str(out), "seed": arguments.seed, "replicates": replicates},
+        [plain(each) for each in ([own] if isinstance(own, str | dict) or callable(own) else own)],
     )
     study = resolve(written)
     outdir, text = Path(study.config.outdir), _text(written)
@@ -113,7 +126,7 @@ def checked(
         run(study)
     finally:
         study_folder.release(outdir)
-    result = judged(Trials(study, FitsColumns(study, outdir / "fits.parquet")))
+    result = verdict_of(Trials(study, FitsColumns(study, outdir / "fits.parquet")))
     shown = with_report(
         replace(result.fit, notes=result.fit.notes + notes), report_of(method.traits.name).load_page
     )
@@ -121,44 +134,8 @@ def checked(
 
 
 @documented(CHECK)
-def check(
-    counts: Any,
-    effort: Any = None,
-    catch: Any = None,
-    *,
-    surveys: Any = None,
-    assumed_m: Any = None,
-    fbar: Span | None = None,
-    stock_weights: Any = None,
-    maturity: Any = None,
-    weights: Any = None,
-    catch_unit: str | None = None,
-    ages: Span | None = None,
-    years: Span | None = None,
-    plus_group: bool = False,
-    sample_size: float | None = None,
-    catch_cv: float | None = None,
-    ageing_cv: float = 0.0,
-    column: Pairs = None,
-    where: Pairs = None,
-    missing: Words = None,
-    by: Words = None,
-    age_length_key: bool = False,
-    no_plus_group: bool = False,
-    sheet: Pairs = None,
-    catch_at_age: bool = False,
-    longevity: float | None = None,
-    prior: str | Sequence[float] | None = None,
-    first_year: int = 1,
-    first_age: int = 0,
-    estimator: Words = None,
-    replicates: int = 100,
-    seed: int = 2015,
-    out: PathName = "check",
-    outdir: PathName | None = None,
-    cores: int | None = None,
-    verbose: bool = False,
-) -> Check:
+@taking(CheckArguments)
+def check(arguments: CheckArguments) -> Check:
     """Say whether the M from your own data can be trusted.
 
     Aged fish with effort are fitted by the method `state_space`, and catch with surveys by `surveys`. The
@@ -194,18 +171,10 @@ def check(
     The report is then in check/report.html. For an assessed stock, give its folder, or its catch with
     `surveys` and `assumed_m`, and read `result.assumed.advice`.
     """
-    keywords = dict(locals())
     require_posix()
 
     def run(study: Study) -> None:
         study_folder.release(Path(study.config.outdir))  # the other process takes it
-        run_in_subprocess(study, cores, verbose=verbose)
+        run_in_subprocess(study, arguments.cores, verbose=arguments.verbose)
 
-    return checked(
-        counts,
-        keywords,
-        Path(either(out=None if out == "check" else out, outdir=outdir) or out),
-        replicates,
-        seed,
-        run,
-    )
+    return run_check(arguments, run)

@@ -16,7 +16,7 @@ LEAST_F = 0.15  # as a share of M, in a fit with any fishing to speak of
 
 def _most_M(fit: Fit) -> float:
     """The M above which the fitted total mortality leaves next to no room for fishing."""
-    M, F = data_kind(fit.model.traits.fits_surveys).along_profile(fit).T
+    M, F = data_kind(fit.options.traits.fits_surveys).along_profile(fit).T
     spare = F - LEAST_F * M
     if not (spare < 0).any():
         return float(np.nan_to_num(min((M[-1] + F[-1]) / (1 + LEAST_F), 3), nan=1))
@@ -31,7 +31,7 @@ def true_values(fit: Fit) -> list[float]:
     pass.
     """
     ends = [
-        *data_kind(fit.model.traits.fits_surveys).interval(fit),
+        *data_kind(fit.options.traits.fits_surveys).interval(fit),
         fit.M.estimate / REACH,
         fit.M.estimate * REACH,
     ]
@@ -42,23 +42,18 @@ def true_values(fit: Fit) -> list[float]:
     return [float(f"{M:.3g}") for M in np.linspace(low, high, VALUES)]
 
 
-def study_document(
-    name: str, fit: Fit, opinion: dict[str, Any], run: dict[str, Any], own: Sequence[str] = ()
-) -> dict[str, Any]:
-    """The content of a check's study file.
-
-    `opinion` holds the longevity or the prior, and `run` holds such keys as the seed. `own` names the user's
-    estimators.
-    """
+def study_document(name: str, fit: Fit, run: dict[str, Any], own: Sequence[Any] = ()) -> dict[str, Any]:
+    """The content of a check's study file. `run` holds such keys as the seed, and `own` the user's estimators."""
     values = true_values(fit)
     likeliest = (fit.combined or fit.outside or fit.M).estimate
     nearest = min(values, key=lambda M: abs(M - likeliest))
-    kind = data_kind(fit.model.traits.fits_surveys)
+    kind = data_kind(fit.options.traits.fits_surveys)
+    estimators = [*kind.estimators, *own]
     variations = {**kind.stresses, **{key: each.settings for key, each in kind.improvements.items()}}
     return {
         "model": kind.model,
         **run,
-        "estimators": list(dict.fromkeys([*kind.estimators, *own])),
+        "estimators": [each for n, each in enumerate(estimators) if each not in estimators[:n]],
         "scenarios": {AS_FITTED: {"M": values}, **{key: dict(each) for key, each in variations.items()}},
-        "settings": {"M": nearest, **opinion, **kind.stored(name, fit)},
+        "settings": {"M": nearest, **kind.stored.of(name, fit.data, fit.options).as_settings()},
     }

@@ -12,8 +12,7 @@ from fishmort.checking import advice
 from fishmort.checking.assumed import AdvisedM, advised
 from fishmort.checking.trials import Trials
 from fishmort.checking.verdict import DO_NOT_TRUST, TRUST, VERDICTS, has_estimate, reasons
-from fishmort.mortality.result import Fit, Interval
-from fishmort.mortality.second_opinion import stated_opinion, with_second_opinion
+from fishmort.mortality.result import FLAG_HINT, UNSEEN_FISHING, Fit, Interval
 from fishmort.results import Result
 
 # In place of the remedy of `fit`, which gives no verdict.
@@ -132,7 +131,7 @@ class Check(Result):
 
     @property
     def assumptions(self) -> list[str]:
-        return [line for line in self.fit.assumptions if not line.startswith("--")]  # of fit's flags
+        return [*(line for code, line in self.fit.premises.items() if code != FLAG_HINT), UNSEEN_FISHING]
 
     @property
     def stresses(self) -> dict[str, float]:
@@ -189,12 +188,9 @@ class Check(Result):
         }
 
 
-def judged(trials: Trials) -> Check:
+def verdict_of(trials: Trials) -> Check:
     """Refit the real data, and turn that fit and the simulated ones into a verdict with its advice."""
-    settings = trials.study.scenarios[0].settings
-    fit = with_second_opinion(
-        settings.stored.fit(), stated_opinion(settings.longevity, settings.prior), settings.longevity
-    )
+    fit = trials.study.scenarios[0].settings.stored.fit()
     found = reasons(fit, trials)
     verdict = found[0].verdict
     if verdict == DO_NOT_TRUST:

@@ -8,18 +8,15 @@ from typing import Annotated, Any
 
 import typer
 
+from fishmort.flag_values import flag_of
 from fishmort.keywords import REQUIRED, Argument, Keywords, Option
 
 CommandFunction = Callable[..., None]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, for scripts.")]
 
 
-def _flag(name: str) -> str:
-    return "--" + name.removesuffix("_").replace("_", "-")
-
-
 def _help(option: Option) -> str:
-    meaning = re.sub(r"`(\w+)`", lambda found: _flag(found[1]), option.meaning)
+    meaning = re.sub(r"`(\w+)`", lambda found: flag_of(found[1]), option.meaning)
     repeatable = "Repeatable." if option.kind == list[str] else ""
     return " ".join(filter(None, [meaning, option.on_command_line, repeatable]))
 
@@ -30,7 +27,7 @@ def _parameter(name: str, option: Option) -> inspect.Parameter:
     if isinstance(option, Argument):
         declared = typer.Argument(**shown)
     else:
-        flags = _flag(name), *option.other_flags
+        flags = flag_of(name), *option.other_flags
         declared = typer.Option(*flags, min=option.minimum, rich_help_panel=option.panel, **shown)
     default = None if option.default == () else option.default
     kind = option.kind if default is REQUIRED else option.kind | None
@@ -42,7 +39,7 @@ def _parameter(name: str, option: Option) -> inspect.Parameter:
 def _value(name: str, option: Option, given: Any) -> Any:
     if given is None:
         return option.default
-    return option.parse(given, _flag(name)) if option.parse else given
+    return option.parse(given, flag_of(name)) if option.parse else given
 
 
 def with_flags(keywords: Keywords) -> Callable[[CommandFunction], CommandFunction]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fishmort.concerns import Concern
 from fishmort.errors import InputError, suggest
+from fishmort.flag_values import Pairs, Words
 from fishmort.growth import tables
 from fishmort.growth.agreement import aged_cells
 from fishmort.growth.cautions import cautions
@@ -39,9 +40,9 @@ from fishmort.numerics.status import STATUSES
 from fishmort.outputs.result_folder import PathName, ResultFolder, either, source_name
 from fishmort.readers.age_at_size import AgeAtSize, read_age_at_size
 from fishmort.readers.columns.lengths import stated_factors
-from fishmort.readers.options import Pairs, ReadOptions, Words
+from fishmort.readers.options import ReadOptions
 from fishmort.readers.tables.table import Source
-from fishmort.results import PARAMETER_COLUMNS, PagedReport, published, with_report
+from fishmort.results import PARAMETER_COLUMNS, PagedReport, with_report, write_and_return
 
 TABLES = (
     "parameters",
@@ -266,4 +267,4 @@ def fit_growth(
     reading = [Concern("reading", warning) for warning in read.table.warnings]
     result = replace(result, concerns=reading + result.concerns)
     groups = {name: with_report(group, _report) for name, group in result.groups.items()}
-    return published(replace(result, groups=groups), _report, folder, source_name(data))
+    return write_and_return(replace(result, groups=groups), _report, folder, source_name(data))

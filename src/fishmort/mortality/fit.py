@@ -1,22 +1,30 @@
 """The public function `fit`, which estimates M from a user's own data."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 
-from fishmort.keywords import documented
-from fishmort.mortality.fitting import fit_data
-from fishmort.mortality.inputs import data_among
+from fishmort.keywords import documented, taking
+from fishmort.mortality.fitting import fit_files
+from fishmort.mortality.inputs import has_surveys
 from fishmort.mortality.keywords import FIT
 from fishmort.mortality.method import FitReport
-from fishmort.mortality.methods.catalogue import fit_options, method_named
-from fishmort.mortality.options import Selectivity
+from fishmort.mortality.methods.catalogue import method_named
+from fishmort.mortality.options import (
+    AgeFiles,
+    DataFiles,
+    FileOptions,
+    FitOptions,
+    KnownOptions,
+    ModelOptions,
+    Selectivity,
+    SurveyFiles,
+    SurveyOptions,
+)
 from fishmort.mortality.report.findings import printed
 from fishmort.mortality.result import Fit
-from fishmort.outputs.result_folder import PathName, ResultFolder, source_name
-from fishmort.readers.assessed.folders import holds_surveys
+from fishmort.outputs.result_folder import PathName, ResultFolder, either, source_name
 from fishmort.readers.fishery import Span
-from fishmort.readers.options import Pairs, Words
-from fishmort.results import PagedReport, published
+from fishmort.results import PagedReport, write_and_return
 
 
 def load_report() -> PagedReport[Fit]:
@@ -34,50 +42,21 @@ def report_of(method: str) -> FitReport:
     )
 
 
+@dataclass(frozen=True)
+class FitArguments(ModelOptions, SurveyOptions, KnownOptions, FileOptions, SurveyFiles, AgeFiles):
+    """The arguments of `fit`."""
+
+    selectivity: Selectivity = "auto"  # again, since here it may be given by its place
+    _: KW_ONLY
+    method: str | None = None
+    bounds: Mapping[str, Span] | None = None
+    out: PathName | None = None
+    outdir: PathName | None = None
+
+
 @documented(FIT)
-def fit(
-    counts: Any,
-    effort: Any = None,
-    catch: Any = None,
-    selectivity: Selectivity = "auto",
-    *,
-    weights: Any = None,
-    catch_unit: str | None = None,
-    unweighted: bool = False,
-    blocks: Sequence[int] = (),
-    fix: Mapping[str, float] | None = None,
-    bound: Mapping[str, Span] | None = None,
-    ages: Span | None = None,
-    years: Span | None = None,
-    plus_group: bool = False,
-    widths: Sequence[float] = (),
-    sample_size: float | None = None,
-    retro: int = 0,
-    method: str | None = None,
-    catch_cv: float | None = None,
-    ageing_cv: float = 0.0,
-    longevity: float | None = None,
-    prior: str | Sequence[float] | None = None,
-    column: Pairs = None,
-    where: Pairs = None,
-    missing: Words = None,
-    by: Words = None,
-    age_length_key: bool = False,
-    no_plus_group: bool = False,
-    sheet: Pairs = None,
-    catch_at_age: bool = False,
-    compare: bool = True,
-    surveys: Any = None,
-    assumed_m: Any = None,
-    fbar: Span | None = None,
-    stock_weights: Any = None,
-    maturity: Any = None,
-    first_year: int = 1,
-    first_age: int = 0,
-    bounds: Mapping[str, Span] | None = None,
-    out: PathName | None = None,
-    outdir: PathName | None = None,
-) -> Fit:
+@taking(FitArguments)
+def fit(arguments: FitArguments) -> Fit:
     """Estimate natural mortality M from aged fish and effort, or from catch and surveys at age.
 
     With effort, the default method takes the data as exact, so its interval is too narrow for most real data.
@@ -120,18 +99,19 @@ def fit(
     >>> result.method, result.assumed.M
     ('surveys', 0.2)
     """
-    if method is None:
-        method = "surveys" if surveys is not None or holds_surveys(counts) else "survival"
-    keywords = dict(locals())
-    data, options = data_among(keywords), fit_options(keywords)
-    chosen, report = method_named(method), report_of(method)
-    tables = [
-        "parameters",
-        "fit",
-        *report.tables(options),
-        *["retrospective"] * bool(retro),
-        *["profile"] * ("M" not in options.fix),
-    ]
-    folder = ResultFolder.named(out, outdir, tables, data.values())
-    result = fit_data(chosen, data, options)
-    return published(result, report.load_page, folder, source_name(counts))
+    files = DataFiles.of(arguments)
+    usual = "surveys" if has_surveys(files) else "survival"
+    method = method_named(usual if arguments.method is None else arguments.method)
+    bound = either(bound=arguments.bound, bounds=arguments.bounds)
+    options, report = (
+        FitOptions.of(method.traits, replace(arguments, bound=bound)),
+        report_of(method.traits.name),
+    )
+    tables = ["parameters", "fit", *report.tables(options)]
+    if options.retro:
+        tables.append("retrospective")
+    if "M" not in options.fix:
+        tables.append("profile")
+    folder = ResultFolder.named(arguments.out, arguments.outdir, tables, files.each())
+    result = fit_files(method, files, options)
+    return write_and_return(result, report.load_page, folder, source_name(files.counts))

@@ -1,6 +1,6 @@
 """The steps of a fit that every method shares: reading, fitting, the retrospective and the second opinion."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from fishmort.concerns import Concern
 from fishmort.errors import InputError
 from fishmort.mortality.inputs import read_inputs
 from fishmort.mortality.method import FitMethod, Fitter, Row
-from fishmort.mortality.options import FitOptions
+from fishmort.mortality.options import DataFiles, FitOptions
 from fishmort.mortality.result import AnyFit, Fit
 from fishmort.mortality.second_opinion import stated_opinion, with_second_opinion
 from fishmort.readers.assessed.stock import AssessedStock
@@ -55,10 +55,16 @@ def fit_fishery(fitter: Fitter[Any, AnyFit], fishery: Fishery | AssessedStock, o
     return replace(result, tables=tables, notes=[*fishery.notes, *result.notes], concerns=concerns)
 
 
-def fit_data(method: FitMethod, data: Mapping[str, Any], options: FitOptions) -> Fit:
-    """Read a user's data, fit them, and set the result beside any second opinion."""
-    ignored, opinion = options.unusable(data), stated_opinion(options.longevity, options.prior)
+def fit_data(method: FitMethod, data: Fishery | AssessedStock, options: FitOptions) -> Fit:
+    """Fit data that have been read, and set the result beside any second opinion."""
+    opinion = stated_opinion(options.longevity, options.prior)
+    return with_second_opinion(fit_fishery(method.load_fitter(), data, options), opinion, options.longevity)
+
+
+def fit_files(method: FitMethod, files: DataFiles, options: FitOptions) -> Fit:
+    """Read a user's data and fit them. An option that is wrong is refused before anything is read."""
+    ignored = options.unusable(files)
+    stated_opinion(options.longevity, options.prior)
     read = method.load_reader() if method.load_reader else read_inputs
-    fitted = fit_fishery(method.load_fitter(), *read(data, options))
-    result = with_second_opinion(fitted, opinion, options.longevity)
+    result = fit_data(method, *read(files, options))
     return replace(result, concerns=result.concerns + ignored)

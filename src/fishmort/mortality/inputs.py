@@ -1,45 +1,42 @@
 """Reading a user's ages, effort and catch as the options and the method ask."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from fishmort.errors import InputError
-from fishmort.mortality.options import FitOptions
+from fishmort.mortality.options import DataFiles, FitOptions
 from fishmort.mortality.samples import widths_within
 from fishmort.readers.arrays import age_table, with_sample_size, with_totals_as_catch
 from fishmort.readers.assessed.folders import holds_surveys
 from fishmort.readers.fishery import Fishery, read_fishery
-from fishmort.readers.options import DATA
 from fishmort.readers.tables.table import is_path
 
 
-def data_among(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """The data among the arguments of `fit`, `check` or `plan`. What was not given is None."""
-    return {name: keywords.get(name) for name in DATA}
+def has_surveys(files: DataFiles) -> bool:
+    """Whether these data are a catch with surveys, and not aged fish with effort."""
+    return files.surveys is not None or holds_surveys(files.counts)
 
 
-def read_inputs(data: Mapping[str, Any], options: FitOptions) -> tuple[Fishery, FitOptions]:
+def read_inputs(files: DataFiles, options: FitOptions) -> tuple[Fishery, FitOptions]:
     """The fishery, and the options with any selectivity and widths cut to the ages in use."""
-    if holds_surveys(data["counts"]):
+    if holds_surveys(files.counts):
         raise InputError(
-            f"{data['counts']}: holds an assessed stock, with catch at age and surveys, but plan and the "
+            f"{files.counts}: holds an assessed stock, with catch at age and surveys, but plan and the "
             "other methods take aged fish with effort. Use fishmort check, or fit with --method surveys."
         )
     reading = options.reading
-    data = {name: reading.in_sheet(source, name) for name, source in data.items()}
-    noisy, series = options.traits.estimates_errors, {name: data[name] for name in ("effort", "catch")}
-    table = age_table(data["counts"], series, reading, options.first_year, options.first_age)
-    if data["catch"] is None and (options.sample_size or table.sample_sizes is not None) and not noisy:
+    files = DataFiles(**{name: reading.in_sheet(source, name) for name, source in vars(files).items()})
+    noisy, series = options.traits.estimates_errors, {"effort": files.effort, "catch": files.catch}
+    table = age_table(files.counts, series, reading, options.first_year, options.first_age)
+    if files.catch is None and (options.sample_size or table.sample_sizes is not None) and not noisy:
         table = with_totals_as_catch(table)
     cuts = options.years, options.ages, options.plus_group
     fishery = read_fishery(
-        table, series["effort"], series["catch"], data["weights"], options.catch_unit, *cuts, reading, noisy
+        table, files.effort, files.catch, files.weights, options.catch_unit, *cuts, reading, noisy
     )
     fishery = with_sample_size(
-        fishery, options.sample_size, trusted=not is_path(data["counts"]), estimable=noisy
+        fishery, options.sample_size, trusted=not is_path(files.counts), estimable=noisy
     )
     selectivity = options.selectivity
     if not isinstance(selectivity, str) and np.shape(selectivity) == table.ages.shape:

@@ -24,16 +24,6 @@ class Limits:
     def names(self) -> list[str]:
         return [*self.fixed, *self.bounds]
 
-    def flags(self) -> list[str]:
-        """The words that state these limits on the command line."""
-        words = [word for name, value in self.fixed.items() for word in ("--fix", f"{name}={value!r}")]
-        for name, ends in self.bounds.items():
-            words += [
-                "--bound",
-                f"{name}={':'.join(repr(end) if math.isfinite(end) else '' for end in ends)}",
-            ]
-        return words
-
     def without(self, suffixes: tuple[str, ...]) -> Limits:
         """These limits, less those of the parameters whose names end in one of the `suffixes`."""
         fixed = {name: value for name, value in self.fixed.items() if not name.endswith(suffixes)}

@@ -1,11 +1,16 @@
-"""The options of a fit, as one frozen set that is made where the user's call comes in."""
+"""The one description of a fit: its files and its options, in groups that the commands share.
+
+A field of a group is a keyword of each public function whose arguments include that group, and reaches
+`FitOptions`, a check's study file and a replay's flags with no further code. `keywords.py` says what it means.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Self
 
 from fishmort.concerns import Concern, percent_warnings
 from fishmort.errors import InputError
+from fishmort.flag_values import Pairs, Words, flag_of, words_of
 from fishmort.mortality.limits import Limits
 
 if TYPE_CHECKING:
@@ -15,10 +20,6 @@ Selectivity = str | Sequence[float]
 Span = tuple[float, float]
 USUAL_CATCH_CV = 0.05
 MOST_AGEING_CV = 0.99  # above 1 it is refused, and a 1 is likely to mean 1%
-ONLY_WITH_SURVEYS = dict.fromkeys(
-    ("surveys", "assumed_m", "stock_weights", "maturity", "fbar"),
-    "fits ages with effort, and no surveys. The method surveys takes the catch at age and --surveys FILE",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,42 +43,132 @@ class MethodTraits:
     refuses: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, kw_only=True)
-class FitOptions:
-    """The keywords of `fishmort.fit`, apart from its data. `keywords.py` says what each means."""
+@dataclass(frozen=True)
+class AgeFiles:
+    """The data of a fit to aged fish, each as a file, a DataFrame or an array."""
 
-    traits: MethodTraits
-    # What the data mean.
+    counts: Any
+    effort: Any = None
+    catch: Any = None
+    _: KW_ONLY
+    weights: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyFiles:
+    """What a fit to surveys takes besides `counts`, which is then the catch at age or a whole stock."""
+
+    surveys: Any = None
+    assumed_m: Any = None
+    stock_weights: Any = None
+    maturity: Any = None
+
+
+@dataclass(frozen=True)
+class DataFiles(SurveyFiles, AgeFiles):
+    """All the data of a fit, as the user gave them."""
+
+    @classmethod
+    def of(cls, arguments: AgeFiles) -> Self:
+        """The data among a public function's arguments."""
+        return cls(**_given(arguments, cls))
+
+    def each(self) -> list[Any]:
+        return list(vars(self).values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    """What the files mean, and which part of them to use. Reading the data uses these up."""
+
     catch_unit: str | None = None
     ages: Span | None = None
     years: Span | None = None
     plus_group: bool = False
     no_plus_group: bool = False
     sample_size: float | None = None
-    column: Any = None
-    where: Any = None
-    missing: Any = None
-    by: Any = None
+    column: Pairs = None
+    where: Pairs = None
+    missing: Words = None
+    by: Words = None
     age_length_key: bool = False
-    sheet: Any = None
+    sheet: Pairs = None
     catch_at_age: bool = False
     first_year: int = 1
     first_age: int = 0
-    # The model.
+
+
+@dataclass(frozen=True, kw_only=True)
+class KnownOptions:
+    """What the user knows that the data do not show: the size of their errors, and a second opinion on M."""
+
+    ageing_cv: float = 0.0
+    catch_cv: float | None = None
+    longevity: float | None = None
+    prior: str | Sequence[float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions:
+    """The options that only a fit to surveys has."""
+
+    fbar: Span | None = None
+
+
+ONLY_WITH_SURVEYS = dict.fromkeys(
+    (each.name for each in (*fields(SurveyFiles), *fields(SurveyOptions))),
+    "fits ages with effort, and no surveys. The method surveys takes the catch at age and --surveys FILE",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions:
+    """The choices of model and of further fits, which `check` makes for itself."""
+
     selectivity: Selectivity = "auto"
     blocks: Sequence[int] = ()
     widths: Sequence[float] = ()
     unweighted: bool = False
-    catch_cv: float | None = None
-    ageing_cv: float = 0.0
-    fix: Mapping[str, float] = field(default_factory=dict)
-    bound: Mapping[str, Span] = field(default_factory=dict)
-    # What to set beside the fit.
-    fbar: Span | None = None
+    fix: Mapping[str, float] | None = None
+    bound: Mapping[str, Span] | None = None
     retro: int = 0
     compare: bool = True
-    longevity: float | None = None
-    prior: str | Sequence[float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllOptions(ModelOptions, SurveyOptions, KnownOptions, FileOptions):
+    """Every option of a fit but its method. This is what a study file stores."""
+
+    fix: Mapping[str, float] = field(default_factory=dict)
+    bound: Mapping[str, Span] = field(default_factory=dict)
+
+    def stated(self) -> dict[str, Any]:
+        """The options that are not at their defaults, by name."""
+
+        def is_stated(value: Any, default: Any) -> bool:
+            if hasattr(value, "__len__") and not isinstance(value, str):
+                return len(value) > 0
+            return bool(value != default)
+
+        defaults = vars(AllOptions())
+        return {name: vars(self)[name] for name in defaults if is_stated(vars(self)[name], defaults[name])}
+
+
+def _given(arguments: object, group: type) -> dict[str, Any]:
+    """The arguments that are fields of a group. One that is None takes the group's default, if it has one."""
+    names = {each.name for each in fields(group)}
+    return {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in names and (value is not None or name == "counts")
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(AllOptions):
+    """The options of a fit, with the `traits` of its method."""
+
+    traits: MethodTraits
 
     def __post_init__(self) -> None:
         if self.catch_cv is not None and not 1e-3 <= self.catch_cv <= 10:
@@ -86,11 +177,9 @@ class FitOptions:
             raise InputError(f"--ageing-cv: must be from 0 to 1, but is {self.ageing_cv:g}. 5% is 0.05.")
 
     @classmethod
-    def of(cls, traits: MethodTraits, keywords: Mapping[str, Any]) -> "FitOptions":
-        """The options among a public function's arguments. One that is None takes its default."""
-        given = {
-            each.name: keywords[each.name] for each in fields(cls) if keywords.get(each.name) is not None
-        }
+    def of(cls, traits: MethodTraits, arguments: object) -> Self:
+        """The options among a public function's arguments, for the method that has these traits."""
+        given = _given(arguments, AllOptions)
         copies: dict[str, Any] = {name: dict(given[name]) for name in ("fix", "bound") if name in given}
         return cls(traits=traits, **(given | copies))
 
@@ -130,31 +219,37 @@ class FitOptions:
             for warning in percent_warnings(name, value, most)
         ]
 
+    def flags(self) -> list[str]:
+        """The words that give `fishmort fit` these options, for data that need no `FileOptions`."""
+        stated = {"method": self.method} if self.method != "survival" else {}
+        stated |= {name: value for name, value in self.stated().items() if name not in vars(FileOptions())}
+        if isinstance(self.prior, list):
+            stated["prior"] = ":".join(map(str, self.prior))
+        return [word for name, value in stated.items() if name != "compare" for word in words_of(name, value)]
+
     def _is_set(self, name: str) -> bool:
         value = getattr(self, name)
         if name == "selectivity":  # every method of ages with effort has a logistic curve
             usual = ("auto",) if self.traits.fits_surveys else ("auto", "logistic")
             return not (isinstance(value, str) and value in usual)
-        return len(value) > 0 if hasattr(value, "__len__") else bool(value)
+        return name in self.stated() and (hasattr(value, "__len__") or bool(value))
 
-    def unusable(self, data: Mapping[str, Any]) -> list[Concern]:
-        """Deal with the options and `data` that were given, but that the method cannot use.
+    def unusable(self, files: DataFiles) -> list[Concern]:
+        """Deal with the options and files that were given, but that the method cannot use.
 
         Raises InputError for one that the method refuses, and returns a warning for each that it ignores.
         """
+
+        def is_given(name: str) -> bool:
+            return vars(files)[name] is not None if name in vars(files) else self._is_set(name)
+
         refuses = {**({} if self.traits.fits_surveys else ONLY_WITH_SURVEYS), **self.traits.refuses}
-        ignores = self.traits.ignores
-        given = [
-            name
-            for name in (*refuses, *ignores)
-            if (data[name] is not None if name in data else self._is_set(name))
-        ]
-        flags = {name: f"--{name.replace('_', '-')}" for name in given}
-        for name in filter(refuses.__contains__, given):
+        if refused := next(filter(is_given, refuses), None):
             raise InputError(
-                f"{flags[name]} cannot be used with the method {self.method}, which {refuses[name]}."
+                f"{flag_of(refused)} cannot be used with the method {self.method}, which {refuses[refused]}."
             )
         return [
-            Concern("option_ignored", f"{flags[name]} was ignored: {self.method} {ignores[name]}.")
-            for name in given
+            Concern("option_ignored", f"{flag_of(name)} was ignored: {self.method} {reason}.")
+            for name, reason in self.traits.ignores.items()
+            if is_given(name)
         ]

@@ -15,7 +15,7 @@ UNSEEN_FISHING = (
     "Fishing that is left out of the data, such as another fleet's, is counted as M. "
     "No fit to these data can show it."
 )
-REMOVING_A_PRIOR = "--fix removes a prior."
+FLAG_HINT = "flag_hint"  # the code of a premise that says which flag of `fit` removes it
 
 
 @dataclass(frozen=True)
@@ -141,8 +141,8 @@ class Fit(FitResult):
         The tables that `out` writes, by name: "parameters", "fit" and "selectivity", and where they apply
         "candidates", "profile", "fishing_mortality", "fishing", "recruitment", "opinions" and
         "retrospective".
-    concerns, model, fishery
-        Internal: the records behind the doubts and warnings, the options, and the data as they were read.
+    concerns, premises, options, data
+        Internal: the records behind the doubts, warnings and assumptions, the options, and the data as they were read.
         So is any attribute that a method adds for itself, unless the help of its result explains it.
 
     Methods
@@ -179,15 +179,17 @@ class Fit(FitResult):
     misfit: Misfit | None = None
     concerns: list[Concern] = field(default_factory=list)
     warnings: list[str] = field(init=False)  # those of the concerns
-    assumptions: list[str] = field(default_factory=lambda: [UNSEEN_FISHING])
+    premises: dict[str, str] = field(default_factory=dict)  # sentences by code, but for `UNSEEN_FISHING`
+    assumptions: list[str] = field(init=False)
     outside: Interval | None = None  # from --longevity or --prior
     combined: Interval | None = None
     conflict: bool | None = None
-    model: FitOptions
-    fishery: Fishery
+    options: FitOptions
+    data: Fishery
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", [each.in_full for each in self.concerns if each.warning])
+        object.__setattr__(self, "assumptions", [*self.premises.values(), UNSEEN_FISHING])
 
     @property
     def warning_codes(self) -> list[str]:
@@ -219,7 +221,7 @@ class Fit(FitResult):
     @property
     def ceiling(self) -> Prior | None:
         """The M that life history gives if the oldest age in the sample is the stock's longevity."""
-        return longevity_prior(min(self.fishery.oldest, 500)) if self.fishery.oldest >= 1 else None
+        return longevity_prior(min(self.data.oldest, 500)) if self.data.oldest >= 1 else None
 
     @property
     def recruitment(self) -> pd.DataFrame | None:
@@ -247,7 +249,7 @@ class Fit(FitResult):
         own |= {name: self.tables[name].to_dict("records") for name in shown}
         if self.outside:
             own |= {"outside": asdict(self.outside), "conflict": self.conflict}
-            if self.model.traits.estimates_errors:
+            if self.options.traits.estimates_errors:
                 own["combined"] = self.combined and asdict(self.combined)
         return super().summary() | own
 

@@ -53,7 +53,7 @@ def _curves(fit: Fit, prior: Prior) -> pd.DataFrame:
     shown, reach = fit.tables["profile"]["M"], math.exp(4 * min(prior.log_sd, 2))
     around = np.geomspace(prior.median / reach, prior.median * reach, POINTS // 4)
     M = np.unique([*np.linspace(shown.min(), max(shown.max(), min(around[-1], 3)), POINTS), *shown, *around])
-    M = M[np.clip(M, max(shown.min(), 1e-6), fit.model.limits.bounds.get("M", (0, math.inf))[1]) == M]
+    M = M[np.clip(M, max(shown.min(), 1e-6), fit.options.limits.bounds.get("M", (0, math.inf))[1]) == M]
     data, outside = _rise(fit, M), (np.log(M / prior.median) / prior.log_sd) ** 2 / 2
     return pd.DataFrame({"M": M, "data": data, "outside": outside, "combined": data + outside})
 
@@ -66,7 +66,7 @@ def _with_prior(fit: AnyFit, prior: Prior) -> AnyFit:
     curves = _curves(fit, prior)
     least = float(curves["combined"].min())
     fit = replace(fit, conflict=least > CUTOFF_95)
-    if not fit.model.traits.estimates_errors:  # an interval that is too narrow would only drown the prior
+    if not fit.options.traits.estimates_errors:  # an interval that is too narrow would only drown the prior
         return fit
     curves["combined"] -= least
     within = curves["M"][curves["combined"] <= CUTOFF_95]
@@ -79,7 +79,7 @@ def _with_prior(fit: AnyFit, prior: Prior) -> AnyFit:
 
 
 def _conflict(fit: Fit, outside: Interval) -> Concern:
-    higher, traits = fit.M.estimate > outside.estimate, fit.model.traits
+    higher, traits = fit.M.estimate > outside.estimate, fit.options.traits
     causes = (
         f"{traits.raises_M} would all raise the data's value"
         if higher
@@ -96,7 +96,7 @@ def _conflict(fit: Fit, outside: Interval) -> Concern:
 
 def _too_high(fit: Fit) -> Concern | None:
     """A concern if M is too high for the oldest fish sampled, since the stock lives at least that long."""
-    oldest, prior = fit.fishery.oldest, fit.ceiling
+    oldest, prior = fit.data.oldest, fit.ceiling
     if fit.status == "failed" or not (prior and fit.M.estimate > prior.upper):
         return None
     return Concern(
@@ -113,9 +113,9 @@ def with_second_opinion(fit: AnyFit, prior: Prior | None, longevity: float | Non
     fit = _with_prior(fit, prior) if prior else fit
     found = [_too_high(fit), _conflict(fit, fit.outside) if fit.conflict and fit.outside else None]
     notes = list(fit.notes)
-    if longevity is not None and float(longevity) < fit.fishery.oldest:
+    if longevity is not None and float(longevity) < fit.data.oldest:
         notes.append(
-            f"--longevity {float(longevity):g} is below the oldest age in the sample, {fit.fishery.oldest}. "
+            f"--longevity {float(longevity):g} is below the oldest age in the sample, {fit.data.oldest}. "
             "It was used as given, since a large sample can hold such fish."
         )
     return replace(fit, concerns=[*fit.concerns, *filter(None, found)], notes=notes)

@@ -1,24 +1,29 @@
 """The public function `plan`, which finds how many fish to age."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from fishmort.errors import InputError
-from fishmort.keywords import documented
-from fishmort.mortality.fitting import fit_data
-from fishmort.mortality.inputs import data_among
-from fishmort.mortality.methods.catalogue import fit_options, method_named
-from fishmort.mortality.options import FitOptions, Selectivity
+from fishmort.keywords import documented, taking
+from fishmort.mortality.fitting import fit_files
+from fishmort.mortality.methods.catalogue import method_named
+from fishmort.mortality.options import (
+    AgeFiles,
+    DataFiles,
+    FileOptions,
+    FitOptions,
+    KnownOptions,
+    ModelOptions,
+)
 from fishmort.mortality.result import Fit
-from fishmort.outputs.result_folder import PathName, ResultFolder
+from fishmort.outputs.result_folder import PathName, ResultFolder, either
 from fishmort.planning.keywords import PLAN
 from fishmort.planning.search import Plan, search
 from fishmort.planning.simulations import ExactSimulation, NoSimulation, simulation_of
 from fishmort.planning.truth import stated_truth
 from fishmort.readers.fishery import Span
-from fishmort.readers.options import Pairs, Words
-from fishmort.results import PagedReport, published
+from fishmort.results import PagedReport, write_and_return
 
 
 def _warnings(options: FitOptions) -> list[str]:
@@ -49,7 +54,7 @@ def _from_fit(fitted: Fit, target_se: float, replicates: int, seed: int) -> Plan
     if not isinstance(simulation, NoSimulation):
         notes.append(f"simulating M = {simulation.M:.3f} with selectivity {fitted.selectivity}.")
     found = search(simulation, target_se, replicates, seed)
-    return replace(found, warnings=warnings + found.warnings + _warnings(fitted.model), notes=notes)
+    return replace(found, warnings=warnings + found.warnings + _warnings(fitted.options), notes=notes)
 
 
 def _report() -> PagedReport[Plan]:
@@ -58,48 +63,24 @@ def _report() -> PagedReport[Plan]:
     return report
 
 
+@dataclass(frozen=True)
+class PlanArguments(ModelOptions, KnownOptions, FileOptions, AgeFiles):
+    """The arguments of `plan`."""
+
+    counts: Any = None
+    _: KW_ONLY
+    target_se: float = 0.05
+    replicates: int = 200
+    seed: int = 2015
+    method: str = "survival"
+    bounds: Mapping[str, Span] | None = None
+    out: PathName | None = None
+    outdir: PathName | None = None
+
+
 @documented(PLAN)
-def plan(
-    counts: Any = None,
-    effort: Any = None,
-    catch: Any = None,
-    *,
-    target_se: float = 0.05,
-    replicates: int = 200,
-    seed: int = 2015,
-    out: PathName | None = None,
-    outdir: PathName | None = None,
-    selectivity: Selectivity = "auto",
-    weights: Any = None,
-    catch_unit: str | None = None,
-    unweighted: bool = False,
-    blocks: Sequence[int] = (),
-    fix: Mapping[str, float] | None = None,
-    bound: Mapping[str, Span] | None = None,
-    ages: Span | None = None,
-    years: Span | None = None,
-    plus_group: bool = False,
-    widths: Sequence[float] = (),
-    sample_size: float | None = None,
-    retro: int = 0,
-    method: str = "survival",
-    catch_cv: float | None = None,
-    ageing_cv: float = 0.0,
-    longevity: float | None = None,
-    prior: str | Sequence[float] | None = None,
-    column: Pairs = None,
-    where: Pairs = None,
-    missing: Words = None,
-    by: Words = None,
-    age_length_key: bool = False,
-    no_plus_group: bool = False,
-    sheet: Pairs = None,
-    catch_at_age: bool = False,
-    compare: bool = True,
-    first_year: int = 1,
-    first_age: int = 0,
-    bounds: Mapping[str, Span] | None = None,
-) -> Plan:
+@taking(PlanArguments)
+def plan(arguments: PlanArguments) -> Plan:
     """Find how many fish to age a year for a standard error of `target_se` in M.
 
     The fishery is fitted as by `fishmort.fit`, and then sampled and fitted again at several sample sizes.
@@ -132,16 +113,18 @@ def plan(
     >>> stated = {"M": 0.3, "q": 2e-4, "alpha": 8, "beta": 2}
     >>> result = fishmort.plan(effort=fishery, ages=(0, 11), fix=stated, target_se=0.02)
     """
-    keywords = dict(locals())
-    if method_named(method).traits.fits_surveys:
+    method, files = method_named(arguments.method), DataFiles.of(arguments)
+    if method.traits.fits_surveys:
         raise InputError(
-            f"--method: plan simulates ages with effort, which {method} does not fit. For what more years or "
-            "surveys would gain, use fishmort check with --surveys."
+            f"--method: plan simulates ages with effort, which {arguments.method} does not fit. For what more "
+            "years or surveys would gain, use fishmort check with --surveys."
         )
-    data, options = data_among(keywords), fit_options(keywords)
-    folder = ResultFolder.named(out, outdir, ["plan"], data.values())
-    if counts is None:
-        found = _from_stated_values(effort, options, target_se, replicates, seed)
+    bound = either(bound=arguments.bound, bounds=arguments.bounds)
+    options = FitOptions.of(method.traits, replace(arguments, bound=bound))
+    folder = ResultFolder.named(arguments.out, arguments.outdir, ["plan"], files.each())
+    aim = arguments.target_se, arguments.replicates, arguments.seed
+    if files.counts is None:
+        found = _from_stated_values(files.effort, options, *aim)
     else:
-        found = _from_fit(fit_data(method_named(method), data, options), target_se, replicates, seed)
-    return published(found, _report, folder, pngs=["plan"])
+        found = _from_fit(fit_files(method, files, options), *aim)
+    return write_and_return(found, _report, folder, pngs=["plan"])

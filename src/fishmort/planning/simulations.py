@@ -80,11 +80,11 @@ class NoisySimulation:
     remedy = ""
 
     def __init__(self, fit: Fit) -> None:
-        self._fit, self.M, self.fleets = fit, fit.M.estimate, len(fit.fishery.fleets)
-        self.method, options = fit.method, refitting(fit.model)
-        held = {name: value for name, value in fit.model.fix.items() if name not in ("M", *options.fix)}
+        self._fit, self.M, self.fleets = fit, fit.M.estimate, len(fit.data.fleets)
+        self.method, options = fit.method, refitting(fit.options)
+        held = {name: value for name, value in fit.options.fix.items() if name not in ("M", *options.fix)}
         self._settings = Fitted(
-            M=max(self.M, 1e-6), held=held, fishery=StoredFishery.of("", fit.fishery, options)
+            M=max(self.M, 1e-6), held=held, fishery=StoredFishery.of("", fit.data, replace(options, retro=0))
         )
 
     def se_at_thousand(self) -> float:

@@ -59,10 +59,10 @@ def fitted_truth(fit: ExactFit) -> Truth:
     """The fishery that an exact fit describes."""
     rates = fit.estimate.likelihood.rates
     expected = rates.samples.by_fleet(np.nan_to_num(residuals(fit.estimate).expected))
-    if not fit.model.traits.along_cohorts and (catch := raising_catch(rates.samples.fishery)) is not None:
+    if not fit.options.traits.along_cohorts and (catch := raising_catch(rates.samples.fishery)) is not None:
         # The multinomial fits proportions within each year, so the catch sets the years' sizes.
         expected *= np.nan_to_num(catch / np.maximum(expected.sum(axis=2), 1e-300))[:, :, None]
-    options = replace(refitting(fit.model), unweighted=not fit.weighted)
+    options = replace(refitting(fit.options), unweighted=not fit.weighted)
     return Truth(rates.samples.fishery, expected, float(fit.estimate.x[0]), options, rates.forms)
 
 

@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fishmort.errors import InputError, suggest
+from fishmort.flag_values import Pairs, Words
 from fishmort.readers.columns import vocabulary
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.sheets import Sheet
@@ -20,8 +21,6 @@ ROLES = ("age", "count", "year", "length", "date", "sample_size", "cohort", "eff
 NONE = "none"
 # The arguments that hold a file, a DataFrame or an array.
 DATA = ("counts", "effort", "catch", "weights", "surveys", "assumed_m", "stock_weights", "maturity")
-Pairs: TypeAlias = Mapping[str, Any] | str | Iterable[str] | None
-Words: TypeAlias = str | float | Iterable[str | float] | None
 
 
 def _texts(given: Any) -> list[str]:

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from fishmort.flag_values import Pairs, Words
 from fishmort.keywords import documented
 from fishmort.readers.ages.age_table import AgeTable
 from fishmort.readers.ages.counts import read_ages
 from fishmort.readers.assessed.display import stock_as_read
 from fishmort.readers.assessed.folders import is_stock
 from fishmort.readers.keywords import READ
-from fishmort.readers.options import Pairs, ReadOptions, Words
+from fishmort.readers.options import ReadOptions
 from fishmort.readers.result import Ages
 from fishmort.readers.tables.table import Source
 from fishmort.results import Report, with_report

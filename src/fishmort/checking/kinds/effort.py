@@ -1,7 +1,5 @@
 """The check of aged fish with effort, which tests the state-space method."""
 
-from typing import Any
-
 import numpy as np
 
 from fishmort.checking.kinds.kind import AGEING, DataKind, Improvement
@@ -14,10 +12,6 @@ from fishmort.numerics.arrays import Floats
 from fishmort.study.models.own_data.stored_fishery import StoredFishery
 
 
-def _stored(name: str, fit: StateSpaceFit) -> dict[str, Any]:
-    return {"fishery": StoredFishery.of(name, fit.fishery, fit.model).as_written()}
-
-
 def _along_profile(fit: StateSpaceFit) -> Floats:
     return np.array(
         [(point.M, fit.estimate.F(point)) for point in fit.estimate.points or [fit.estimate.best]]
@@ -25,7 +19,7 @@ def _along_profile(fit: StateSpaceFit) -> Floats:
 
 
 def _lacking_contrast(fit: StateSpaceFit) -> list[str]:
-    cv = contrast(fit.fishery)
+    cv = contrast(fit.data)
     varies = f"its CV is only {cv:.0%}" if cv else "none is known to"
     return [f"Effort must vary between years to separate M from F, and {varies}."] * (cv < LITTLE_CONTRAST)
 
@@ -34,7 +28,7 @@ AGES_WITH_EFFORT = DataKind(
     tested=STATE_SPACE,
     model="fitted",
     estimators=IN_CHECK,
-    stored=_stored,
+    stored=StoredFishery,
     stresses={
         AGEING: {"extra_ageing_cv": 0.1},
         "F not proportional to effort": {"effort_saturation": 0.2},

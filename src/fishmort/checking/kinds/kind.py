@@ -6,6 +6,7 @@ from typing import Any
 
 from fishmort.mortality.method import FitMethod
 from fishmort.numerics.arrays import Floats
+from fishmort.study.models.own_data.stored_data import StoredData
 
 AGEING = "unstated ageing error"  # a stress of every kind, by which an ageing study is judged
 
@@ -25,7 +26,7 @@ class DataKind:
     tested: FitMethod
     model: str  # the operating model that simulates copies of the data
     estimators: list[str]  # of every check
-    stored: Callable[[str, Any], dict[str, Any]]  # (name, fit) -> the settings that hold the data
+    stored: type[StoredData]  # the data and the options, as its study file holds them
     stresses: Mapping[str, Mapping[str, float]]  # the settings of each scenario
     meanings: Mapping[str, str]  # of each setting of a stress, with a place for its value
     improvements: Mapping[str, Improvement]

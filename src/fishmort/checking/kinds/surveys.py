@@ -1,7 +1,5 @@
 """The check of catch and surveys at age, which tests the method `surveys`."""
 
-from typing import Any
-
 import numpy as np
 
 from fishmort.checking.kinds.kind import AGEING, DataKind, Improvement
@@ -20,12 +18,8 @@ NO_CONTRAST = (
 )
 
 
-def _stored(name: str, fit: SurveyFit) -> dict[str, Any]:
-    return {"stock": StoredStock.of(name, fit.fishery, fit.model).as_written()}
-
-
 def _along_profile(fit: SurveyFit) -> Floats:
-    stock, points = fit.fishery, fit.estimate.profile or [fit.estimate.best]
+    stock, points = fit.data, fit.estimate.profile or [fit.estimate.best]
     return np.array([(at.M, mean_F(stock, at, well_fished_ages(stock)).mean()) for at in points])
 
 
@@ -33,7 +27,7 @@ CATCH_WITH_SURVEYS = DataKind(
     tested=SURVEYS,
     model="fitted_surveys",
     estimators=list(WITH_SURVEYS),
-    stored=_stored,
+    stored=StoredStock,
     stresses={
         "missing catch": {"unseen_fishing": 0.3},
         "a trend in missing catch": {"unreported_at_end": 0.3},

@@ -14,6 +14,7 @@ from fishmort.checking.verdict import has_estimate
 from fishmort.mortality.methods.surveys.inputs import has_pattern
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report.findings import with_interval
+from fishmort.mortality.result import UNSEEN_FISHING
 from fishmort.report.text import listed
 
 SOURCES = {"data": "from the data alone", "combined": "from the data and the second opinion combined"}
@@ -29,9 +30,7 @@ def headline(result: Check) -> str:
     if result.use and result.source in SOURCES:
         return f"{verdict} Use M = {with_interval(result.use)}, {SOURCES[result.source]}."
     if result.use:
-        source = (
-            "the life-history value" if result.trials.study.scenarios[0].settings.longevity else "your prior"
-        )
+        source = "the life-history value" if result.fit.options.longevity else "your prior"
         return f"{verdict} Do not use these data's M. Use {source}, M = {with_interval(result.use)}."
     return f"{verdict} Do not use these data's M. For a value from life history, give --longevity YEARS."
 
@@ -43,7 +42,7 @@ def estimates(result: Check) -> list[str]:
     lines = [f"From the data alone, M is {with_interval(M)}."] if usable and result.source != "data" else []
     if not fit.outside and result.verdict != "trust" and (ceiling := fit.ceiling):
         lines.append(
-            f"The oldest fish in the sample is {fit.fishery.oldest}. Were that the longevity, life history "
+            f"The oldest fish in the sample is {fit.data.oldest}. Were that the longevity, life history "
             f"would give M = {ceiling.median:.3f} ({ceiling.lower:.3f} to {ceiling.upper:.3f}); older fish "
             "mean a lower M."
         )
@@ -98,7 +97,7 @@ def on_assumed(result: Check) -> list[str]:
     if assumed.advice == CHANGE:
         assert isinstance(result.fit, SurveyFit)
         said = f"Change {value} to {with_interval(result.M)}."
-        if has_pattern(result.fit.fishery):
+        if has_pattern(result.fit.data):
             said += (
                 f" Those are for adults, so multiply M at every age by {result.M.estimate / assumed.M:.2f}."
             )
@@ -159,4 +158,4 @@ def findings(result: Check) -> list[str]:
     for title, points in groups.items():
         lines += ["", title, *(f"- {point}" for point in points)] if points else []
     lines += ["", *about_stresses(result), *other_estimators(result), *added_estimators(result)]
-    return [*lines, result.assumptions[-1], *(["", *on_assumed(result)] if result.assumed else [])]
+    return [*lines, UNSEEN_FISHING, *(["", *on_assumed(result)] if result.assumed else [])]

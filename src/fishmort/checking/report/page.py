@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from fishmort.checking.design import AS_FITTED
 from fishmort.checking.report import findings as words
 from fishmort.checking.report import fit_sections
-from fishmort.checking.result import Check, judged
+from fishmort.checking.result import Check, verdict_of
 from fishmort.checking.trials import OF_THE_PROFILE, Trials, coverage
 from fishmort.report.page import PageHead, PageTable, Section
 from fishmort.report.style import BLACK, GREY, ORANGE, legend_above, panels
@@ -48,7 +48,7 @@ def _cases(tables: StudyTables) -> list[Case]:
 @lru_cache(maxsize=1)
 def _check(tables: StudyTables) -> Check:
     """The verdict for the first case, which is the only one unless a user added an axis."""
-    return judged(_trials(tables, _cases(tables)[0]))
+    return verdict_of(_trials(tables, _cases(tables)[0]))
 
 
 def _scope(tables: StudyTables) -> str:
@@ -143,7 +143,7 @@ def findings(tables: StudyTables) -> list[str]:
         return found
     verdicts = []
     for case in leading(tables, every, MOST_VERDICTS) if len(every) > 1 else []:
-        result = judged(_trials(tables, case))
+        result = verdict_of(_trials(tables, case))
         verdicts.append(f"{case.after('The verdict')}: {result.verdict}. {result.reasons[0]}")
     return [*verdicts, f"{scope.replace('This', 'What follows', 1)} The rest is in performance.csv.", *found]
 

@@ -11,28 +11,20 @@ from fishmort.pipeline.machine import require_posix
 
 
 @with_flags(CHECK)
-def command(
-    counts: Path,
-    out: Path,
-    replicates: int,
-    seed: int,
-    cores: int | None,
-    verbose: bool,
-    as_json: Json = False,
-    **keywords: Any,
-) -> None:
+def command(as_json: Json = False, **keywords: Any) -> None:
     """Say whether your M can be trusted, by simulating your own fishery.
 
     It fits ages with effort by state_space, or catch with --surveys by surveys, and tests that fit on copies.
     The verdict is trust, caution or do_not_trust. Trust needs a second opinion: --longevity or --prior.
     """
     require_posix()
-    from fishmort.checking.check import checked
+    from fishmort.checking.check import CheckArguments, run_check
     from fishmort.checking.report.findings import findings
     from fishmort.pipeline.launch import arguments_for, snakemake
 
-    result = checked(
-        counts, keywords, out, replicates, seed, lambda study: snakemake(arguments_for(cores), study, verbose)
+    arguments = CheckArguments(**keywords)
+    result = run_check(
+        arguments, lambda study: snakemake(arguments_for(arguments.cores), study, arguments.verbose)
     )
     if as_json:
         output.print_json(result.summary())
@@ -41,4 +33,4 @@ def command(
     print_notes(result.warnings, "warning")
     print_notes(result.fit.notes)
     if not as_json:
-        print(f"\nReport: {out / 'report.html'}")
+        print(f"\nReport: {Path(arguments.out) / 'report.html'}")

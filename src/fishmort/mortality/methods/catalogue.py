@@ -1,15 +1,10 @@
 """The list of the methods that estimate M. `fit`, `check`, `plan` and the studies all take them from here."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from fishmort.errors import InputError, suggest
 from fishmort.mortality.method import FitMethod
 from fishmort.mortality.methods.exact.methods import MULTINOMIAL, MULTINOMIAL_CATCH, SURVIVAL
 from fishmort.mortality.methods.state_space.method import STATE_SPACE
 from fishmort.mortality.methods.surveys.methods import SURVEYS, SURVEYS_SAM
-from fishmort.mortality.options import FitOptions
-from fishmort.outputs.result_folder import either
 
 METHODS = {
     method.traits.name: method
@@ -24,9 +19,3 @@ def method_named(name: str) -> FitMethod:
     if name not in METHODS:
         raise InputError(f"--method: {name} is unknown. {suggest(name, METHODS)}")
     return METHODS[name]
-
-
-def fit_options(keywords: Mapping[str, Any]) -> FitOptions:
-    """The options among the arguments of `fit`, `check` or `plan`, for the `method` that they name."""
-    bound = either(bound=keywords.get("bound"), bounds=keywords.get("bounds"))
-    return FitOptions.of(method_named(keywords["method"]).traits, {**keywords, "bound": bound})

@@ -58,7 +58,7 @@ def _weighting_row(fishery: Fishery, sample: str, fit: Fit) -> dict[str, Any]:
     row: dict[str, Any] = {"sample": sample, "selectivity": fit.selectivity, "status": fit.status}
     row |= _beside_published(fit, sample)
     fixed = {"q": theirs["q"][0] * Q_UNIT, "M": theirs["M"][0]}
-    at_theirs = ranked(fishery, replace(fit.model, selectivity=published.SELECTIVITY[sample], fix=fixed))[0]
+    at_theirs = ranked(fishery, replace(fit.options, selectivity=published.SELECTIVITY[sample], fix=fixed))[0]
     return row | {"nll": fit.nll, "nll_published": at_theirs.fitted.nll, "overdispersion": fit.overdispersion}
 
 

@@ -45,11 +45,11 @@ def _next_step(result: Fit) -> str:
         return "Next, write it as a fraction."
     if result.misfit and result.misfit.remedy:
         return f"Next, {result.misfit.remedy}."
-    if result.fishery.single_cohort:
+    if result.data.single_cohort:
         return "Next, compare it with fishmort life-history."
-    if result.model.traits.estimates_errors:
+    if result.options.traits.estimates_errors:
         return f"Next, run fishmort check{'' if result.outside else ' with --longevity YEARS'}."
-    catch = "" if result.fishery.catch is not None else " with --catch FILE"
+    catch = "" if result.data.catch is not None else " with --catch FILE"
     return f"Next, try --method state_space{catch}, which allows for errors in the data."
 
 
@@ -100,7 +100,7 @@ def opinions(result: Fit) -> list[str]:
 def details(result: Fit) -> list[str]:
     """Sentences on the method, the quality of the fit and the assumptions."""
     sample = ", weighted by catch, with sandwich standard errors" if result.weighted else ", unweighted"
-    sample = sample if result.model.traits.along_cohorts else ""  # no other method can weight its samples
+    sample = sample if result.options.traits.along_cohorts else ""  # no other method can weight its samples
     method = f"Method: {result.method}{sample}. Selectivity: {result.selectivity}."
     lines = [
         f"{_status(result)} {method}" if leads_with_doubt(result) else method,

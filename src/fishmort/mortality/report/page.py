@@ -128,7 +128,7 @@ def _estimates(result: Fit) -> Section:
     blocks: list[str | Picture | PageTable] = [
         PageTable(tables["parameters"], "Estimates, standard errors and 95% intervals.")
     ]
-    if result.model.traits.estimates_errors:
+    if result.options.traits.estimates_errors:
         blocks.append(state_space_figures.PARAMETERS)
     if "candidates" in tables:
         blocks.append(PageTable(tables["candidates"], "The selectivities tried, the best by TIC first."))
@@ -140,7 +140,7 @@ def _estimates(result: Fit) -> Section:
                 "profile", _profile(result), "The profile of M. Values below the dashed line fit the data."
             )
         )
-    if result.model.traits.estimates_errors:
+    if result.options.traits.estimates_errors:
         blocks.append(state_space_figures.selectivity(tables["selectivity"]))
     else:
         curves = _selectivity(tables["selectivity"], result.status in USABLE)

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,13 @@ from fishmort.errors import InputError
 from fishmort.estimator import Batch
 from fishmort.mortality.limits import Limits
 from fishmort.mortality.methods.catalogue import METHODS
+from fishmort.mortality.options import FitOptions
 from fishmort.results import Result
 from fishmort.running.replaying import surveys
+from fishmort.study.adapters.copies import options_of_copies
 from fishmort.study.adapters.holding import limits_of
 from fishmort.study.config import Method
+from fishmort.study.models.own_data.stored_data import OwnData
 from fishmort.study.stages import in_memory
 from fishmort.study.tables import store
 from fishmort.study.tables.results import stored_study
@@ -167,26 +170,40 @@ class Replay(Result):
     def _limits(self) -> Limits:
         return limits_of(self.method.entry) if self.method.entry.use in METHODS else Limits()
 
+    def _options_of_ages(self) -> FitOptions:
+        """The options with which `fishmort fit` does as this row's estimator of aged fish did."""
+        method, limits = METHODS.get(self.method.entry.use, METHODS["survival"]), self._limits
+        if isinstance(self.settings, OwnData):
+            options = options_of_copies(method, self.settings, limits)
+        else:
+            known = {"ageing_cv": self.settings.ageing_cv, "catch_cv": self.settings.catch_cv or None}
+            options = FitOptions(traits=method.traits, fix=limits.fixed, bound=limits.bounds, **known)
+            if method.traits.estimates_errors:  # which a simulation does not tell the error in the catch
+                options = replace(options, catch_cv=None)
+        return replace(
+            options,
+            selectivity="auto" if method.traits.estimates_errors else "logistic",
+            unweighted=method.traits.along_cohorts and not self.sample.get("weighted", True),
+            ageing_cv=options.ageing_cv if method.traits.estimates_errors else 0,
+            catch_cv=options.catch_cv if method.traits.fits_catch else None,
+        )
+
     @property
     def refit_flags(self) -> str:
         """The flags with which `fishmort fit` repeats this row's fit from the exported sample."""
+        stored = self.settings.stored if isinstance(self.settings, OwnData) else None
         if surveys.has_surveys(self.sample):
-            others = surveys.other_tables(self.sample, self.settings)
-            files = dict.fromkeys(others, "FILE") | dict(self.beside)
+            files = dict.fromkeys(surveys.other_tables(self.sample, self.settings), "FILE") | dict(
+                self.beside
+            )
             words = [str(word) for pair in files.items() for word in pair]
-            return shlex.join([*words, *surveys.flags(self.method.entry.use, self.settings, self._limits)])
-        name, own = self.method.entry.use, getattr(self.settings, "fishery", None)
-        stated = {"--ageing-cv": (own or self.settings).ageing_cv if name == "state_space" else 0}
-        stated["--catch-cv"] = (own or self.settings).catch_cv if name == "multinomial_catch" or own else 0
-        flags = ["--selectivity logistic"] if name != "state_space" else []
-        if name in ("multinomial", "multinomial_catch", "state_space"):
-            flags.append(f"--method {name}")
-        elif not self.sample.get("weighted", True):
-            flags.append("--unweighted")
-        flags += self._limits.flags()
-        flags += ["--plus-group"] if own and own.plus_group else []
-        flags += ["--weights FILE"] if own and own.weights else []
-        return " ".join([*flags, *(f"{flag} {value:g}" for flag, value in stated.items() if value)])
+            words += ["--no-plus-group"] if stored and not stored.plus_group else []
+            options = surveys.options_of(self.method.entry.use, self.settings, self._limits)
+        else:
+            words = ["--plus-group"] if stored and stored.plus_group else []
+            words += ["--weights", "FILE"] if getattr(stored, "weights", None) else []
+            options = self._options_of_ages()
+        return shlex.join([*words, *options.flags()])
 
 
 def _stored_row(path: Path, row: int) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A replayed sample of catch and surveys at age, as the tables and flags that `fishmort fit` takes."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from fishmort.estimator import Batch
 from fishmort.kernels.surveys.parameters import fleet_name, named_by, parameter_names
 from fishmort.mortality.limits import Limits
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
+from fishmort.mortality.methods.surveys.methods import SURVEYS
+from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
 from fishmort.study.models.own_data.fitted_surveys import FittedSurveys
 
@@ -60,17 +62,15 @@ def other_tables(sample: Batch, settings: Any) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def flags(estimator: str, settings: Any, limits: Limits) -> Iterator[str]:
-    """The words, other than the files, that make `fishmort fit` do as the estimator did, with `limits`."""
-    method: Any = estimator if estimator in WITH_SURVEYS else "surveys"
-    yield from ("--method", method)
-    if isinstance(settings, FittedSurveys):
-        stock, names = settings.stored, parameter_names(settings.real, method)
-        if not stock.plus_group:
-            yield "--no-plus-group"
-        shared = stock.options(WITH_SURVEYS[method]).limits
-        limits = Limits(
-            {key: value for key, value in {**shared.fixed, **limits.fixed}.items() if named_by(key, names)},
-            {key: ends for key, ends in {**shared.bounds, **limits.bounds}.items() if named_by(key, names)},
-        )
-    yield from limits.flags()
+def options_of(estimator: str, settings: Any, limits: Limits) -> FitOptions:
+    """The options with which `fishmort fit` does as the estimator did, which had these `limits` of its own."""
+    method = WITH_SURVEYS.get(estimator, SURVEYS)
+    if not isinstance(settings, FittedSurveys):
+        return FitOptions(traits=method.traits, fix=limits.fixed, bound=limits.bounds)
+    name: Any = method.traits.name
+    options, names = settings.stored.options_for(method), parameter_names(settings.real, name)
+    return replace(
+        options,
+        fix={key: value for key, value in {**options.fix, **limits.fixed}.items() if named_by(key, names)},
+        bound={key: ends for key, ends in {**options.bound, **limits.bounds}.items() if named_by(key, names)},
+    )

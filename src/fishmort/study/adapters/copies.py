@@ -18,6 +18,13 @@ from fishmort.study.models.own_data.stored_data import OwnData
 FOR_COMPILING = {"fleets": [{"effort": [1, 2, 3, 2, 1], "catch": [1] * 5, "counts": [[5, 9, 4, 2]] * 5}]}
 
 
+def options_of_copies(method: FitMethod, settings: OwnData, added: Limits) -> FitOptions:
+    """The user's options as a method takes them, with the limits that the study has `added` for it alone."""
+    options = settings.stored.options_for(method)
+    shared = options.limits if method.for_studies().shares_limits else Limits()
+    return replace(options, fix={**shared.fixed, **added.fixed}, bound={**shared.bounds, **added.bounds})
+
+
 def on_copies(method: FitMethod, limits: Limits | None = None) -> Estimator:
     """The method as an estimator. Where it can test its profile interval, it adds `interval_holds`.
 
@@ -26,9 +33,7 @@ def on_copies(method: FitMethod, limits: Limits | None = None) -> Estimator:
     own, added = method.for_studies(), limits or Limits()
 
     def options_for(settings: OwnData) -> FitOptions:
-        options = settings.stored.options(method)
-        shared = options.limits if own.shares_limits else Limits()
-        return replace(options, fix={**shared.fixed, **added.fixed}, bound={**shared.bounds, **added.bounds})
+        return options_of_copies(method, settings, added)
 
     def check(settings: OwnData) -> None:
         real = next(settings.model_copy(update={"extra_years": 0}).copies(settings.stored.as_sample()))
@@ -55,7 +60,7 @@ def on_copies(method: FitMethod, limits: Limits | None = None) -> Estimator:
 
     def warm() -> None:
         stored = Fitted.model_validate({"fishery": FOR_COMPILING}).stored
-        own.fit_copy(stored.as_read(), stored.options(method))
+        own.fit_copy(stored.as_read(), stored.options_for(method))
 
     return Estimator(
         data="assessed" if method.traits.fits_surveys else "fishery",

@@ -185,7 +185,7 @@ def fit(fishery: Fishery, options: FitOptions) -> ExactFit:
         notes=_notes(samples, options, "recruitment" in tables),
         M_held=not fitted.estimated[0],
         M_on_bound=bool(fitted.on_bound[0]),
-        model=options,
-        fishery=fishery,
+        options=options,
+        data=fishery,
         estimate=fitted,
     )

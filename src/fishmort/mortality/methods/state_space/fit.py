@@ -18,7 +18,7 @@ from fishmort.mortality.methods.state_space import tables as state_space_tables
 from fishmort.mortality.methods.state_space.inputs import input_notes, state_space_model
 from fishmort.mortality.methods.state_space.parameters import NamedParameter
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.result import REMOVING_A_PRIOR, UNSEEN_FISHING, Fit, Misfit
+from fishmort.mortality.result import FLAG_HINT, Fit, Misfit
 from fishmort.mortality.tables import in_brief
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.fishery import Fishery
@@ -133,7 +133,7 @@ def _misfit(fishery: Fishery, found: ProfiledFit, M: pd.Series) -> Misfit | None
     return Misfit([reason], cautions.widened(M, excess), remedy)
 
 
-def _assumptions(named: list[NamedParameter], found: ProfiledFit, options: FitOptions) -> list[str]:
+def _premises(named: list[NamedParameter], found: ProfiledFit, options: FitOptions) -> dict[str, str]:
     free = {
         each.parameter.name
         for each in named
@@ -143,10 +143,11 @@ def _assumptions(named: list[NamedParameter], found: ProfiledFit, options: FitOp
     ages = (
         f"are read with a CV of {options.ageing_cv:g}" if options.ageing_cv else "are exact (see --ageing-cv)"
     )
-    stated = [f"Assumed: M is the same at all ages and in all years, and ages {ages}."]
+    stated = {"model": f"Assumed: M is the same at all ages and in all years, and ages {ages}."}
     if priors:
-        stated += [f"Priors: {', and '.join(priors)}. The interval allows for that much.", REMOVING_A_PRIOR]
-    return [*stated, UNSEEN_FISHING]
+        stated["priors"] = f"Priors: {', and '.join(priors)}. The interval allows for that much."
+        stated[FLAG_HINT] = "--fix removes a prior."
+    return stated
 
 
 def _tables(fishery: Fishery, found: ProfiledFit, status: str) -> dict[str, pd.DataFrame]:
@@ -198,8 +199,8 @@ def fit(fishery: Fishery, options: FitOptions) -> StateSpaceFit:
         notes=input_notes(fishery, options),
         M_held=bool(found.model.held[at.M]),
         M_on_bound="M" in _ends(named, found),
-        assumptions=_assumptions(named, found, options),
-        model=options,
-        fishery=fishery,
+        premises=_premises(named, found, options),
+        options=options,
+        data=fishery,
         estimate=found,
     )

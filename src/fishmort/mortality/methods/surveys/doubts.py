@@ -32,7 +32,7 @@ MOVED_BY = {  # for each kind of refit: its doubt's code, and what M depends on
 
 def bounds_of_M(fit: SurveyFit) -> tuple[float, float]:
     """The least and the most that M was allowed to be."""
-    lower, upper = box(["M"], survey_model(fit.model))
+    lower, upper = box(["M"], survey_model(fit.options))
     return float(lower[0]), float(upper[0])
 
 
@@ -45,7 +45,7 @@ def _open_interval(fit: SurveyFit) -> Iterator[Concern]:
         (on_bound,) = cautions.bound_warnings(
             [f"M ({M.estimate:g})"], "Something that the model assumes may be wrong."
         )
-        yield replace(on_bound, remedy="Or --bound may be too narrow." * ("M" in fit.model.bound))
+        yield replace(on_bound, remedy="Or --bound may be too narrow." * ("M" in fit.options.bound))
     elif M.lower == 0:
         yield Concern("M_may_be_zero", doubt="the data do not rule out an M of zero")
     elif M.lower <= least or M.upper >= most:
@@ -53,7 +53,7 @@ def _open_interval(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _little_contrast(fit: SurveyFit) -> Iterator[Concern]:
-    stock = fit.fishery
+    stock = fit.data
     spread = float(np.log(mean_F(stock, fit.estimate.best, well_fished_ages(stock))).std())
     if spread < LITTLE_CONTRAST:
         yield Concern(
@@ -119,7 +119,7 @@ def _moved(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _no_fishing(fit: SurveyFit) -> Iterator[Concern]:
-    stock, upper = fit.fishery, marked_points(fit.estimate, None).get("upper")
+    stock, upper = fit.data, marked_points(fit.estimate, None).get("upper")
     if upper and mean_F(stock, upper, well_fished_ages(stock)).mean() < NO_FISHING * upper.M:
         yield Concern(
             "fits_without_fishing",
@@ -131,7 +131,7 @@ def _no_fishing(fit: SurveyFit) -> Iterator[Concern]:
 
 def _missing_catch(fit: SurveyFit) -> Iterator[Concern]:
     """Doubt an M so high that missing catch is as likely, unless the assumed M or second opinion agrees."""
-    opinion = stated_opinion(fit.model.longevity, fit.model.prior)
+    opinion = stated_opinion(fit.options.longevity, fit.options.prior)
     expected = max(HIGH_M, fit.assumed.M if fit.assumed else 0, opinion.upper if opinion else 0)
     if fit.M.estimate > expected:
         yield Concern(
@@ -159,7 +159,7 @@ def _shared_catchability(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _commercial(fit: SurveyFit) -> Iterator[Concern]:
-    stock = fit.fishery
+    stock = fit.data
     return (
         Concern("commercial_fleet", text) for text in stock.warnings if text not in stock.reading_warnings
     )

@@ -16,7 +16,7 @@ from fishmort.mortality.methods.surveys.refits import refit as refit
 from fishmort.mortality.methods.surveys.refits import refits
 from fishmort.mortality.methods.surveys.result import AssumedM, SurveyFit
 from fishmort.mortality.options import FitOptions
-from fishmort.mortality.result import UNSEEN_FISHING
+from fishmort.mortality.result import FLAG_HINT
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.assessed.stock import AssessedStock
@@ -28,7 +28,7 @@ NO_YEAR_EFFECTS = (
 )
 
 
-def _assumptions(stock: AssessedStock, found: SurveyOptimum) -> list[str]:
+def _premises(stock: AssessedStock, found: SurveyOptimum) -> dict[str, str]:
     adults = stock.ages[inputs.adult_ages(stock)]
     level = "M is the same at all ages and in all years"
     if inputs.has_pattern(stock):
@@ -41,12 +41,12 @@ def _assumptions(stock: AssessedStock, found: SurveyOptimum) -> list[str]:
     elif any(each.estimate for each in creep):
         trend = "catchability creeps as --fix says"
     ties = "the oldest two ages share one F, and each survey's oldest two ages share one catchability"
-    return [
-        f"Assumed: {level}. What ties it down is that {ties}. Also, {trend}.",
-        *["--fix creep=0 removes the creep."] * free,
-        *[NO_YEAR_EFFECTS] * (not creep),
-        UNSEEN_FISHING,
-    ]
+    stated = {"model": f"Assumed: {level}. What ties it down is that {ties}. Also, {trend}."}
+    if free:
+        stated[FLAG_HINT] = "--fix creep=0 removes the creep."
+    if not creep:
+        stated["no_year_effects"] = NO_YEAR_EFFECTS
+    return stated
 
 
 def _notes(stock: AssessedStock) -> list[str]:
@@ -114,9 +114,9 @@ def fit(stock: AssessedStock, options: FitOptions) -> SurveyFit:
         notes=_notes(stock),
         M_held=found.parameters["M"].held,
         M_on_bound=found.parameters["M"].at_bound,
-        assumptions=_assumptions(stock, found),
-        model=options,
-        fishery=stock,
+        premises=_premises(stock, found),
+        options=options,
+        data=stock,
         estimate=found,
         assumed=None,
         adult_ages=(adults[0], adults[-1]),

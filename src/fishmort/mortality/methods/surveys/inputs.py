@@ -1,16 +1,15 @@
 """From a user's files and options to the data and the model that the kernel takes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from fishmort.errors import InputError, suggest
 from fishmort.kernels.surveys.data import SurveyData, sparse_tail
 from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, limits, named_by, parameter_names
-from fishmort.mortality.options import FitOptions
+from fishmort.mortality.options import DataFiles, FitOptions
 from fishmort.numerics.arrays import Flags
 from fishmort.readers.assessed.reading import FEWEST_YEARS, read_assessed_stock
 from fishmort.readers.assessed.stock import AssessedStock
@@ -131,12 +130,11 @@ def _without_sparse_tail(stock: AssessedStock) -> AssessedStock:
     return replace(summed, reading_notes=(*summed.reading_notes, note))
 
 
-def read_stock(data: Mapping[str, Any], options: FitOptions) -> tuple[AssessedStock, FitOptions]:
+def read_stock(files: DataFiles, options: FitOptions) -> tuple[AssessedStock, FitOptions]:
     """The stock as it will be fitted, with its ages of mean F, once the options are known to suit it."""
-    files = (data[name] for name in ("counts", "surveys", "assumed_m", "stock_weights", "maturity"))
-    counts, surveys, assumed, weights, maturity = files
     cuts, labels = (options.years, options.ages), (options.first_year, options.first_age)
-    stock = read_assessed_stock(counts, surveys, assumed, weights, maturity, *cuts, options.reading, *labels)
+    biology = files.assumed_m, files.stock_weights, files.maturity
+    stock = read_assessed_stock(files.counts, files.surveys, *biology, *cuts, options.reading, *labels)
     stock = _without_sparse_tail(stock)
     if not 0 <= options.retro <= most_peels(stock):
         raise InputError(

@@ -45,13 +45,13 @@ class SurveyFit(Fit):
     assumed: AssumedM | None
     adult_ages: tuple[int, int]
     mean_F_ages: tuple[int, int]
-    fishery: AssessedStock  # type: ignore[assignment]  # of which shared code needs only `oldest`
+    data: AssessedStock  # type: ignore[assignment]  # of which shared code needs only `oldest`
     estimate: SurveyOptimum
 
     @property
     def survey_names(self) -> list[str]:
         """The surveys, in the order of their numbers in the parameters' names."""
-        return self.fishery.survey_names
+        return self.data.survey_names
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""

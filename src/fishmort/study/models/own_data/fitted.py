@@ -49,8 +49,7 @@ class Fitted(OwnData):
 
     @property
     def stored(self) -> StoredFishery:
-        assert self.fishery
-        return self.fishery
+        return self._with_opinion(self.fishery)
 
     @property
     def source_years(self) -> Ints:

@@ -49,8 +49,7 @@ class FittedSurveys(OwnData):
 
     @property
     def stored(self) -> StoredStock:
-        assert self.stock
-        return self.stock
+        return self._with_opinion(self.stock)
 
     @property
     def cells(self) -> int:
@@ -114,7 +113,7 @@ def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "Surveye
     from fishmort.kernels.surveys.fitted_stock import stock_at
     from fishmort.mortality.methods.surveys.inputs import survey_model
 
-    options = survey_model(StoredStock.model_validate_json(text).options(SURVEYS, dict(held)))
+    options = survey_model(StoredStock.model_validate_json(text).options_for(SURVEYS, dict(held)))
     return stock_at(_real(text), options, _best(text, held), M)
 
 
@@ -123,7 +122,7 @@ def _best(text: str, held: tuple[tuple[str, float], ...]) -> "SurveyOptimum":
     from fishmort.kernels.surveys.fitting import best_fit
     from fishmort.mortality.methods.surveys.inputs import check_limits, survey_model
 
-    options = StoredStock.model_validate_json(text).options(SURVEYS, dict(held))
+    options = StoredStock.model_validate_json(text).options_for(SURVEYS, dict(held))
     check_limits(_real(text), options)
     return best_fit(_real(text), survey_model(options))
 

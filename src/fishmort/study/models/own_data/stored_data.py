@@ -2,21 +2,25 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, JsonValue, TypeAdapter, field_validator
 
+from fishmort.errors import suggest
 from fishmort.estimator import Batch
 from fishmort.mortality.method import FitMethod
-from fishmort.mortality.options import FitOptions
+from fishmort.mortality.options import AllOptions, FitOptions
 from fishmort.numerics.arrays import Floats
 from fishmort.study.contract import Settings
 
 if TYPE_CHECKING:
     from fishmort.mortality.result import Fit
 
+OPINION = ("longevity", "prior")
 Row = list[Annotated[float, Field(ge=0)] | None]  # null is not known
 
 
@@ -32,8 +36,32 @@ def as_array(rows: Any) -> Floats:
     return np.array(rows, dtype=np.float64)
 
 
+def _as_json(value: Any) -> Any:
+    """An option's value as JSON can hold it. An infinity becomes text, which is read back as the number."""
+    if isinstance(value, Mapping):
+        return {str(name): _as_json(each) for name, each in value.items()}
+    if isinstance(value, str | bool) or value is None:
+        return value
+    if np.ndim(value) or isinstance(value, list | tuple):
+        return [_as_json(each) for each in value]
+    return (
+        bool(value) if isinstance(value, np.bool_) else str(value) if math.isinf(value) else as_lists(value)
+    )
+
+
+@cache
+def _options_reader() -> TypeAdapter[AllOptions]:
+    return TypeAdapter(AllOptions)
+
+
 class StoredData(Settings):
-    """A user's data as a study file holds them. `fix` and `bound` apply to each fit by the tested method."""
+    """A user's data, and the options of their fit, as a study file holds them.
+
+    An option that `OWN_KEYS` names is a key beside the data, and any other is under `options`.
+    """
+
+    KEY: ClassVar[str]  # of these data, among the study's settings
+    OWN_KEYS: ClassVar[tuple[str, ...]] = ("fix", "bound")
 
     name: str = "the data"
     first_year: int = 1
@@ -42,29 +70,66 @@ class StoredData(Settings):
     plus_group: bool = False
     fix: dict[str, float] = Field(default_factory=dict)
     bound: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)
+    options: dict[str, JsonValue] = Field(default_factory=dict)
     notes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
 
-    @staticmethod
-    def limits_of(options: FitOptions) -> dict[str, Any]:
-        """The values of `fix` and `bound` that stand for those of the options."""
-        bound = {
-            key: [end if math.isfinite(end) else None for end in ends] for key, ends in options.bound.items()
-        }
-        return {"fix": options.fix, "bound": bound}
+    @field_validator("options")
+    @classmethod
+    def _are_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        known = vars(AllOptions())
+        if unknown := [name for name in options if name not in known]:
+            raise ValueError(f"{unknown[0]} is no option of a fit. {suggest(unknown[0], known)}")
+        _options_reader().validate_python(options)
+        return options
 
-    @property
-    def stated(self) -> dict[str, Any]:
-        """What the user stated of the errors in the data, as keywords of `fit`."""
-        return {}
+    @classmethod
+    def of(cls, name: str, data: Any, options: FitOptions) -> Self:
+        """The data that were read, with the options that their fit and the fits of their copies share."""
+        stated, plain_text = options.stated(), vars(options.reading)
+        stated |= {key: plain_text[key] for key in stated.keys() & plain_text.keys()}
+        if options.prior is not None:
+            stated["prior"] = options.prior.split(":") if isinstance(options.prior, str) else options.prior
+            stated["prior"] = list(map(float, stated["prior"]))
+        if "bound" in stated:
+            stated["bound"] = {
+                key: [end if math.isfinite(end) else None for end in ends]
+                for key, ends in options.bound.items()
+            }
+        stated = _as_json(stated)
+        own = {key: stated.pop(key) for key in cls.OWN_KEYS if key in stated}
+        return cls.model_validate({"name": name, **cls._document_of(data), **own, "options": stated})
 
-    def options(self, method: FitMethod, held: dict[str, float] | None = None) -> FitOptions:
+    def options_for(self, method: FitMethod, held: Mapping[str, float] | None = None) -> FitOptions:
         """The user's options for that method, with any further parameters `held` at their true values."""
+        own = {key: value for key in self.OWN_KEYS if (value := getattr(self, key))}
+        options = replace(_options_reader().validate_python(self.options), **own)
         bound = {
             name: (-math.inf if low is None else low, math.inf if high is None else high)
-            for name, (low, high) in self.bound.items()
+            for name, (low, high) in options.bound.items()
         }
-        return FitOptions.of(method.traits, self.stated | {"fix": self.fix | (held or {}), "bound": bound})
+        return FitOptions.of(
+            method.traits, replace(options, fix={**options.fix, **(held or {})}, bound=bound)
+        )
+
+    def as_settings(self) -> dict[str, Any]:
+        """The settings of a study of these data, among which the second opinion has keys of its own."""
+        document = self.as_written()
+        options = document.pop("options", {})
+        opinion = {key: options.pop(key) for key in OPINION if key in options}
+        return {
+            **opinion,
+            self.KEY: {"name": self.name, **({"options": options} if options else {}), **document},
+        }
+
+    @classmethod
+    @abstractmethod
+    def _document_of(cls, data: Any) -> dict[str, Any]:
+        """The keys that hold the data themselves."""
+
+    @abstractmethod
+    def as_written(self) -> dict[str, Any]:
+        """As a study file shows it: with no defaults, and whole numbers without a point."""
 
     @abstractmethod
     def fit(self) -> "Fit":
@@ -75,12 +140,15 @@ class StoredData(Settings):
         """The real data as a batch of one sample, which an estimator can fit."""
 
 
+Stored = TypeVar("Stored", bound=StoredData)
+
+
 class OwnData(Settings):
     """The settings that every check's study has."""
 
     M: float = Field(0.2, gt=0, le=20)
     held: dict[str, float] = Field(default_factory=dict)  # other true values, named as for --fix
-    longevity: float | None = Field(None, ge=0.1, le=500)  # these two are for the verdict alone
+    longevity: float | None = Field(None, ge=0.1, le=500)
     prior: tuple[float, float] | None = None
     # What the data cannot reveal. At 0, each leaves the stock as it was fitted.
     extra_ageing_cv: float = Field(0.0, ge=0, le=1)
@@ -91,10 +159,16 @@ class OwnData(Settings):
     # What could be done better.
     extra_years: int = Field(0, ge=0, le=100)
 
+    def _with_opinion(self, data: Stored | None) -> Stored:
+        assert data
+        opinion = {key: _as_json(value) for key in OPINION if (value := getattr(self, key)) is not None}
+        others = {key: value for key, value in data.options.items() if not (opinion and key in OPINION)}
+        return data.model_copy(update={"options": others | opinion})
+
     @property
     @abstractmethod
     def stored(self) -> StoredData:
-        """The user's data."""
+        """The user's data, with all the options of their fit."""
 
     @property
     @abstractmethod

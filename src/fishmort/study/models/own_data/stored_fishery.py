@@ -1,14 +1,13 @@
 """A user's fishery as a study file holds it, so that the study needs no other file."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
 from fishmort.mortality.methods.state_space.method import STATE_SPACE
-from fishmort.mortality.options import FitOptions
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
 
@@ -16,10 +15,9 @@ if TYPE_CHECKING:
     from fishmort.mortality.methods.state_space.fit import StateSpaceFit
     from fishmort.readers.fishery import Fishery
 
-# The fields that have the same name here and in a `Fishery`, or in its `FitOptions`.
+# The fields that have the same name here and in a `Fishery`.
 BY_FLEET = ("effort", "catch", "counts")
 AS_THEY_ARE = ("oldest", "plus_group", "catch_unit", "notes", "warnings")
-OPTIONS = ("ageing_cv", "catch_cv")
 
 
 class StoredFleet(Settings):
@@ -34,11 +32,15 @@ class StoredFleet(Settings):
 class StoredFishery(StoredData):
     """The ages, effort and catch of a fishery, and what its user stated."""
 
+    KEY = "fishery"
+    OWN_KEYS = (*StoredData.OWN_KEYS, "ageing_cv", "catch_cv")
+
     ageing_cv: float = Field(0.0, ge=0, le=1)
     catch_cv: float | None = Field(None, ge=1e-3, le=10)
     catch_unit: Literal["numbers", "thousands", "kg", "t", "weight"] | None = None
     fleets: list[StoredFleet] = Field(min_length=1)
     weights: list[Row] | None = None
+    year_labels: list[str] = Field(default_factory=list)  # such as 2010/11, if they are not the years
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -65,13 +67,11 @@ class StoredFishery(StoredData):
         return self
 
     @classmethod
-    def of(cls, name: str, fishery: "Fishery", options: FitOptions) -> Self:
-        """The fishery that was read, with the options that every fit of its copies must share."""
+    def _document_of(cls, fishery: "Fishery") -> dict[str, Any]:
         by_fleet = zip(fishery.fleets, *(getattr(fishery, key) for key in BY_FLEET), strict=True)
-        stored = {key: getattr(fishery, key) for key in AS_THEY_ARE}
-        stored |= {key: getattr(options, key) for key in OPTIONS} | cls.limits_of(options)
-        stored |= {
-            "name": name,
+        labels = fishery.year_labels
+        return {key: getattr(fishery, key) for key in AS_THEY_ARE} | {
+            "year_labels": [] if labels == list(map(str, fishery.years)) else labels,
             "first_year": int(fishery.years[0]),
             "first_age": int(fishery.ages[0]),
             "fleets": [
@@ -80,10 +80,8 @@ class StoredFishery(StoredData):
             ],
             "weights": None if fishery.weights is None else as_lists(fishery.weights),
         }
-        return cls.model_validate(stored)
 
     def as_written(self) -> dict[str, Any]:
-        """The fishery as a study file shows it: with no defaults, and whole numbers without a point."""
         document = self.model_dump(mode="json", exclude_defaults=True)
         for fleet in document["fleets"]:
             fleet.update({key: as_lists(as_array(fleet[key])) for key in BY_FLEET})
@@ -99,15 +97,11 @@ class StoredFishery(StoredData):
         return Fishery(
             fleets=[fleet.name for fleet in self.fleets],
             years=years,
-            year_labels=list(map(str, years)),
+            year_labels=self.year_labels if len(self.year_labels) == years.size else list(map(str, years)),
             ages=self.first_age + np.arange(self.shape[2]),
             weights=None if self.weights is None else as_array(self.weights),
             **same,
         )
-
-    @property
-    def stated(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in OPTIONS}
 
     def as_sample(self) -> Batch:
         fishery = self.as_read()
@@ -119,8 +113,9 @@ class StoredFishery(StoredData):
 
 @lru_cache(maxsize=4)
 def _fit(text: str, held: tuple[tuple[str, float], ...]) -> "StateSpaceFit":
-    from fishmort.mortality.fitting import fit_fishery
-    from fishmort.mortality.methods.state_space import fit as fitter
+    from fishmort.mortality.fitting import fit_data
 
     stored = StoredFishery.model_validate_json(text)
-    return fit_fishery(fitter, stored.as_read(), stored.options(STATE_SPACE, dict(held)))
+    return cast(
+        "StateSpaceFit", fit_data(STATE_SPACE, stored.as_read(), stored.options_for(STATE_SPACE, dict(held)))
+    )

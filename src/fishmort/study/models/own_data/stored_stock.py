@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
 from fishmort.mortality.methods.surveys.methods import SURVEYS
-from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
@@ -33,6 +32,8 @@ class StoredSurvey(Settings):
 
 class StoredStock(StoredData):
     """An assessed stock. Each table has a row for each year, or one row that stands for every year."""
+
+    KEY = "stock"
 
     mean_F_ages: tuple[int, int] | None = None
     catch_at_age: list[Row] = Field(min_length=2)
@@ -76,8 +77,7 @@ class StoredStock(StoredData):
         return self
 
     @classmethod
-    def of(cls, name: str, stock: "AssessedStock", options: FitOptions) -> Self:
-        """The stock that was read, with the options that every fit of its copies must share."""
+    def _document_of(cls, stock: "AssessedStock") -> dict[str, Any]:
         surveys = []
         for survey in stock.surveys:
             first, last = np.flatnonzero(~np.isnan(survey.values).all(axis=1))[[0, -1]]
@@ -89,8 +89,7 @@ class StoredStock(StoredData):
         stored |= {
             key: as_lists(rows[:1] if (rows == rows[0]).all() else rows) for key, rows in biology.items()
         }
-        stored |= cls.limits_of(options) | {
-            "name": name,
+        return stored | {
             "first_year": int(stock.years[0]),
             "first_age": int(stock.ages[0]),
             "notes": stock.reading_notes,
@@ -98,10 +97,8 @@ class StoredStock(StoredData):
             "catch_at_age": as_lists(stock.catch_at_age),
             "surveys": surveys,
         }
-        return cls.model_validate(stored)
 
     def as_written(self) -> dict[str, Any]:
-        """The stock as a study file shows it: with no defaults, and whole numbers without a point."""
         document = self.model_dump(mode="json", exclude_defaults=True)
         document["catch_at_age"] = as_lists(as_array(self.catch_at_age))
         for survey in document["surveys"]:
@@ -156,8 +153,7 @@ class StoredStock(StoredData):
 
 @lru_cache(maxsize=4)
 def _fit(text: str) -> "SurveyFit":
-    from fishmort.mortality.fitting import fit_fishery
-    from fishmort.mortality.methods.surveys import fit as fitter
+    from fishmort.mortality.fitting import fit_data
 
     stored = StoredStock.model_validate_json(text)
-    return fit_fishery(fitter, stored.as_read(), stored.options(SURVEYS))
+    return cast("SurveyFit", fit_data(SURVEYS, stored.as_read(), stored.options_for(SURVEYS)))

@@ -56,7 +56,7 @@ def profile(result: SurveyFit) -> Figure:
 
 def advice(result: SurveyFit) -> Figure:
     """Draw the last year's mean F and spawning biomass against M, both plain and over their means."""
-    rows, year = result.tables["advice"], result.fishery.last_catch_year
+    rows, year = result.tables["advice"], result.data.last_catch_year
     names = [name for name in SERIES if name in rows]
     figure, axes = panels(2 * len(names), columns=2, height=2.1, sharex=True)
     for name, own, relative in zip(names, axes[::2], axes[1::2], strict=True):

@@ -9,7 +9,7 @@ from fishmort.mortality.methods.surveys.refits import WITHOUT_SURVEY
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.methods.surveys.tables import PROCESS
 from fishmort.mortality.report import findings as shared
-from fishmort.mortality.result import Fit
+from fishmort.mortality.result import UNSEEN_FISHING, Fit
 from fishmort.numerics.status import USABLE
 from fishmort.report.text import listed
 
@@ -59,7 +59,7 @@ def on_assumed(result: SurveyFit) -> list[str]:
         return [f"This fit cannot test {assumed}."]
     if not result.assumed.contradicted:
         return [f"The data do not contradict {assumed}, nor any other value in the interval."]
-    higher, traits = result.M.estimate > result.assumed.M, result.model.traits
+    higher, traits = result.M.estimate > result.assumed.M, result.options.traits
     side, doubts = "higher" if higher else "lower", ", and with those doubts," * bool(result.doubts)
     return [
         f"Under this model{doubts} the data contradict {assumed}: they put M {side}. "
@@ -78,7 +78,7 @@ def on_advice(result: SurveyFit) -> list[str]:
     """How far mean F and spawning biomass in the last year move over the interval for M."""
     if "advice" not in result.tables or math.isnan(result.M.lower + result.M.upper):
         return []
-    rows, year = result.tables["advice"], result.fishery.last_catch_year
+    rows, year = result.tables["advice"], result.data.last_catch_year
     rows, clauses = rows[rows["M"].between(result.M.lower, result.M.upper)], []
     for name in filter(rows.__contains__, SERIES):
         label = f"mean F ({age_range(*result.mean_F_ages)})" if name == "mean_F" else SERIES[name]
@@ -128,16 +128,17 @@ def on_retrospective(result: SurveyFit) -> list[str]:
 
 
 def _lead(result: SurveyFit) -> list[str]:
-    return [headline(result), result.assumptions[0], *on_assumed(result), *shared.opinions(result)]
+    return [headline(result), result.premises["model"], *on_assumed(result), *shared.opinions(result)]
 
 
 def _details(result: SurveyFit) -> list[str]:
-    stock = result.fishery
+    stock = result.data
     return [
         f"Method: {result.method}, on the catch of {stock.years[0]} to {stock.last_catch_year} at ages "
         f"{stock.ages[0]} to {stock.ages[-1]}{'+' * stock.plus_group}, with {listed(result.survey_names)}. "
         f"nll {result.nll:.3f}, AIC {result.aic:.2f}.",
-        *result.assumptions[1:],
+        *(sentence for code, sentence in result.premises.items() if code != "model"),
+        UNSEEN_FISHING,
     ]
 
 
@@ -164,6 +165,6 @@ def printed(result: SurveyFit) -> tuple[list[str], list[str | pd.DataFrame]]:
     if "refits" in tables:
         rest.append(tables["refits"].drop(columns="kind").round(3))
     rest += ["", *on_retrospective(result)]
-    if result.model.retro:
+    if result.options.retro:
         rest += [tables["retrospective"].round(3), ""]
     return _lead(result), [*rest, *_details(result)]

@@ -28,6 +28,10 @@ class InputError(ValueError):
     """
 
 
+class FileError(InputError):
+    """An `InputError` whose message starts with the name of the file."""
+
+
 class MissingExtra(ModuleNotFoundError):
     """An optional library is absent. The message says how to install it; commands exit with status 1."""
 

@@ -4,14 +4,14 @@ Each function is given the text and the flag, which it names in any error.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from fishmort.errors import InputError
 from fishmort.messages import print_notes
 
-Pairs: TypeAlias = Mapping[str, Any] | str | Iterable[str] | None
-Words: TypeAlias = str | float | Iterable[str | float] | None
+Pairs: TypeAlias = Mapping[str, Any] | str | Sequence[str] | None
+Words: TypeAlias = str | float | Sequence[str | float] | None
 
 
 def flag_of(keyword: str) -> str:

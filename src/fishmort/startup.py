@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -114,3 +115,13 @@ def cache_failed(error: Exception, folder: object = None) -> None:
             file=sys.stderr,
         )
     _cache_failures.append(error)
+
+
+@cache
+def cache_unsupported(version: str) -> None:
+    """Say, once, that compiled code cannot be kept with this version of Numba."""
+    print(
+        f"note: fishmort cannot keep compiled code with Numba {version}, so every run is slower. The results "
+        "are the same. Upgrade fishmort, or install the Numba of envs/requirements.txt.",
+        file=sys.stderr,
+    )

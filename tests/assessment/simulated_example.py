@@ -10,8 +10,8 @@ import fishmort
 from fishmort.assessment.engine.fitting import ModelFit
 from fishmort.assessment.engine.objective import evaluate
 from fishmort.assessment.inputs.model_file import load
+from fishmort.assessment.inputs.observations import draw
 from fishmort.assessment.result_tables import tables
-from fishmort.assessment.simulation import draw
 from tests.assessment.stocks import grid
 
 FOLDER = Path(fishmort.__file__).parent / "examples" / "assessment"

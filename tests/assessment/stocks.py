@@ -12,7 +12,9 @@ from tests.twins.assessment import CATCH, DEVIATIONS
 
 STRUCTURES = ["age", "size", "age-size"]
 # Compiling the full model takes seconds for each. Without --slow it is done for the most general alone.
-EACH_STRUCTURE = [pytest.param(each, marks=[pytest.mark.slow] * (each != "age-size")) for each in STRUCTURES]
+EACH_STRUCTURE = [
+    pytest.param(each, marks=[] if each == "age-size" else [pytest.mark.slow]) for each in STRUCTURES
+]
 YEARS = range(2001, 2009)
 
 

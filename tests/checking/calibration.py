@@ -61,7 +61,7 @@ def checked(data, longevity, count=100, estimators=None, only_if_needed=False):
     """The verdict from the self-test alone. It is not needed if the fit already earns `do_not_trust`."""
     fit = fishmort.fit(**data, longevity=longevity)
     written, estimators = (
-        study_document("data", fit, {"longevity": longevity}, {}),
+        study_document("data", fit, {}),
         estimators or [fit.method],
     )
     as_fitted = {AS_FITTED: written["scenarios"][AS_FITTED]}

@@ -1,6 +1,6 @@
 """The check of catch with surveys: the copies of the stock, and the advice on an assumed M."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import fishmort
+from fishmort.checking.design import study_document
 from fishmort.checking.report.findings import findings
 from fishmort.errors import InputError
 from fishmort.kernels.surveys.fitting import full_fit
@@ -15,7 +16,6 @@ from fishmort.kernels.surveys.parameters import SurveyModel
 from fishmort.readers.assessed import stock as read_stock
 from fishmort.study.catalogue import estimator
 from fishmort.study.config import resolve
-from fishmort.study.models.own_data import stored_stock
 from fishmort.study.models.own_data.fitted_surveys import FITTED_SURVEYS, FittedSurveys
 from fishmort.study.models.own_data.stored_stock import StoredStock
 from fishmort.study.seeds import Streams
@@ -50,14 +50,26 @@ def drawn(settings, count=1):
 
 
 def test_a_study_file_gives_back_every_field_of_the_stock(ragged):
-    stock, again = ragged.fishery, settings_of(ragged).stored.as_read()
-    assert stored_stock.BIOLOGY == read_stock.BIOLOGY
+    stock = ragged.data
+    full = dict.fromkeys(read_stock.BIOLOGY, stock.assumed_M / 2) | {"reading_warnings": ("a warning",)}
+    stock = replace(stock, **full)
+    assert [each.name for each in fields(stock) if getattr(stock, each.name) is each.default] == []
+    again = settings_of(replace(ragged, data=stock)).stored.as_read()
     for name in {each.name for each in fields(stock)} - {"source", "surveys"} | {"index", "timing", "notes"}:
         np.testing.assert_array_equal(getattr(again, name), getattr(stock, name), name)
 
 
+@pytest.mark.parametrize("opinion", [{"longevity": 7.7}, {"prior": "0.7:0.3"}, {}])
+def test_fit_and_check_raise_the_same_doubts_about_a_short_lived_stock(opinion):
+    _, data = calibration.surveyed(1, **SMALL | {"M": 0.7})
+    fit = fishmort.fit(**data, **opinion)
+    again = resolve(study_document("data", fit, {})).scenarios[0].settings.stored.fit()
+    assert (again.doubts, again.warnings, again.combined) == (fit.doubts, fit.warnings, fit.combined)
+    assert ("missing_catch" in again.doubt_codes) == (not opinion)
+
+
 def test_a_copy_has_the_real_gaps_and_zeros_and_the_fitted_errors(ragged):
-    settings, real = settings_of(ragged), ragged.fishery
+    settings, real = settings_of(ragged), ragged.data
     population, seen = drawn(settings, 200)
     for test in np.isnan, np.logical_not:
         np.testing.assert_array_equal(test(seen["catch_at_age"][3]), test(real.catch_at_age))
@@ -72,7 +84,7 @@ def test_every_copy_has_the_fitted_F(ragged):
     settings = settings_of(ragged, M=ragged.M.estimate, held={"sd_survival": 0})
     caught = drawn(settings, 20)[0]["catch_at_age"]
     assert np.log(caught).std(axis=0).max() < 0.03
-    real = ragged.fishery.catch_at_age
+    real = ragged.data.catch_at_age
     assert np.median(abs(np.log(caught[0][real > 0] / real[real > 0]))) < 0.15
 
 
@@ -121,7 +133,7 @@ def good():
 
 
 def assuming(result, M, **settings):
-    stock = result.trials.study.scenarios[0].settings.stored.model_copy(update={"assumed_M": [[M] * 6]})
+    stock = result.trials.study.scenarios[0].settings.stock.model_copy(update={"assumed_M": [[M] * 6]})
     return rejudged(result, stock=stock, **settings)
 
 

@@ -169,7 +169,7 @@ def test_one_more_fit_tells_whether_the_interval_of_fit_holds_a_value():
     method = estimator("state_space", "fishery")
     fitted, real = method.fit(seen, settings), settings.stored.as_read()
     copies = [replace(real, counts=seen["counts"][n], catch=seen["catch"][n]) for n in range(4)]
-    whole = [fitter.fit(copy, settings.stored.options(STATE_SPACE)).estimate for copy in copies]
+    whole = [fitter.fit(copy, settings.stored.options_for(STATE_SPACE)).estimate for copy in copies]
     lower, upper = np.array([(each.lower, each.upper) for each in whole]).T
     for M, holds in (lower - 0.01, 0), (lower + 0.01, 1), (upper - 0.01, 1), (upper + 0.01, 0):
         assert list(method.compare(fitted, seen, {"M_true": M}, settings)["interval_holds"]) == [holds] * 4

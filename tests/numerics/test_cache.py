@@ -57,3 +57,40 @@ def test_a_cache_that_is_full_or_cannot_be_made_only_costs_time(tmp_path):
         )
         assert done.returncode == 0, done.stderr
         assert done.stderr.count(f"note: cannot write in {folder}") == 1
+
+
+FIT = """
+import numpy as np, fishmort
+counts = np.random.default_rng(1).poisson([20, 90, 60, 30, 14, 6], (1, 12, 6))
+print(fishmort.fit_many(counts, 1 + np.arange(12.0)[None] % 5)["M_hat"][0])
+"""
+TAKING_AWAY = "import numba.core.caching, numba.core.cpu, numba.core.runtime, numba.core.compiler_lock\n"
+
+
+def printed(code, folder):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "caching.FunctionCache",
+        "caching.CompileResultCacheImpl",
+        "caching.Cache._load_overload",
+        "caching.Cache._save_overload",
+        "caching.Cache.cache_path",
+    ],
+)
+def test_without_a_private_part_of_numbas_cache_a_kernel_still_runs_twice(name, tmp_path):
+    for _ in range(2):
+        printed(f"{TAKING_AWAY}del numba.core.{name}\n{CODE}", tmp_path)
+
+
+def test_without_numbas_private_cache_and_options_a_fit_is_the_same_and_a_note_says_why_it_is_slow(tmp_path):
+    gone = "del numba.core.caching.FunctionCache, numba.core.cpu.CPUTargetOptions._nrt\n"
+    usual, without = printed(FIT, tmp_path), printed(TAKING_AWAY + gone + FIT, tmp_path)
+    assert float(without.stdout) == pytest.approx(float(usual.stdout), abs=1e-9)
+    assert without.stderr.count("cannot keep compiled code with Numba") == 1

@@ -9,6 +9,7 @@ import pytest
 import fishmort
 from fishmort.example_files import EXAMPLES
 from fishmort.outputs.folder import RECORD
+from tests.earlier_release import released_folder
 
 AGES, FISHERY = EXAMPLES / "simulated" / "ages.csv", EXAMPLES / "simulated" / "fishery.csv"
 MULLET = EXAMPLES / "mullet" / "mullet.csv"
@@ -40,17 +41,21 @@ def test_a_result_is_written_as_tables_a_page_and_a_pdf_of_each_figure(written):
     files = contents(folder)
     figures = {f"figures/{figure}.pdf" for figure in result.figures()}
     tables = {f"{table}.csv" for table in result.tables}
-    assert set(files) == {"report.html", *tables, *figures, *["plan.png"] * (name == "plan")}
+    assert set(files) == {"report.html", *tables, *figures, *(["plan.png"] if name == "plan" else [])}
     assert figures
     assert all(files[figure].startswith(b"%PDF") for figure in figures)
 
 
-@pytest.mark.parametrize("recorded", [True, False])
-def test_the_next_result_replaces_the_last_whole_and_leaves_the_users_files(written, tmp_path, recorded):
-    folder = shutil.copytree(written[1], tmp_path / "out")
-    if not recorded:  # as the releases without a record left it
-        shutil.rmtree(folder / RECORD)
-        shutil.rmtree(folder / "figures")
+def test_the_next_result_replaces_the_last_whole_and_leaves_the_users_files(written, tmp_path):
+    replaces_all_but_the_users_files(shutil.copytree(written[1], tmp_path / "out"))
+
+
+@pytest.mark.parametrize("name", ["fit", "curves"])
+def test_it_replaces_an_earlier_releases_result_in_the_same_way(name, tmp_path):
+    replaces_all_but_the_users_files(released_folder(name, tmp_path))
+
+
+def replaces_all_but_the_users_files(folder):
     mine = {"notes.csv": b"mine\n", "jitter.csv": b"my,own\n", "figures/map.pdf": b"%PDF mine"}
     (folder / "figures").mkdir(exist_ok=True)
     for name, content in mine.items():
@@ -111,11 +116,8 @@ def test_both_spellings_of_a_bound_work_but_not_together():
 
 
 def test_the_tables_of_an_earlier_release_are_copied_before_they_are_replaced(tmp_path):
-    FUNCTIONS["catch_curve"](out=tmp_path)
-    shutil.rmtree(tmp_path / RECORD)
-    with (tmp_path / "estimates.csv").open("a") as table:
+    folder = released_folder("curves", tmp_path)
+    with (folder / "estimates.csv").open("a") as table:
         table.write("my own row\n")
-    FUNCTIONS["catch_curve"](out=tmp_path)
-    assert (
-        zipfile.Path(tmp_path / RECORD / "earlier.zip", "estimates.csv").read_text().endswith("my own row\n")
-    )
+    FUNCTIONS["catch_curve"](out=folder)
+    assert zipfile.Path(folder / RECORD / "earlier.zip", "estimates.csv").read_text().endswith("my own row\n")

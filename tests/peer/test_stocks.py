@@ -38,7 +38,7 @@ def test_each_gets_an_estimate_or_a_reason_and_none_is_trusted_wrongly(peer_data
     assert result.verdict != "trust" or result.M.lower <= M <= result.M.upper
 
 
-def test_sablefish_no_longer_reads_as_a_clean_result(peer_data):
+def test_sablefish_is_said_not_to_fit_and_to_be_too_high_for_its_oldest_fish(peer_data):
     fit = fishmort.fit(**data_of(peer_data / "stocks" / "sablefish-chatham"))
     assert (fit.status, round(fit.M.estimate, 3)) == ("converged", 0.481)
     assert headline(fit).startswith("The model does not fit")

@@ -18,6 +18,7 @@ from fishmort.pipeline import study_folder
 from fishmort.running.default_study import default_study
 from fishmort.study.bundled import ROOT
 from tests.commands import fishmort as command
+from tests.earlier_release import released_folder
 from tests.pipeline.runs import SMALL, write_study
 
 QUICK = {"estimators": ["regression"], "figures": {"dpi": 50}}
@@ -70,15 +71,20 @@ def project(finished, tmp_path):
     return shutil.copytree(finished[0], tmp_path / "project")
 
 
+@pytest.fixture(params=["this release", "an earlier release"])
+def any_project(request, tmp_path):
+    if request.param == "this release":
+        return request.getfixturevalue("project")
+    return released_folder("project", tmp_path)
+
+
 def test_with_no_study_named_the_folders_config_is_run_and_named(finished):
     assert finished[1].stderr.startswith("Study: config.yaml, with ")
     assert fishmort.load(finished[0]).config["replicates"] == SMALL["replicates"]
 
 
-@pytest.mark.parametrize("recorded", [True, False])
-def test_another_study_removes_the_last_ones_files_and_none_of_the_users(project, recorded):
-    if not recorded:
-        shutil.rmtree(project / RECORD)
+def test_another_study_removes_the_last_ones_files_and_none_of_the_users(any_project):
+    project = any_project
     (design,) = (path.parent for path in project.glob("shards/*/compared"))
     names = [*MINE, f"shards/{design.name}/notes.txt"]
     put(project, names)
@@ -157,11 +163,9 @@ def test_run_and_check_stop_with_status_2_before_they_write_anything(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["cost.csv"]
 
 
-@pytest.mark.parametrize("recorded", [True, False])
 @pytest.mark.parametrize("name", ["findings.txt", "performance.csv", "figures/bias.png", "figures/bias.pdf"])
-def test_a_result_that_the_user_replaced_is_in_the_way(project, name, recorded):
-    if not recorded:
-        shutil.rmtree(project / RECORD)
+def test_a_result_that_the_user_replaced_is_in_the_way(any_project, name):
+    project = any_project
     study_folder.require_room(project, ["bias"], mullet=False)
     if name.startswith("figures"):
         Figure(figsize=(7.2, 3)).savefig(project / name)

@@ -3,20 +3,19 @@ import pandas as pd
 import pytest
 
 import fishmort
-from fishmort.mortality.methods.catalogue import fit_options
+from fishmort.mortality.methods.catalogue import METHODS
 from fishmort.mortality.mullet.case_study import DATA
+from fishmort.mortality.options import FitOptions
 from fishmort.planning.search import search
 from fishmort.planning.simulations import ExactSimulation
 from fishmort.planning.truth import stated_truth
 from tests.kernels.state_space.fisheries import EXACT, simulate
 
-STATED = fit_options(
-    {
-        "method": "survival",
-        "selectivity": "logistic",
-        "ages": (0, 8),
-        "fix": {"M": 0.3, "q": 0.2, "alpha": 6, "beta": 2},
-    }
+STATED = FitOptions(
+    traits=METHODS["survival"].traits,
+    selectivity="logistic",
+    ages=(0, 8),
+    fix={"M": 0.3, "q": 0.2, "alpha": 6, "beta": 2},
 )
 
 

@@ -47,7 +47,8 @@ def test_help_has_every_flag_and_none_as_a_bool(name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "words", [pytest.param(each, marks=[pytest.mark.slow] * ("assess" in each)) for each in PINNED["json"]]
+    "words",
+    [pytest.param(each, marks=[pytest.mark.slow] if "assess" in each else []) for each in PINNED["json"]],
 )
 def test_json_keys(words):
     found = fishmort_json(*words.split(), cwd=PACKAGE / "examples")

@@ -167,7 +167,7 @@ def test_an_index_is_the_value_over_the_effort_at_the_declared_ages(folder):
 )
 def test_a_series_that_looks_commercial_is_warned_of(folder, name, season, warned):
     stock = read_assessed_stock(folder(survey=tuning(series(name, season=season))))
-    assert (stock.commercial.tolist(), len(stock.warnings)) == ([warned], warned)
+    assert (stock.commercial.tolist(), len(stock.commercial_warnings)) == ([warned], warned)
 
 
 def test_tidy_and_wide_surveys_are_alike():
@@ -346,7 +346,7 @@ def test_published_stocks_are_read_as_documented(peer_data, name):
     assert [*stock.years[[0, -1]], *stock.ages[[0, -1]]] == ends
     assert (stock.timing.size if isinstance(timing, int) else stock.timing.tolist()) == pytest.approx(timing)
     assert zeros in (None, (stock.catch_at_age == 0).sum())
-    assert len(stock.warnings) == ("turbot" in name)
+    assert (stock.warnings, len(stock.commercial_warnings)) == ([], 1 if "turbot" in name else 0)
     printed = fishmort.read(peer_data / "surveys" / name, surveys=True).surveys
     assert_array_equal(read_assessed_stock(peer_data / "surveys" / name, printed).index, stock.index)
 

@@ -59,7 +59,9 @@ def curves_figure(estimates: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     survival = estimates[estimates.method == "survival"]
     for axes, (name, curve), Z in zip(panels, samples, survival.Z, strict=False):
         _draw_curve(axes, curve)
-        title = [_short(name)] * (len(samples) > 1 or name != "all") + [f"Z = {Z:.2f}"] * bool(pd.notna(Z))
+        title = [_short(name)] if len(samples) > 1 or name != "all" else []
+        if pd.notna(Z):
+            title.append(f"Z = {Z:.2f}")
         axes.set_title(("\n" if len(name) > 8 else ": ").join(title))
     figure.supxlabel("Age (years)")
     figure.supylabel("Number at age (log scale)")
@@ -107,7 +109,9 @@ def _sections(result: CatchCurves) -> list[Section]:
     cut = f" The first {MAX_PANELS} of {samples} samples are drawn." if samples > MAX_PANELS else ""
     caption = f"Numbers at age, and what each method expects. Titles give the survival estimate.{cut}"
     caption += " The last age is a plus group." if estimates.plus_group.any() else ""
-    shown = estimates.drop(columns=["year", "plus_group"] + ["problem"] * (not estimates.problem.any()))
+    shown = estimates.drop(columns=["year", "plus_group"])
+    if not estimates.problem.any():
+        shown = shown.drop(columns="problem")
     assumed = (
         "Every method assumes that mortality and selectivity are the same at all the ages used. A sample "
         "from one year also assumes that its cohorts began equally large. "

@@ -79,14 +79,16 @@ def improvements(trials: Trials) -> dict[str, Change]:
 
 
 def _narrowing(gain: Change) -> str:
-    error = f"(Monte Carlo error {gain.mcse:.{int(gain.mcse < 0.0095)}%})"
+    decimals = 1 if gain.mcse < 0.0095 else 0
+    error = f"(Monte Carlo error {gain.mcse:.{decimals}%})"
     if gain.value == gain.mcse == 0:
         return "would not narrow the interval, since the fit finds nothing there to mend"
     if not gain.detected:
         return f"made no change to the interval that the simulations can detect {error}"
     if gain.value < 0:
         return f"would not help: the interval came out {-gain.value:.0%} wider {error}"
-    return f"would narrow the interval by {'only ' * (gain.value < WORTHWHILE)}{gain.value:.0%} {error}"
+    only = "only " if gain.value < WORTHWHILE else ""
+    return f"would narrow the interval by {only}{gain.value:.0%} {error}"
 
 
 def _ageing_study(trials: Trials, shift: Change) -> tuple[float, str]:
@@ -109,7 +111,7 @@ def what_would_help(
     """Advice on how to get a better estimate of M, in sentences, with the greatest gain first."""
     ranked = [
         (
-            gain.value * gain.detected,
+            gain.value if gain.detected else 0,
             f"{trials.kind.improvements[name].subject.format(**trials.settings(name))} {_narrowing(gain)}.",
         )
         for name, gain in gains.items()

@@ -24,8 +24,8 @@ from fishmort.mortality.fitting import fit_files
 from fishmort.mortality.inputs import has_surveys
 from fishmort.mortality.options import (
     AgeFiles,
-    DataFiles,
     FileOptions,
+    FitFiles,
     FitOptions,
     KnownOptions,
     SurveyFiles,
@@ -105,7 +105,7 @@ def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Chec
         raise InputError(
             f"--replicates: must be from {REPLICATES[0]} to {REPLICATES[1]:,}, but is {replicates}."
         )
-    files = DataFiles.of(arguments)
+    files = FitFiles.of(arguments)
     method = data_kind(has_surveys(files)).tested
     options = FitOptions.of(method.traits, arguments)
     _require_room(out.expanduser(), files_among(files.each()))

@@ -43,7 +43,7 @@ def true_values(fit: Fit) -> list[float]:
 
 
 def study_document(name: str, fit: Fit, run: dict[str, Any], own: Sequence[Any] = ()) -> dict[str, Any]:
-    """The content of a check's study file. `run` holds such keys as the seed, and `own` the user's estimators."""
+    """A check's study file. `run` holds such keys as the seed, and `own` names the user's estimators."""
     values = true_values(fit)
     likeliest = (fit.combined or fit.outside or fit.M).estimate
     nearest = min(values, key=lambda M: abs(M - likeliest))

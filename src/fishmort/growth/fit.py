@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishmort.concerns import Concern
-from fishmort.errors import InputError, suggest
+from fishmort.errors import FileError, InputError, suggest
 from fishmort.flag_values import Pairs, Words
 from fishmort.growth import tables
 from fishmort.growth.agreement import aged_cells
@@ -141,9 +141,10 @@ def _fit_group(
         fish = checked_fish(read.date, read.length, rings, read.count, read.refuse)
         counted = _tally_in_classes(fish, method, width, rounded, notes)
         fit = estimate(counted, method)
+    except FileError:
+        raise
     except InputError as error:
-        named = str(error).startswith(read.table.source)
-        raise InputError(str(error) if named else f"{read.table.source}: {error}") from None
+        raise read.table.error(str(error)) from None
     age = read.rings[caught] if read.exact_ages else method.seasons.typical_age(fish.rings, fish.date)
     middle, weight = counted.rows.low[counted.row] + counted.rows.width / 2, read.weight[caught]
     reviewed = review(counted, aged_cells(fish.rings, age, middle, fish.count, weight), fit, method)

@@ -213,4 +213,5 @@ def figures(result: GrowthFit) -> dict[str, Figure]:
 
 def page(result: GrowthFit, name: str) -> Page:
     front = PageHead(f"Growth from {name}", result.lead[0] if result.lead else "", sound=False)
-    return Page(front, _estimate_findings(result), _sections(result), result.warnings[bool(result.lead) :])
+    others = result.warnings[1:] if result.lead else result.warnings
+    return Page(front, _estimate_findings(result), _sections(result), others)

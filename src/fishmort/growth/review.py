@@ -145,7 +145,9 @@ class Review:
         if not self.levels_off and not self.lead():
             yield Concern("no_asymptote", STILL_GROWING)
         if not self.requested.misses and not _follows(self.requested.lengths):
-            advice = " If they were aged at random, prefer the least-squares curve." * self.levels_off
+            advice = (
+                " If they were aged at random, prefer the least-squares curve." if self.levels_off else ""
+            )
             yield Concern(
                 "far_from_fish",
                 f"The curve is some way from the fish: {_gap(self.requested.lengths)}. Chance, or choosing "

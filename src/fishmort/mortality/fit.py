@@ -11,8 +11,8 @@ from fishmort.mortality.method import FitReport
 from fishmort.mortality.methods.catalogue import method_named
 from fishmort.mortality.options import (
     AgeFiles,
-    DataFiles,
     FileOptions,
+    FitFiles,
     FitOptions,
     KnownOptions,
     ModelOptions,
@@ -99,7 +99,7 @@ def fit(arguments: FitArguments) -> Fit:
     >>> result.method, result.assumed.M
     ('surveys', 0.2)
     """
-    files = DataFiles.of(arguments)
+    files = FitFiles.of(arguments)
     usual = "surveys" if has_surveys(files) else "survival"
     method = method_named(usual if arguments.method is None else arguments.method)
     bound = either(bound=arguments.bound, bounds=arguments.bounds)

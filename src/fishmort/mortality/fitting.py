@@ -10,7 +10,7 @@ from fishmort.concerns import Concern
 from fishmort.errors import InputError
 from fishmort.mortality.inputs import read_inputs
 from fishmort.mortality.method import FitMethod, Fitter, Row
-from fishmort.mortality.options import DataFiles, FitOptions
+from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.mortality.result import AnyFit, Fit
 from fishmort.mortality.second_opinion import stated_opinion, with_second_opinion
 from fishmort.readers.assessed.stock import AssessedStock
@@ -35,8 +35,7 @@ def retrospective(
 def fit_fishery(fitter: Fitter[Any, AnyFit], fishery: Fishery | AssessedStock, options: FitOptions) -> AnyFit:
     """Fit a fishery that has been read, and add the notes and warnings that came from reading it.
 
-    The retrospective is made here, unless the method has made its own. A warning from the reading is left
-    out if the method has already given it, under a code of its own.
+    The retrospective is made here, unless the method has made its own.
     """
     years = fishery.years.size
     if options.retro and not 0 <= options.retro <= years - 2:
@@ -48,7 +47,7 @@ def fit_fishery(fitter: Fitter[Any, AnyFit], fishery: Fishery | AssessedStock, o
     if options.retro and "retrospective" not in tables:
         chosen = replace(options, selectivity=result.selectivity) if "candidates" in tables else options
         tables["retrospective"] = retrospective(fitter.refit, fishery, chosen)
-    misread = [Concern("reading", text) for text in fishery.warnings if text not in result.warnings]
+    misread = [Concern("reading", text) for text in fishery.warnings]
     concerns = [*misread, *options.concerns, *result.concerns]
     if misread:
         concerns.append(Concern("reading", doubt="the data may not have been read as they are meant"))
@@ -61,7 +60,7 @@ def fit_data(method: FitMethod, data: Fishery | AssessedStock, options: FitOptio
     return with_second_opinion(fit_fishery(method.load_fitter(), data, options), opinion, options.longevity)
 
 
-def fit_files(method: FitMethod, files: DataFiles, options: FitOptions) -> Fit:
+def fit_files(method: FitMethod, files: FitFiles, options: FitOptions) -> Fit:
     """Read a user's data and fit them. An option that is wrong is refused before anything is read."""
     ignored = options.unusable(files)
     stated_opinion(options.longevity, options.prior)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishmort.errors import InputError
-from fishmort.mortality.options import DataFiles, FitOptions
+from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.mortality.samples import widths_within
 from fishmort.readers.arrays import age_table, with_sample_size, with_totals_as_catch
 from fishmort.readers.assessed.folders import holds_surveys
@@ -13,12 +13,12 @@ from fishmort.readers.fishery import Fishery, read_fishery
 from fishmort.readers.tables.table import is_path
 
 
-def has_surveys(files: DataFiles) -> bool:
+def has_surveys(files: FitFiles) -> bool:
     """Whether these data are a catch with surveys, and not aged fish with effort."""
     return files.surveys is not None or holds_surveys(files.counts)
 
 
-def read_inputs(files: DataFiles, options: FitOptions) -> tuple[Fishery, FitOptions]:
+def read_inputs(files: FitFiles, options: FitOptions) -> tuple[Fishery, FitOptions]:
     """The fishery, and the options with any selectivity and widths cut to the ages in use."""
     if holds_surveys(files.counts):
         raise InputError(
@@ -26,14 +26,14 @@ def read_inputs(files: DataFiles, options: FitOptions) -> tuple[Fishery, FitOpti
             "other methods take aged fish with effort. Use fishmort check, or fit with --method surveys."
         )
     reading = options.reading
-    files = DataFiles(**{name: reading.in_sheet(source, name) for name, source in vars(files).items()})
+    files = FitFiles(**{name: reading.in_sheet(source, name) for name, source in vars(files).items()})
     noisy, series = options.traits.estimates_errors, {"effort": files.effort, "catch": files.catch}
     table = age_table(files.counts, series, reading, options.first_year, options.first_age)
     if files.catch is None and (options.sample_size or table.sample_sizes is not None) and not noisy:
         table = with_totals_as_catch(table)
     cuts = options.years, options.ages, options.plus_group
     fishery = read_fishery(
-        table, files.effort, files.catch, files.weights, options.catch_unit, *cuts, reading, noisy
+        table, series["effort"], series["catch"], files.weights, options.catch_unit, *cuts, reading, noisy
     )
     fishery = with_sample_size(
         fishery, options.sample_size, trusted=not is_path(files.counts), estimable=noisy

@@ -1,7 +1,7 @@
 """The arguments of `fit`.
 
 `check` takes `DATA` and `SECOND_OPINION` too, and `plan` takes `DATA` and `MODEL`. So an entry in one of
-those tables is a flag of each such command, and needs only a keyword in each function's signature.
+those tables is a flag of each such command, and needs only a field in `options.py`.
 """
 
 from dataclasses import replace
@@ -187,7 +187,12 @@ SECOND_OPINION = {
     ),
 }
 RETROSPECTIVE = {
-    "retro": Option("Refit without the last 1 to N years, to see how far M moves.", "N", int, default=0)
+    "retro": Option(
+        "Refit without the last 1 to N years, to see how far M moves. By default, a fit with surveys drops "
+        "up to five years, and any other fit none.",
+        "N",
+        int,
+    )
 }
 
 SURVEYS = {

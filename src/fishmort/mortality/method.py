@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
-from fishmort.mortality.options import DataFiles, FitOptions, MethodTraits
+from fishmort.mortality.options import FitFiles, FitOptions, MethodTraits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +35,7 @@ class Fitter(Protocol[Data, OwnFit]):
         """Only M, q and the status, as a row of the retrospective."""
 
 
-Reader = Callable[[DataFiles, FitOptions], tuple[Any, FitOptions]]  # gives what a `Fitter` takes
+Reader = Callable[[FitFiles, FitOptions], tuple[Any, FitOptions]]  # gives what a `Fitter` takes
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,8 @@
 """The one description of a fit: its files and its options, in groups that the commands share.
 
 A field of a group is a keyword of each public function whose arguments include that group, and reaches
-`FitOptions`, a check's study file and a replay's flags with no further code. `keywords.py` says what it means.
+`FitOptions`, a check's study file and a replay's flags with no further code. `keywords.py` says what it
+means.
 """
 
 from collections.abc import Mapping, Sequence
@@ -65,7 +66,7 @@ class SurveyFiles:
 
 
 @dataclass(frozen=True)
-class DataFiles(SurveyFiles, AgeFiles):
+class FitFiles(SurveyFiles, AgeFiles):
     """All the data of a fit, as the user gave them."""
 
     @classmethod
@@ -131,7 +132,7 @@ class ModelOptions:
     unweighted: bool = False
     fix: Mapping[str, float] | None = None
     bound: Mapping[str, Span] | None = None
-    retro: int = 0
+    retro: int | None = None
     compare: bool = True
 
 
@@ -141,6 +142,7 @@ class AllOptions(ModelOptions, SurveyOptions, KnownOptions, FileOptions):
 
     fix: Mapping[str, float] = field(default_factory=dict)
     bound: Mapping[str, Span] = field(default_factory=dict)
+    retro: int = 0
 
     def stated(self) -> dict[str, Any]:
         """The options that are not at their defaults, by name."""
@@ -234,7 +236,7 @@ class FitOptions(AllOptions):
             return not (isinstance(value, str) and value in usual)
         return name in self.stated() and (hasattr(value, "__len__") or bool(value))
 
-    def unusable(self, files: DataFiles) -> list[Concern]:
+    def unusable(self, files: FitFiles) -> list[Concern]:
         """Deal with the options and files that were given, but that the method cannot use.
 
         Raises InputError for one that the method refuses, and returns a warning for each that it ignores.

@@ -141,9 +141,10 @@ class Fit(FitResult):
         The tables that `out` writes, by name: "parameters", "fit" and "selectivity", and where they apply
         "candidates", "profile", "fishing_mortality", "fishing", "recruitment", "opinions" and
         "retrospective".
-    concerns, premises, options, data
-        Internal: the records behind the doubts, warnings and assumptions, the options, and the data as they were read.
-        So is any attribute that a method adds for itself, unless the help of its result explains it.
+    concerns, premises, options, model, data, fishery
+        Internal: the records behind the doubts, warnings and assumptions, the options, and the data as they
+        were read. So is any attribute that a method adds for itself, unless the help of its result explains
+        it.
 
     Methods
     -------
@@ -190,6 +191,16 @@ class Fit(FitResult):
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", [each.in_full for each in self.concerns if each.warning])
         object.__setattr__(self, "assumptions", [*self.premises.values(), UNSEEN_FISHING])
+
+    @property
+    def model(self) -> FitOptions:
+        """Another name for `options`."""
+        return self.options
+
+    @property
+    def fishery(self) -> Fishery:
+        """Another name for `data`."""
+        return self.data
 
     @property
     def warning_codes(self) -> list[str]:

@@ -8,10 +8,11 @@ import numba
 from numba.extending import overload
 
 from fishmort.numerics.cache import cached
+from fishmort.numerics.numba_internals import known_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-NO_ALLOCATION = {"_nrt": False}  # which spares a function the reference counting of array views
+OPTIONS = {"error_model": "numpy"} | known_options(no_cfunc_wrapper=True)
+NO_ALLOCATION = known_options(_nrt=False)  # which spares a function the reference counting of array views
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -5,6 +5,7 @@ Snakemake's own code and in its own place, as the study is read and before any j
 """
 
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -69,11 +70,17 @@ def _prepare(workflow: Any, name: str, written: str, file: Path) -> None:
 
     settings, own = workflow.deployment_settings, Path(".snakemake").absolute()
     place = os.path.abspath(settings.conda_prefix or own / "conda")  # noqa: PTH100
+
+    class EarlyEnv(Env):  # type: ignore[misc]
+        @property
+        def archive_file(self) -> str:  # whose folder Snakemake knows only once it has read the Snakefile
+            return str(own / "conda-archive" / self.content_hash)
+
     try:
         with _without_python_path():
-            built = Env(workflow, env_file=str(file), envs_dir=place, cleanup=settings.conda_cleanup_pkgs)
-            # Snakemake does not yet know this path.
-            built._archive_file = str(own / "conda-archive" / built.content_hash)
+            built = EarlyEnv(
+                workflow, env_file=str(file), envs_dir=place, cleanup=settings.conda_cleanup_pkgs
+            )
             folder = Path(built.address)
             if not (folder.is_dir() and get_env_setup_done_flag_file(folder).exists()):
                 if only_looks(workflow):
@@ -83,7 +90,7 @@ def _prepare(workflow: Any, name: str, written: str, file: Path) -> None:
                 Path(place).mkdir(parents=True, exist_ok=True)
                 built.create()
     except WorkflowError as error:
-        cause = "there is no working conda on the path." if "conda info" in str(error) else str(error).strip()
+        cause = str(error).strip() if shutil.which("conda") else "there is no working conda on the path."
         raise InputError(f"environments: cannot build {written} for {name}: {cause}") from None
     if not Path(built.address, "bin", "Rscript").exists():
         raise InputError(
@@ -103,6 +110,12 @@ def r_environments(workflow: Any, study: Study) -> list[str]:
                 f"environments: there is no file {written}. "
                 "Its path is relative to the folder that you run from."
             )
-        _prepare(workflow, name, written, file)
+        try:
+            _prepare(workflow, name, written, file)
+        except (ImportError, AttributeError) as error:  # Snakemake has no public way to build one
+            raise InputError(
+                f"environments: fishmort cannot build {written} with this version of Snakemake ({error}). "
+                "Activate that environment yourself, and run without --sdm conda."
+            ) from None
         files.append(str(file))
     return list(dict.fromkeys(files))

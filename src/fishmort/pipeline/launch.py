@@ -2,10 +2,8 @@
 
 import io
 import sys
-import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr
+from contextlib import ExitStack, redirect_stderr
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ from fishmort.errors import NO_SPACE, InputError, guarded
 from fishmort.interrupts import interrupted, stopping_quietly
 from fishmort.pipeline import study_folder, study_source
 from fishmort.pipeline.machine import ensure_cache
+from fishmort.pipeline.snakemake_internals import executors_reasons, is_about_own_settings
 from fishmort.pipeline.study_run import StudyRun
 from fishmort.startup import deferring_pandas, start_quickly
 from fishmort.study import plugins
@@ -68,12 +67,16 @@ def _parse(arguments: list[str]) -> tuple[Any, Namespace]:
             parser, parsed = cli.parse_args([*arguments, *own])
     finally:  # pass on all but its remark that the profiles named above are in use
         sys.stderr.writelines(
-            line for line in said.getvalue().splitlines(True) if not line.startswith("Using ")
+            line for line in said.getvalue().splitlines(True) if not is_about_own_settings(line)
         )
     for path in parsed.configfile or []:
         read_yaml(Path(path))  # Snakemake's own message for broken YAML names neither line nor cause
     if parsed.cores is None and parsed.jobs is None:
         parsed.cores = cli.parse_cores("all")
+    if parsed.executor in (None, "local") and not any(word.startswith("--max-jobs") for word in arguments):
+        parsed.max_jobs_per_timespan = (
+            None  # a limit for clusters, whose timer would delay the exit by a second
+        )
     return parser, parsed
 
 
@@ -88,29 +91,6 @@ def _use_progress_logger(parsed: Namespace) -> list[str]:
     return logger.LogHandler.errors
 
 
-@contextmanager
-def _executors_reasons() -> Iterator[list[str]]:
-    """Collect the reasons why groups of jobs failed, such as that sbatch refused them.
-
-    Snakemake is told the reason and logs none of it, so the only way to learn it is to wrap its method.
-    """
-    from snakemake.jobs import GroupJob
-
-    reasons: list[str] = []
-    log_error = GroupJob.log_error
-
-    def noting(group: Any, msg: str | None = None, *more: Any, **named: Any) -> None:
-        if msg:
-            reasons.append(" ".join(msg.partition("sbatch call:")[0].split()))
-        log_error(group, msg, *more, **named)
-
-    GroupJob.log_error = noting
-    try:
-        yield reasons
-    finally:
-        GroupJob.log_error = log_error
-
-
 def _execute(parser: Any, parsed: Namespace) -> bool:
     from snakemake import cli
 
@@ -121,12 +101,6 @@ def _execute(parser: Any, parsed: Namespace) -> bool:
             raise
         cli.print_exception(error)
         return False
-    finally:
-        # Snakemake's scheduler leaves timers running, and has no way to stop them. They would delay the exit
-        # by up to a second, which is about a tenth of the paper's run on the clock.
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
 
 
 @stopping_quietly(RESUME)
@@ -154,7 +128,7 @@ def snakemake(
                 during.enter_context(study_source.temporary_copy(study, workdir)),
             ]
         ensure_cache(workdir / ".snakemake" / "cache")
-        reasons = during.enter_context(_executors_reasons())
+        reasons = during.enter_context(executors_reasons())
         finished, run = _execute(parser, parsed), StudyRun.current()
         if run:
             run.end()

@@ -9,13 +9,17 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from fishmort.interrupts import interrupted
 from fishmort.pipeline.progress import Job, ProgressDisplay
+from fishmort.pipeline.snakemake_internals import is_about_own_settings, tells_of_submission
 from fishmort.pipeline.study_run import StudyRun
 from fishmort.study.shard_names import STAGES, shard_named
 
 NAME = "fishmort"
-SUBMITTED = "has been submitted with"  # a cluster's number for a job, which its owner needs
-RESTARTING = "Trying to restart job"
-KEEPING = "--keep-incomplete"  # starts a remark on a setting of fishmort's own
+
+
+def _is_for_the_user(record: logging.LogRecord) -> bool:
+    if record.levelno == logging.WARNING:
+        return not is_about_own_settings(record.getMessage())
+    return tells_of_submission(record.getMessage())
 
 
 class LogHandler(LogHandlerBase):
@@ -56,6 +60,9 @@ class LogHandler(LogHandlerBase):
         if record.levelno >= logging.ERROR:
             if event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
                 self.errors.clear()  # many jobs may fail many times, and the last tells as much
+                if run and run.retries and not self._retried:
+                    self._retried = True
+                    self._progress.say("A job failed. It is tried again, while the others go on.")
             self.errors.append(self.format(record))
         elif run and event == LogEvent.RUN_INFO:
             self._begin(run, record.stats)
@@ -63,12 +70,7 @@ class LogHandler(LogHandlerBase):
             self._progress.started(record.jobid, self._job(run, record))
         elif event == LogEvent.JOB_FINISHED:
             self._progress.finished(record.job_id)
-        elif record.getMessage().startswith(RESTARTING) and not self._retried:
-            self._retried = True
-            self._progress.say("A job failed. It is tried again, while the others go on.")
-        elif record.getMessage().startswith(KEEPING):
-            return
-        elif event is None and (record.levelno == logging.WARNING or SUBMITTED in record.getMessage()):
+        elif event is None and _is_for_the_user(record):
             self._progress.say(record.getMessage())
 
     def close(self) -> None:

@@ -119,6 +119,10 @@ class StudyRun:
         return KeptFits(self.study, self._design, self._on_disk(self.shard_folder))
 
     @property
+    def retries(self) -> int:
+        return int(getattr(self._workflow.execution_settings, "retries", 0))
+
+    @property
     def package_lists(self) -> list[str]:
         """The files that list the packages of each R estimator's conda environment."""
         return [str(self.shard_folder / "environments" / f"{n}.txt") for n in range(len(self.r_environments))]

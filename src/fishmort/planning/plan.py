@@ -10,8 +10,8 @@ from fishmort.mortality.fitting import fit_files
 from fishmort.mortality.methods.catalogue import method_named
 from fishmort.mortality.options import (
     AgeFiles,
-    DataFiles,
     FileOptions,
+    FitFiles,
     FitOptions,
     KnownOptions,
     ModelOptions,
@@ -113,11 +113,11 @@ def plan(arguments: PlanArguments) -> Plan:
     >>> stated = {"M": 0.3, "q": 2e-4, "alpha": 8, "beta": 2}
     >>> result = fishmort.plan(effort=fishery, ages=(0, 11), fix=stated, target_se=0.02)
     """
-    method, files = method_named(arguments.method), DataFiles.of(arguments)
+    method, files = method_named(arguments.method), FitFiles.of(arguments)
     if method.traits.fits_surveys:
         raise InputError(
-            f"--method: plan simulates ages with effort, which {arguments.method} does not fit. For what more "
-            "years or surveys would gain, use fishmort check with --surveys."
+            f"--method: plan simulates ages with effort, which {arguments.method} does not fit. For what "
+            "more years or surveys would gain, use fishmort check with --surveys."
         )
     bound = either(bound=arguments.bound, bounds=arguments.bounds)
     options = FitOptions.of(method.traits, replace(arguments, bound=bound))

@@ -44,8 +44,9 @@ class ExactSimulation:
 
     def __init__(self, truth: Truth) -> None:
         self._truth, self.M, self.fleets = truth, truth.M, len(truth.fishery.fleets)
-        self.method, could_weight = truth.options.method, truth.options.traits.along_cohorts
-        self.remedy = " Weighting by catch should mend that." * (could_weight and truth.options.unweighted)
+        self.method = truth.options.method
+        could_weight = truth.options.traits.along_cohorts and truth.options.unweighted
+        self.remedy = " Weighting by catch should mend that." if could_weight else ""
 
     def _fit(self, counts: Floats, catch: Floats) -> dict[str, Any]:
         truth = self._truth

@@ -193,7 +193,8 @@ def read_age_at_size(
     if (coded := ages == -1).any() and "age" in cells.words(table.names[rings]):
         ages[coded] = np.nan
     fractions = np.unique(ages[ages % 1 > 0]).size
-    exact = unit != 1 or (fractions > ("age" not in table.roles) and "ring" not in table.names[rings].lower())
+    fewest = 1 if "age" in table.roles else 2  # one alone may be a slip, unless the user named the column
+    exact = unit != 1 or (fractions >= fewest and "ring" not in table.names[rings].lower())
     undated = survey_date is None and "date" not in table.roles
     by_age = bool(exact and undated and not gives_dates(table))
     if survey_date is not None:

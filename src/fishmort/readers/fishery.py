@@ -156,7 +156,8 @@ def _effort_and_catch(
     if gaps and "catch" in found and "effort" not in found:
         found["effort"] = YearlyValues(table.source, np.full(found["catch"].values.shape, np.nan))
     if "effort" not in found:
-        own = " If the table is the catch at age, give --catch-at-age." * (gaps and not table.catch_at_age)
+        could_be_catch = gaps and not table.catch_at_age
+        own = " If the table is the catch at age, give --catch-at-age." if could_be_catch else ""
         raise InputError(
             f"{table.source}: has no effort, which is what separates M from F. Add a column named effort, "
             "or give --column effort=NAME or --effort FILE. For total mortality alone, use fishmort "

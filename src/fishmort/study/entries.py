@@ -10,11 +10,10 @@ from fishmort.study.contract import Settings
 
 
 def _open_ended(ends: Any) -> Any:
-    if not isinstance(ends, list | tuple):
+    if not (isinstance(ends, list | tuple) and len(ends) == 2):
         return ends
-    return [
-        None if place < 2 and end == (-math.inf, math.inf)[place] else end for place, end in enumerate(ends)
-    ]
+    low, high = ends
+    return [None if low == -math.inf else low, None if high == math.inf else high]
 
 
 class Entry(Settings):

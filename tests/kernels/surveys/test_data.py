@@ -21,9 +21,8 @@ def with_empty_cells(years, ages):
 def test_a_fit_has_a_year_past_the_catch_only_if_a_survey_saw_fish_in_it():
     data = table()
     assert data.seen.shape == (3, 11, 8)
-    assert data.without_last_years(2).seen.shape == (3, 9, 8)
-    data.surveys[0, -1], data.surveys[1, -1, :4] = 0, -1
-    assert replace(data).without_survey(1).seen.shape == (3, 10, 8)
+    data.surveys[0, -1], data.surveys[1, -1] = 0, -1
+    assert replace(data).seen.shape == (3, 10, 8)
 
 
 def test_a_tail_is_summed_only_if_it_is_sparse_and_the_first_year_lacks_it():

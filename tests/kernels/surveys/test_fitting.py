@@ -116,12 +116,12 @@ def test_a_fit_whose_states_cannot_be_found_fails_without_raising(data):
 def test_a_refit_from_the_full_fit_finds_what_a_fresh_fit_does(options, data):
     options = replace(options, fixed={"sd_survey_1": 0.2})
     fit = quick_fit(data, options)
-    earlier = data.without_last_years(4)
+    earlier = replace(data, catch_at_age=data.catch_at_age[:-4], surveys=data.surveys[:, :-4])
     assert abs(quick_fit(earlier, options, fit).M - quick_fit(earlier, options).M) < 0.003
     alone = quick_fit(
         replace(data, surveys=data.surveys[1:], timing=data.timing[1:]), SurveyModel(options.method)
     )
-    without = quick_fit(data.without_survey(0), options, fit)
+    without = quick_fit(replace(data, surveys=data.surveys * [[[np.nan]], [[1]]]), options, fit)
     assert abs(without.M - alone.M) < 0.003
     assert without.best.fleet_nll[1] == 0
 

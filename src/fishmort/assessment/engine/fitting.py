@@ -30,8 +30,8 @@ class ScaledObjective:
     def __init__(self, model: AssessmentModel, values: Floats, held: Flags | bool = False) -> None:
         self.layout, self.inputs, self.fixed = model.layout, jax.device_put(model.inputs), values
         self.free = np.flatnonzero(model.inputs.estimated & np.logical_not(held))
-        described = [(each.value, each.lower, each.upper, each.kind.positive) for each in model.parameters]
-        starts, low, high, positive = np.array(described, float)[self.free].T
+        columns = [(each.value, each.lower, each.upper, each.kind.positive) for each in model.parameters]
+        starts, low, high, positive = np.array(columns, float)[self.free].T
         self.logged = positive > 0
         self.unit = np.minimum((high - low) / 4, np.maximum(np.abs(starts) / 4, 1))
         self.start, self.lower, self.upper = map(self.scale, (values[self.free], low, high))

@@ -65,9 +65,9 @@ def _check_forecast(spec: ModelFile, forecast: Forecast) -> None:
     if not spec.fisheries:
         raise InputError("forecast: the model has no fishery. Add one, with catches of 0 if need be.")
     if isinstance(forecast.entry, dict):
-        for name in sorted(forecast.entry.keys() - spec.fisheries):
+        if name := min(forecast.entry.keys() - spec.fisheries, default=None):
             raise InputError(f"{key}.{name}: no such fishery. {suggest(name, spec.fisheries)}")
-        for name in sorted(spec.fisheries - forecast.entry.keys()):
+        if name := min(spec.fisheries - forecast.entry.keys(), default=None):
             raise InputError(
                 f"{key}: has nothing for {name}. Give every fishery, with 0 for one that closes."
             )

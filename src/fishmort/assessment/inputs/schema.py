@@ -84,7 +84,7 @@ class CurveSpec(FileSection):
     @model_validator(mode="after")
     def _fits_its_form(self) -> Self:
         needed = FORMS[self.form]
-        for key in sorted(self.model_fields_set - {"form", "asymptote", *needed}):
+        if key := min(self.model_fields_set - {"form", "asymptote", *needed}, default=None):
             raise ValueError(f"a {self.form} curve has no {key}. Its keys are {', '.join(needed)}.")
         if missing := [key for key in needed if not self.given(key)]:
             raise ValueError(f"a {self.form} curve needs {', '.join(missing)}.")

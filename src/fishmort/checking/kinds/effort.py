@@ -21,7 +21,11 @@ def _along_profile(fit: StateSpaceFit) -> Floats:
 def _lacking_contrast(fit: StateSpaceFit) -> list[str]:
     cv = contrast(fit.data)
     varies = f"its CV is only {cv:.0%}" if cv else "none is known to"
-    return [f"Effort must vary between years to separate M from F, and {varies}."] * (cv < LITTLE_CONTRAST)
+    return (
+        [f"Effort must vary between years to separate M from F, and {varies}."]
+        if cv < LITTLE_CONTRAST
+        else []
+    )
 
 
 AGES_WITH_EFFORT = DataKind(

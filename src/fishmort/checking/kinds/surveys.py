@@ -61,6 +61,6 @@ CATCH_WITH_SURVEYS = DataKind(
     interval=lambda fit: fit.estimate.interval,
     along_profile=_along_profile,
     patterns=lambda fit: patterns(fit.estimate),
-    lacking_contrast=lambda fit: [NO_CONTRAST] * ("little_contrast" in fit.doubt_codes),
+    lacking_contrast=lambda fit: [NO_CONTRAST] if "little_contrast" in fit.doubt_codes else [],
     after_failure=AFTER_FAILURE,
 )

@@ -70,11 +70,12 @@ def added_estimators(result: Check) -> list[str]:
         _, estimates, _ = trials.M(estimator=name)
         real, error = result.real_estimates[name], trials.measured(estimator=name)["median_error"]
         said = f"{name} gives {'no M' if math.isnan(real) else f'M = {real:.3f}'} for your data."
-        said += f" As fitted, its median error is {error:+z.3f}." * math.isfinite(error)
+        if math.isfinite(error):
+            said += f" As fitted, its median error is {error:+z.3f}."
         if failed := int(np.isnan(estimates).sum()):
             said += f" It gave no M for {failed:,} of {estimates.size:,} copies, and fits.parquet says why."
-        for stress, shift in list(advice.stresses(trials, name).items())[:1]:
-            said += f" Its largest stress is {_stress(stress, shift)}." * shift.detected
+        if detected := [pair for pair in advice.stresses(trials, name).items() if pair[1].detected]:
+            said += f" Its largest stress is {_stress(*detected[0])}."
         lines.append(f"{said} The verdict does not rest on it.")
     return lines
 
@@ -91,9 +92,9 @@ def on_assumed(result: Check) -> list[str]:
         return []
     value = f"the assumed M of {assumed.M:.3f}"
     if assumed.advice == KEEP:
-        firmly = result.verdict == "trust"
-        why = "it lies within a trusted interval" if firmly else "these data give no reason to change it"
-        return [f"Keep {value}: {why}{', though they cannot confirm it' * (not firmly)}."]
+        if result.verdict == "trust":
+            return [f"Keep {value}: it lies within a trusted interval."]
+        return [f"Keep {value}: these data give no reason to change it, though they cannot confirm it."]
     if assumed.advice == CHANGE:
         assert isinstance(result.fit, SurveyFit)
         said = f"Change {value} to {with_interval(result.M)}."
@@ -137,14 +138,11 @@ def about_stresses(result: Check) -> list[str]:
 
 def main_points(result: Check) -> list[str]:
     """The findings that stand under the headline, on the page and in a notebook."""
-    most = [f"What would help most: {sentence}" for sentence in result.would_help[:1]]
-    worst = [
-        f"The largest stress on M, which these data cannot reveal, is {line}."
-        for line in stresses(result)[:1]
-        if any(shift.detected for shift in result.shifts.values())
-    ]
+    most = [f"What would help most: {result.would_help[0]}"] if result.would_help else []
+    if any(shift.detected for shift in result.shifts.values()):
+        most.append(f"The largest stress on M, which these data cannot reveal, is {stresses(result)[0]}.")
     others = [*other_estimators(result), *added_estimators(result)]
-    return [*on_assumed(result), *result.reasons, *estimates(result), *most, *worst, *others]
+    return [*on_assumed(result), *result.reasons, *estimates(result), *most, *others]
 
 
 def findings(result: Check) -> list[str]:

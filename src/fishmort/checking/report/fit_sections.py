@@ -19,6 +19,7 @@ ERRORS = {
     "dome": "a dome",
     "creep": "creep",
 }
+WHEN_ABSENT = {"overdispersion": 1}  # any other is then 0
 SIMULATED_STOCK = (
     "The simulated stock has the real one's years, ages, gaps and zeros, and the fitted F, recruitment, "
     "catchability and creep. The noise in survival and each fleet's errors are drawn anew, at their "
@@ -31,11 +32,10 @@ def simulated(result: Check) -> str:
     if isinstance(result.fit, SurveyFit):
         return SIMULATED_STOCK
     stock = result.trials.study.scenarios[-1].settings.stock()
-    present = {
-        words: bool(np.any(getattr(stock, name) != (name == "overdispersion")))
-        for name, words in ERRORS.items()
-    }
-    has, lacks = ([words for words, there in present.items() if there == wanted] for wanted in (True, False))
+    has = [
+        words for name, words in ERRORS.items() if np.any(getattr(stock, name) != WHEN_ABSENT.get(name, 0))
+    ]
+    lacks = [words for words in ERRORS.values() if words not in has]
     sentences = [
         "The simulated fishery has the real one's years, effort, sample sizes and gaps, and the fitted "
         "selectivity and recruitment."

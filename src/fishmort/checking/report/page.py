@@ -15,7 +15,7 @@ from fishmort.checking.trials import OF_THE_PROFILE, Trials, coverage
 from fishmort.report.page import PageHead, PageTable, Section
 from fishmort.report.style import BLACK, GREY, ORANGE, legend_above, panels
 from fishmort.study.report import marks
-from fishmort.study.report.cases import Case, cases, described, leading
+from fishmort.study.report.cases import Case, case_name, cases, leading
 from fishmort.study.report.tables import StudyTables
 
 MOST_VERDICTS = 6
@@ -34,7 +34,8 @@ def _trials(tables: StudyTables, case: Case) -> Trials:
     for row, (labels, _) in enumerate(tables.groups):
         own = _added(tables, row)
         first = wanted.setdefault(labels.get("scenario"), own) | case.labels
-        others += [row] * any(value != first[axis] for axis, value in own.items())
+        if any(value != first[axis] for axis, value in own.items()):
+            others.append(row)
     return Trials(tables.study, tables.fits, frozenset(tables.scenarios(*others)))
 
 
@@ -56,7 +57,7 @@ def _scope(tables: StudyTables) -> str:
     firsts: dict[str, Any] = {}
     for row in range(len(tables.groups)):
         firsts = _added(tables, row) | firsts
-    return f"This is for {described(firsts)}." if firsts else ""
+    return f"This is for {case_name(firsts)}." if firsts else ""
 
 
 def estimated_against_true(tables: StudyTables) -> Figure:

@@ -40,7 +40,8 @@ def regression(counts: Floats, widths: Floats | None = None, plus_group: bool = 
     """Estimate Z as minus the slope of log count on age. Two ages give a slope, but no standard error."""
     x, y = log_curve(counts, widths, plus_group)
     if x.size < 2:
-        return Rate(problem="needs two ages with fish" + ", besides the plus group" * plus_group)
+        besides = ", besides the plus group" if plus_group else ""
+        return Rate(problem=f"needs two ages with fish{besides}")
     return _line(x, y, np.ones(x.size))[0]
 
 

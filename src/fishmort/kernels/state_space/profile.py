@@ -12,6 +12,7 @@ from fishmort.kernels.state_space.marginal import marginal_nll
 from fishmort.kernels.state_space.model import Bounds, StateSpaceModel, usual_bounds
 from fishmort.kernels.state_space.starts import STARTS, start
 from fishmort.numerics.arrays import Floats
+from fishmort.numerics.crossing import crossing, excess
 from fishmort.numerics.status import CUTOFF_95
 
 NO_FISHING = 0.02  # an F, as a share of M, that kills next to nothing
@@ -136,26 +137,25 @@ def _walk(model: StateSpaceModel, mode: Solution, values: Floats, best: Point) -
 
 
 def _crossing(fit: ProfiledFit, outward: list[Point]) -> tuple[float, list[Point]]:
-    """The M at which the profile last passes the cutoff, and the fits made to find it.
+    """The M at which the profile last passes the cutoff, and the fits made to find it."""
+    made: list[Point] = []
 
-    The search interpolates the square root of the profile, which is nearly straight.
-    """
+    def position(point: Point) -> tuple[float, float]:
+        return point.M, excess(point.nll - fit.least_nll, CUTOFF_95)
 
-    def excess(point: Point) -> float:
-        return math.sqrt(max(point.nll - fit.least_nll, 0)) - math.sqrt(CUTOFF_95)
+    def refit(M: float, near: Point) -> Point | None:
+        if not math.isfinite((point := _holding(fit.model, M, near.solution, fit.best.solution)).nll):
+            return None
+        made.append(point)
+        return point
 
-    last = max(n for n, point in enumerate(outward) if n == 0 or excess(point) <= 0)
-    inside, made = outward[last], []
-    if last == len(outward) - 1 or excess(inside) > 0:
-        return inside.M, []
-    outside = outward[last + 1]
-    for _ in range(6):
-        M = inside.M - excess(inside) * (outside.M - inside.M) / (excess(outside) - excess(inside))
-        made.append(middle := _holding(fit.model, M, inside.solution, fit.best.solution))
-        if not math.isfinite(middle.nll) or abs(excess(middle)) < 0.01:
-            break
-        inside, outside = (middle, outside) if excess(middle) < 0 else (inside, middle)
-    return M, [point for point in made if math.isfinite(point.nll)]
+    last = max(n for n, point in enumerate(outward) if n == 0 or position(point)[1] <= 0)
+    if last == len(outward) - 1 or position(outward[last])[1] > 0:
+        return outward[last].M, []
+    found = crossing(
+        outward[last], outward[last + 1], position, refit, lambda at: abs(position(at)[1]) < 0.01, 6
+    )
+    return found.last_tried, made
 
 
 def _profile(model: StateSpaceModel, modes: list[Point]) -> ProfiledFit:

@@ -1,4 +1,4 @@
-"""The catch at age and the surveys at age of one stock, and the ways to cut them down."""
+"""The catch at age and the surveys at age of one stock, and the search for a sparse tail of ages."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -85,18 +85,6 @@ class SurveyData:
             seen[1:, -1] = False
         year, age = np.nonzero(seen)
         return np.bincount((age - year)[age >= year], minlength=seen.shape[1]) < 1
-
-    def without_survey(self, survey: int) -> Self:
-        """The same data with `surveys[survey]` left out. The others keep their places, and so their names."""
-        surveys = self.surveys.astype(float)
-        surveys[survey] = np.nan
-        return replace(self, surveys=surveys)
-
-    def without_last_years(self, count: int) -> Self:
-        """The data as they stood `count` years earlier: the catch and the surveys each lose that many."""
-        years, survey_years = len(self.catch_at_age) - count, self.surveys.shape[1] - count
-        catch, surveys = self.catch_at_age[: max(years, 0)], self.surveys[:, : max(survey_years, 0)]
-        return replace(self, catch_at_age=catch, surveys=surveys)
 
     def summed_from(self, column: int) -> Self:
         """The same data with the ages from this column on summed into a plus group.

@@ -1,14 +1,4 @@
-"""The kinds of fit: from one start, as a study makes it; from several; and from several with a profile.
-
-For example:
-
-    data = SurveyData(catch_at_age, surveys, timing)
-    if (column := sparse_tail(data)) is not None:
-        data = data.summed_from(column)
-    options = SurveyModel("surveys", fixed={"creep": 0})
-    fit = full_fit(data, options)
-    without_first = quick_fit(data.without_survey(0), options, start=fit)
-"""
+"""The kinds of fit: from one start, as a study makes it; from several; and from several with a profile."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -23,7 +13,7 @@ from fishmort.kernels.surveys.laplace import M_INDEX
 from fishmort.kernels.surveys.objective import Objective
 from fishmort.kernels.surveys.parameters import HIGHEST_M, SurveyModel, named_by, parameter_names
 from fishmort.kernels.surveys.profile import M_of
-from fishmort.kernels.surveys.results import SurveyOptimum, described, solution
+from fishmort.kernels.surveys.results import SurveyOptimum, optimum_at, solution
 from fishmort.kernels.surveys.search import Minimum, minimise, ridged_information
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import AT_BOUND, CONVERGED, FAILED, NOT_IDENTIFIED, STATUSES, Z_95
@@ -69,7 +59,7 @@ def _ranked(fits: list[Minimum]) -> list[Minimum]:
     return kept or fits[:1]
 
 
-def _released(objective: Objective, fit: Minimum) -> Minimum:
+def _searched_again(objective: Objective, fit: Minimum) -> Minimum:
     point = objective.at_parameters(fit.point.x, fit.point.states)
     return minimise(objective, point, objective.lower, objective.upper)
 
@@ -86,7 +76,7 @@ def _optima(objective: Objective, starts: list[Mapping[str, float]]) -> list[Min
     if not (powers and math.isfinite(optima[0].point.nll)):
         return optima
     set_shares(objective.data, objective.terms_at(optima[0].point))
-    return _ranked([_released(objective, fit) for fit in optima])
+    return _ranked([_searched_again(objective, fit) for fit in optima])
 
 
 def _standard_errors(objective: Objective, fit: Minimum) -> Floats:
@@ -126,7 +116,7 @@ def result_at(objective: Objective, fit: Minimum) -> SurveyOptimum:
         status = AT_BOUND
     if status == CONVERGED and lower < upper and objective.method == "surveys":
         errors[M_INDEX] = _se_below(objective, fit, errors[M_INDEX])
-    return described(objective, fit.point, errors, STATUSES[status])
+    return optimum_at(objective, fit.point, errors, STATUSES[status])
 
 
 def first_optimum(
@@ -184,7 +174,7 @@ def full_fit(
     for _ in range(RESTARTS):
         best = optima[0]
         points = profile.follow(objective, optima, _standard_errors(objective, best)[M_INDEX], through)
-        others = [_released(objective, dip) for dip in profile.dips(points) if dip is not best]
+        others = [_searched_again(objective, dip) for dip in profile.dips(points) if dip is not best]
         optima = _ranked(optima + others)
         if optima[0].point.nll > best.point.nll - profile.LOWER:
             break

@@ -13,6 +13,7 @@ import numpy as np
 from fishmort.kernels.surveys.laplace import M_INDEX
 from fishmort.kernels.surveys.objective import Objective
 from fishmort.kernels.surveys.search import Minimum, bounded_step, minimise
+from fishmort.numerics.crossing import crossing, excess
 from fishmort.numerics.status import CUTOFF_95
 
 HIGHEST_RISE = 4.0  # the profile is followed until the nll has risen by this much
@@ -106,25 +107,19 @@ def _end(objective: Objective, inward: list[Minimum], least: float, bound: float
     If the profile starts below the cutoff, the end is M's `bound`, or NaN if the fits failed before that.
     """
 
-    def height(fit: Minimum) -> float:
-        """How far a fit is above the cutoff, on a scale that is linear in M if the profile is a parabola."""
-        return math.sqrt(max(fit.point.nll - least, 0.0)) - math.sqrt(CUTOFF_95)
+    def position(fit: Minimum) -> tuple[float, float]:
+        return M_of(fit), excess(fit.point.nll - least, CUTOFF_95)
 
-    if height(inward[0]) <= 0:
+    def refit(M: float, near: Minimum) -> Minimum | None:
+        return fit if (fit := held_at(objective, M, near)).converged else None
+
+    def is_close(fit: Minimum) -> bool:
+        return abs(fit.point.nll - least - CUTOFF_95) < CLOSE
+
+    if inward[0].point.nll - least <= CUTOFF_95:
         return bound if M_of(inward[0]) == bound else math.nan
-    outer, inner = next(pair for pair in pairwise(inward) if height(pair[1]) <= 0)
-
-    def crossing() -> float:
-        return M_of(inner) + (M_of(outer) - M_of(inner)) * height(inner) / (height(inner) - height(outer))
-
-    for _ in range(REFINEMENTS):
-        fit = held_at(objective, crossing(), inner)
-        if not fit.converged:
-            break
-        outer, inner = (fit, inner) if height(fit) > 0 else (outer, fit)
-        if abs(fit.point.nll - least - CUTOFF_95) < CLOSE:
-            break
-    return crossing()
+    outer, inner = next(pair for pair in pairwise(inward) if pair[1].point.nll - least <= CUTOFF_95)
+    return crossing(inner, outer, position, refit, is_close, REFINEMENTS).interpolated
 
 
 def with_ends(objective: Objective, profile: list[Minimum], ends: tuple[float, float]) -> list[Minimum]:

@@ -133,7 +133,7 @@ def parameters(objective: Objective, x: Floats, errors: Floats) -> dict[str, Par
     return table
 
 
-def described(objective: Objective, point: Evaluation, errors: Floats, status: str) -> SurveyOptimum:
+def optimum_at(objective: Objective, point: Evaluation, errors: Floats, status: str) -> SurveyOptimum:
     """The fit at a point, without a profile."""
     best, seen = solution(objective, point), objective.data.seen
     observations = objective.terms[: np.count_nonzero(seen)]

@@ -7,12 +7,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishmort.errors import InputError
-from fishmort.kernels.survival.keywords import FIT_MANY
 from fishmort.kernels.survival.stack import fit_stack
-from fishmort.keywords import documented
+from fishmort.keywords import Keyword, documented
 from fishmort.numerics.arrays import Floats
 
 TABLES_AT_ONCE = 512  # keeps the working copies in the processor's cache
+FIT_MANY = {
+    "counts": Keyword(
+        "The numbers of fish aged, in each of n tables. NaN counts, and years with no fish, were not "
+        "observed.",
+        python_type="array [n, years, ages]",
+    ),
+    "effort": Keyword("Fishing effort, in any unit. q is per that unit.", python_type="array [n, years]"),
+    "catch": Keyword(
+        "Total catch. With it, each year's sample is weighted by its catch, and the standard errors are "
+        "sandwich errors.",
+        python_type="array [n, years]",
+    ),
+}
 
 
 def _numbers(values: ArrayLike, name: str) -> Floats:

@@ -30,8 +30,9 @@ def _report() -> Report[LifeHistory]:
 def _unit_warnings(l_inf: float, k: float) -> list[str]:
     if l_inf <= LONG and k * l_inf**2 <= FASTEST_GROWTH:
         return []
+    so_fast = " so fast" if l_inf <= LONG else ""
     return [
-        f"--l-inf is in cm, and few fish grow to {l_inf:g} cm{' so fast' * (l_inf <= LONG)}. It was used as "
+        f"--l-inf is in cm, and few fish grow to {l_inf:g} cm{so_fast}. It was used as "
         f"given, but if you meant {l_inf:g} mm, write {l_inf / 10:g}."
     ]
 

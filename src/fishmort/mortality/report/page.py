@@ -37,10 +37,10 @@ def _fit_to_data(cells: pd.DataFrame) -> Picture:
     figure.supxlabel("Age")
     figure.supylabel("Fish")
     legend_above(figure)
-    cut = f" The last {MOST_PANELS} of {len(samples)} are shown; fit.csv has all." * (
-        len(samples) > MOST_PANELS
-    )
-    return Picture("fit", figure, f"Each sample, after any weighting, and its fit.{cut}")
+    caption = "Each sample, after any weighting, and its fit."
+    if len(samples) > MOST_PANELS:
+        caption += f" The last {MOST_PANELS} of {len(samples)} are shown; fit.csv has all."
+    return Picture("fit", figure, caption)
 
 
 def residual_bubbles(cells: pd.DataFrame) -> Figure:
@@ -64,9 +64,9 @@ def residual_bubbles(cells: pd.DataFrame) -> Figure:
 def _selectivity(curves: pd.DataFrame, intervals: bool) -> Figure:
     figure, (axes,) = panels(1)
     for (fleet, year), rows in curves.groupby(["fleet", "from_year"]):
-        names = [f" {fleet}"] * (curves["fleet"].nunique() > 1) + [f"from {year}"] * (
-            curves["from_year"].nunique() > 1
-        )
+        names = [f" {fleet}"] if curves["fleet"].nunique() > 1 else []
+        if curves["from_year"].nunique() > 1:
+            names.append(f"from {year}")
         (line,) = axes.plot(rows["age"], rows["estimate"], marker="o", label=" ".join(names) or None)
         if intervals:
             axes.fill_between(

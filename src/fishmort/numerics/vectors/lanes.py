@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 4
@@ -84,8 +83,8 @@ def _emit_total(builder: Any, x: Any) -> Any:
 
 
 def _emit_round(builder: Any, x: Any) -> Any:
-    signature = ir.FunctionType(_FLOATS, [_FLOATS])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.rint.v4f64"), [x])
+    name, signature = "llvm.rint.v4f64", ir.FunctionType(_FLOATS, [_FLOATS])
+    return builder.call(builder.module.globals.get(name) or ir.Function(builder.module, signature, name), [x])
 
 
 def _emit_power_of_two(builder: Any, n: Any) -> Any:

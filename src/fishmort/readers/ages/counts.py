@@ -124,10 +124,9 @@ def _reading_notes(
         notes.append(f"tallied {len(table):,} fish, one a row; {unaged:,} more had no age.")
     elif unaged and not age_table.raised:
         notes.append(f"left out {plural(unaged, 'row')} with no age.")
+    names = age_table.groups if len(age_table.groups) > 1 else []
     gaps = [
-        " ".join(
-            [age_table.groups[group]] * (len(age_table.groups) > 1) + age_table.year_labels[year : year + 1]
-        )
+        " ".join([*names[group : group + 1], *age_table.year_labels[year : year + 1]])
         for group, year in np.argwhere(~age_table.sampled)
     ]
     if gaps:
@@ -215,7 +214,7 @@ def _with_last_age(age_table: AgeTable, table: Table, options: ReadOptions) -> A
             f"{table.source}: took the last age, {age_table.ages[-1]}, as a plus group, as is usual in a "
             "Lowestoft catch file. --no-plus-group turns that off."
         )
-        return replace(age_table, plus_group=True)
+        return replace(age_table, plus_group=True, plus_group_noted=True)
     return replace(age_table, last_age_in_doubt=not age_table.plus_group)
 
 

@@ -12,9 +12,11 @@ from fishmort.readers.result import Ages
 from fishmort.readers.tables.table import Source, is_path
 
 
-def _described(survey: SurveyAtAge) -> str:
+def _summary(survey: SurveyAtAge) -> str:
     parts = [survey.extent, f"timing {survey.timing:.3g}", unusable_values(survey.values)]
-    return f"{survey.name}: {'; '.join(filter(None, parts))}{'; it looks commercial' * survey.commercial}."
+    if survey.commercial:
+        parts.append("it looks commercial")
+    return f"{survey.name}: {'; '.join(filter(None, parts))}."
 
 
 def stock_as_read(source: Source, options: ReadOptions, only_surveys: bool) -> Ages:
@@ -41,6 +43,6 @@ def stock_as_read(source: Source, options: ReadOptions, only_surveys: bool) -> A
         description = (
             f"{contents.catch.summary().removesuffix('.')}; {plural(len(surveys), 'survey')} at age."
         )
-    notes = list(dict.fromkeys([*notes, *map(_described, surveys)]))
+    notes = list(dict.fromkeys([*notes, *map(_summary, surveys)]))
     fishery = pd.DataFrame(columns=["year", "effort", "catch"])
     return Ages(counts, fishery, description, notes, warnings, tidy_surveys(surveys))

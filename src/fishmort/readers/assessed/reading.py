@@ -37,7 +37,7 @@ def _uncut(source: str, contents: StockContents) -> AssessedStock:
     catch, notes = contents.catch, list(contents.notes)
     assert catch.years is not None
     years = np.arange(catch.years[0], catch.years[catch.sampled[0]][-1] + 2)
-    if catch.plus_group and not any("as a plus group" in note for note in notes):
+    if catch.plus_group and not catch.plus_group_noted:
         notes.append(
             f"{catch.source}: took the last age, {catch.ages[-1]}, as a plus group. --no-plus-group turns "
             "that off."
@@ -80,8 +80,9 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
     kept = (stock.years >= low) & ((stock.years <= high) | (high >= stock.last_catch_year))
     caught = stock.years[kept & (stock.catch_at_age > 0).any(axis=1)]
     if caught.size < FEWEST_YEARS:
+        within = " within --years" if years else ""
         raise InputError(
-            f"{stock.source}: has {plural(caught.size, 'year')} of catch{' within --years' * bool(years)}, "
+            f"{stock.source}: has {plural(caught.size, 'year')} of catch{within}, "
             f"which is too few: a fit to surveys needs at least {FEWEST_YEARS}. Its catch runs from "
             f"{stock.years[0]} to {stock.last_catch_year}."
         )
@@ -93,8 +94,9 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
     low, high = ages or (-math.inf, math.inf)
     used = stock.ages[(stock.ages >= low) & (stock.ages <= high)]
     if not FEWEST_AGES <= used.size <= MOST_AGES:
+        within = " within --ages" if ages else ""
         raise InputError(
-            f"{stock.source}: has {plural(used.size, 'age')}{' within --ages' * bool(ages)}, but a fit to "
+            f"{stock.source}: has {plural(used.size, 'age')}{within}, but a fit to "
             f"surveys needs at least {FEWEST_AGES}, and the limit is {MOST_AGES}. Its ages are "
             f"{stock.ages[0]} to {stock.ages[-1]}; --ages chooses among them."
         )
@@ -187,10 +189,11 @@ def read_assessed_stock(
     stock = _uncut(str(source) if is_path(source) else contents.catch.source, contents)
     if not contents.surveys:
         raise InputError(f"{stock.source}: has no survey at age. Give one with --surveys FILE.")
-    for fault in filter(None, [_why_apart(survey, stock) for survey in contents.surveys]):
-        if listed or len(contents.surveys) == 1:
-            raise InputError(f"{fault} Correct it, or take it out.")
-        stock = replace(stock, reading_warnings=(*stock.reading_warnings, f"{fault} It was left out."))
+    faults = [fault for survey in contents.surveys if (fault := _why_apart(survey, stock))]
+    if faults and (listed or len(contents.surveys) == 1):
+        raise InputError(f"{faults[0]} Correct it, or take it out.")
+    left_out = (f"{fault} It was left out." for fault in faults)
+    stock = replace(stock, reading_warnings=(*stock.reading_warnings, *left_out))
 
     stock = _cut(stock, years, ages).with_surveys(contents.surveys)
     if not stock.surveys:

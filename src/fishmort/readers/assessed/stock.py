@@ -76,14 +76,18 @@ class AssessedStock:
 
     @property
     def warnings(self) -> list[str]:
-        """What may have been misread, and each series that looks like a commercial fleet's."""
-        commercial = [
+        """What may have been misread."""
+        return list(dict.fromkeys(self.reading_warnings))
+
+    @property
+    def commercial_warnings(self) -> list[str]:
+        """A warning for each series that looks like a commercial fleet's."""
+        return [
             f"{survey.name} looks like a commercial fleet's series, by its name or its season. Such a "
             "fleet's catchability is seldom constant, and a trend in it biases M."
             for survey in self.surveys
             if survey.commercial
         ]
-        return list(dict.fromkeys([*self.reading_warnings, *commercial]))
 
     def until(self, last_catch_year: int) -> "AssessedStock":
         """The data as they stood when the catch ended in this year, for a retrospective fit.

@@ -70,8 +70,9 @@ def survey_of(name: str, read: ValuesAtAge, season: tuple[float, float]) -> Surv
         )
     start, end = season
     if not 0 <= start <= end <= 1:
+        stated = f"{start:g}" if end == start else f"{start:g} to {end:g}"
         raise InputError(
-            f"{read.source}: the timing of {name!r}, {start:g}{f' to {end:g}' * (end != start)}, is not "
+            f"{read.source}: the timing of {name!r}, {stated}, is not "
             "within the year. Give it as a part of the year, from 0 to 1, such as 0.75 for 1 October."
         )
     words = cells.words(name)

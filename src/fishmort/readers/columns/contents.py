@@ -110,7 +110,7 @@ def without_totals(table: Table, *columns: int | None) -> Table:
         totals = np.array([is_total(text) for text in texts[: labels.MAX_GROUPS + 1]])
         if totals.any() and not totals.all() and totals.size == len(texts):
             rows = totals[codes]
-            lines = ", ".join(map(str, table.lines[rows][:5])) + ", ..." * int(rows.sum() > 5)
+            lines = ", ".join(map(str, table.lines[rows][:5])) + (", ..." if rows.sum() > 5 else "")
             table.notes.append(f"{table.source}: left out the totals on {table.line_word} {lines}.")
             table = table.where(~rows)
     return table

@@ -110,7 +110,7 @@ def _array_columns(array: RObject, source: str) -> list[tuple[str, pa.Array]]:
         check_size(source, *shape)
         texts, rows = _cells(array), shape[0]
         columns = [(label, texts[k * rows : (k + 1) * rows]) for k, label in enumerate(labels[1])]
-        return [(names[0], pa.array(labels[0], pa.string()))] * bool(labels[0]) + columns
+        return [(names[0], pa.array(labels[0], pa.string())), *columns] if labels[0] else columns
     if not (all(labels) and all(names)):
         raise InputError(
             f"{source}: does not say which are its ages and years. In R, give it dimnames, as in "

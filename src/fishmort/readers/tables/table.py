@@ -26,7 +26,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from fishmort.errors import InputError
+from fishmort.errors import FileError, InputError
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.grid import Grid
@@ -80,6 +80,7 @@ class Table:
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    number_examples: list[str] = field(default_factory=list)  # by which a note shows the decimal mark
     roles: dict[str, int | None] = field(default_factory=dict)
     takes_options: bool = False  # whether errors may suggest flags such as --column and --missing
     kind: str = ""  # what a Lowestoft or DATRAS file holds; empty for a plain table
@@ -138,7 +139,7 @@ class Table:
 
     def listing(self) -> str:
         """A sentence for messages that lists the table's columns."""
-        shown = ", ".join(repr(name[:30]) for name in self.names[:12]) + ", ..." * (len(self.names) > 12)
+        shown = ", ".join(repr(name[:30]) for name in self.names[:12]) + (", ..." if self.names[12:] else "")
         where = f" on line {self.header_line}" if self.header_line else ""
         return f"The header{where} has {shown}."
 
@@ -149,7 +150,7 @@ class Table:
             place.append(f"{self.line_word} {self.lines[row]}")
         if column is not None:
             place.append(f"column {self.names[column][:40] or column + 1!r}")
-        return InputError(f"{', '.join(place)}: {message}")
+        return FileError(f"{', '.join(place)}: {message}")
 
     def refuse(self, wrong: Flags, column: int, message: str) -> None:
         """Raise at the first row that is `wrong`, if any. The message follows the cell's own text."""
@@ -297,9 +298,11 @@ class Table:
                 f"could be {cells.number(example, example[-4]):g} or {re.sub('[.,]', '', example)}. "
                 "Save the file without thousands separators, and with one kind of decimal mark.",
             )
-        opening = f"{self.source}: read numbers such as"  # one example is enough for a file
-        if not any(note.startswith(opening) for note in self.notes):
-            self.notes.append(f"{opening} {example} as {cells.number(example, usual):g}.")
+        if not self.number_examples:  # one is enough for a file
+            self.number_examples.append(example)
+            self.notes.append(
+                f"{self.source}: read numbers such as {example} as {cells.number(example, usual):g}."
+            )
         return usual
 
 

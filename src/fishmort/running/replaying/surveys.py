@@ -63,7 +63,7 @@ def other_tables(sample: Batch, settings: Any) -> dict[str, pd.DataFrame]:
 
 
 def options_of(estimator: str, settings: Any, limits: Limits) -> FitOptions:
-    """The options with which `fishmort fit` does as the estimator did, which had these `limits` of its own."""
+    """The options with which `fishmort fit` does as an estimator did that had `limits` of its own."""
     method = WITH_SURVEYS.get(estimator, SURVEYS)
     if not isinstance(settings, FittedSurveys):
         return FitOptions(traits=method.traits, fix=limits.fixed, bound=limits.bounds)

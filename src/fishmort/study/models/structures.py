@@ -111,7 +111,7 @@ def sample(
     population: Batch, settings: Structures, streams: Streams, strategies: Sequence[str]
 ) -> dict[str, Batch]:
     """Draw each source's data about its true values. The catch is known exactly."""
-    from fishmort.assessment.simulation import draw
+    from fishmort.assessment.inputs.observations import draw
 
     plan = _truth(settings).inputs.observations
     drawn = {"catch": population["catch"]}

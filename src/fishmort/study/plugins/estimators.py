@@ -70,7 +70,7 @@ def _in_python(entry: Entry, data: str) -> Estimator:
             return _estimates(returned, "a dict with a key")
         except (Exception, SystemExit) as error:
             imports.note_failure(error)
-            return {"status": "failed", "message": python_code.described(error)}
+            return {"status": "failed", "message": python_code.error_text(error)}
 
     def fit(samples: Batch, _: Any) -> Batch:
         with imports.made_by(entry.use):

@@ -65,7 +65,7 @@ class _Simulator:
                 arrays = checked(returned)
                 truth = {key: float(value) for key, value in returned.items() if key.endswith("_true")}
             except Exception as error:
-                return {"failure": python_code.described(error)}
+                return {"failure": python_code.error_text(error)}
             at_age = _true_at_age(returned, arrays["catch_at_age"].shape) if in_full else {}
             return {**arrays, **at_age, **truth, "failure": ""}
 
@@ -82,7 +82,7 @@ def _in_python(name: str) -> _Simulator:
                     returned = function(generator, **given)
                 except (Exception, SystemExit) as error:
                     imports.note_failure(error)
-                    returned = _Failed(python_code.described(error))
+                    returned = _Failed(python_code.error_text(error))
                 yield returned
 
     arguments = list(inspect.signature(function).parameters.values())[1:]

@@ -16,7 +16,7 @@ FOLDERS = "FISHMORT_CODE_FOLDERS"  # the variable by which a run tells its jobs 
 _sources: dict[str, list[Path]] = {}
 
 
-def described(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     """An exception as the message of a failed row."""
     return f"{type(error).__name__}: {error}"[:500]
 
@@ -49,7 +49,7 @@ def load(name: str, key: str) -> Callable[..., Any]:
             function: Callable[..., Any] = resolve_name(name)
         except (Exception, SystemExit) as error:
             raise InputError(
-                f"{key}: cannot load {name} ({described(error)}). "
+                f"{key}: cannot load {name} ({error_text(error)}). "
                 "The module must be installed, or be in the folder that you run from."
             ) from None
         _sources[name] = _fixed_sources(imports.module_of(name))

@@ -132,7 +132,8 @@ def _test(name: str, key: str, function: RFunction) -> RFunction:
             printed = log.read().decode(errors="replace").strip().splitlines()[-LINES_SHOWN:]
             last = "".join(f"\n  {line}" for line in printed)
             cause = f"{key}: cannot load {name}: {str(failure).rstrip('. ')}"
-            raise InputError(cause + "." * ("\n" not in cause) + (last and f"\nR printed:{last}")) from None
+            cause = cause if "\n" in cause else f"{cause}."
+            raise InputError(f"{cause}\nR printed:{last}" if last else cause) from None
     if key != "model" and not tested.arguments:
         raise InputError(f"{key}: {name} has no argument. It must take the sample.")
     return tested

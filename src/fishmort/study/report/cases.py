@@ -25,7 +25,7 @@ def value_text(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def described(labels: dict[str, Any], between: str = ", ") -> str:
+def case_name(labels: dict[str, Any], between: str = ", ") -> str:
     """Name a case by its labels, as in `creeping, ageing_cv 0.1`, where the first is a scenario's name."""
     return between.join(
         value_text(value) if axis == "scenario" else f"{axis} {value_text(value)}"
@@ -47,7 +47,7 @@ class Case:
     @property
     def place(self) -> str:
         """The case as a phrase, such as `at ageing_cv 0.1` or `in creeping`."""
-        return f"{'in' if 'scenario' in self.labels else 'at'} {described(self.labels)}"
+        return f"{'in' if 'scenario' in self.labels else 'at'} {case_name(self.labels)}"
 
 
 def _grouped(labels: Sequence[dict[str, Any]]) -> list[Case]:
@@ -176,7 +176,7 @@ class Sweep:
         value = self.values[place]
         if self.axis == SIZE and isinstance(value, int):
             return f"{value:,} fish a year"
-        return described({self.axis: value}) if self.axis else ""
+        return case_name({self.axis: value}) if self.axis else ""
 
     def points(self, case: Case) -> tuple[list[int], list[int]]:
         """The positions of a case's values along the axis, in order, and their rows."""

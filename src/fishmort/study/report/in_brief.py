@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishmort.study.report.cases import Case, cases, described, leading, main_methods, usual_axis
+from fishmort.study.report.cases import Case, case_name, cases, leading, main_methods, usual_axis
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topic import added_axes
 from fishmort.study.report.topics.accuracy import bias, intervals
@@ -32,7 +32,7 @@ def _points(tables: StudyTables, axis: str, case: Case) -> list[_Point]:
     rows = sorted(values, key=lambda row: values[row] or 0) if is_numeric else case.rows
     unlike = leading(tables, [Case({}, [row]) for row in rows], 1 if is_numeric else 2)
     chosen = {*(each.rows[0] for each in unlike), *([rows[0], rows[-1]] if is_numeric else [])}
-    return [_Point(row, described({axis: values[row]})) for row in rows if row in chosen]
+    return [_Point(row, case_name({axis: values[row]})) for row in rows if row in chosen]
 
 
 def _after(place: str, clause: str) -> str:
@@ -103,7 +103,7 @@ def findings(tables: StudyTables) -> tuple[list[str], str]:
         )
     scope = []
     if len(every) > 1:
-        scope.append(f"{described(case.labels)}, the worst of {len(every):,} cases")
+        scope.append(f"{case_name(case.labels)}, the worst of {len(every):,} cases")
     if len(shown) < len(tables.study.methods):
         scope.append(f"{len(shown)} of the {len(tables.study.methods)} methods")
     return found, f"These findings are for {', and for '.join(scope)}." if scope else ""

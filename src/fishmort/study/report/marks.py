@@ -24,7 +24,7 @@ from fishmort.report.style import (
     legend_above,
     panels,
 )
-from fishmort.study.report.cases import Case, Sweep, described, value_text
+from fishmort.study.report.cases import Case, Sweep, case_name, value_text
 from fishmort.study.report.tables import StudyTables
 
 STRATEGY_COLOURS = {"ss1": GREEN, "ss2": ORANGE, "weighted": BLUE}
@@ -150,12 +150,12 @@ def wrapped(text: str, columns: int) -> str:
 
 def title(case: Case, columns: int) -> str:
     """The title of a case's panel, in a figure of so many `columns`."""
-    return wrapped(described(case.labels, "\n"), columns)
+    return wrapped(case_name(case.labels, "\n"), columns)
 
 
 def name_row(last: Axes, case: Case, method: str = "") -> None:
     """Write what a row shows to the right of its `last` panel."""
-    lines = filter(None, [method, *(described({axis: value}) for axis, value in case.labels.items())])
+    lines = filter(None, [method, *(case_name({axis: value}) for axis, value in case.labels.items())])
     if text := "\n".join(textwrap.fill(line, 20) for line in lines):
         last.text(1.04, 0.5, text, transform=last.transAxes, rotation=90, va="center", ma="center")
 

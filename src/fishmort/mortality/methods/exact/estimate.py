@@ -127,7 +127,11 @@ def estimate(
         )
         if enough and enough(found[-1]):
             return found[-1]
-    return min(
-        found,
-        key=lambda each: each.nll + 1e-6 * (not each.optimum.converged) if each.nll == each.nll else math.inf,
-    )
+    return min(found, key=_rank)
+
+
+def _rank(fitted: ExactEstimate) -> float:
+    """The nll, but so that a fit that converged wins a tie, and one that has no nll comes last."""
+    if math.isnan(fitted.nll):
+        return math.inf
+    return fitted.nll if fitted.optimum.converged else fitted.nll + 1e-6

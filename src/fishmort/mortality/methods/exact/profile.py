@@ -8,6 +8,7 @@ import numpy as np
 from fishmort.mortality.methods.exact.estimate import ExactEstimate
 from fishmort.mortality.methods.exact.rates import LEAST_F
 from fishmort.numerics.arrays import Floats
+from fishmort.numerics.crossing import crossing, excess
 from fishmort.numerics.optimiser import Optimum
 from fishmort.numerics.status import CUTOFF_95
 
@@ -74,27 +75,20 @@ def _walk(fitted: ExactEstimate, values: Floats, ceiling: float, beyond: float) 
 
 
 def _crossing(fitted: ExactEstimate, path: list[Optimum], rise: float) -> float:
-    """The M at which the profile last passes the cutoff.
-
-    The search interpolates the square root of the profile, which is nearly straight.
-    """
+    """The M at which the profile last passes the cutoff."""
     last = max(n for n, point in enumerate(path) if point.nll <= fitted.nll + rise)
     if last == len(path) - 1:
         return float(path[last].x[0])
 
-    def excess(point: Optimum) -> float:
-        return math.sqrt(min(max(point.nll - fitted.nll, 0), 1e12)) - math.sqrt(rise)
+    def position(point: Optimum) -> tuple[float, float]:
+        return float(point.x[0]), excess(point.nll - fitted.nll, rise)
 
-    inside, outside = path[last], path[last + 1]
-    for _ in range(20):
-        M = float(
-            inside.x[0] - excess(inside) * (outside.x[0] - inside.x[0]) / (excess(outside) - excess(inside))
-        )
-        middle = fitted.holding({0: M}, inside.x)
-        if abs(excess(middle)) < 1e-4:
-            break
-        inside, outside = (middle, outside) if excess(middle) < 0 else (inside, middle)
-    return M
+    def refit(M: float, near: Optimum) -> Optimum:
+        return fitted.holding({0: M}, near.x)
+
+    return crossing(
+        path[last], path[last + 1], position, refit, lambda at: abs(position(at)[1]) < 1e-4, 20
+    ).last_tried
 
 
 def profile(fitted: ExactEstimate) -> Profile:

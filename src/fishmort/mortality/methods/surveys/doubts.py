@@ -45,7 +45,7 @@ def _open_interval(fit: SurveyFit) -> Iterator[Concern]:
         (on_bound,) = cautions.bound_warnings(
             [f"M ({M.estimate:g})"], "Something that the model assumes may be wrong."
         )
-        yield replace(on_bound, remedy="Or --bound may be too narrow." * ("M" in fit.options.bound))
+        yield replace(on_bound, remedy="Or --bound may be too narrow." if "M" in fit.options.bound else "")
     elif M.lower == 0:
         yield Concern("M_may_be_zero", doubt="the data do not rule out an M of zero")
     elif M.lower <= least or M.upper >= most:
@@ -159,10 +159,7 @@ def _shared_catchability(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _commercial(fit: SurveyFit) -> Iterator[Concern]:
-    stock = fit.data
-    return (
-        Concern("commercial_fleet", text) for text in stock.warnings if text not in stock.reading_warnings
-    )
+    return (Concern("commercial_fleet", text) for text in fit.data.commercial_warnings)
 
 
 def concerns(fit: SurveyFit) -> list[Concern]:

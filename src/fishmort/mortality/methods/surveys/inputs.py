@@ -9,7 +9,7 @@ import numpy as np
 from fishmort.errors import InputError, suggest
 from fishmort.kernels.surveys.data import SurveyData, sparse_tail
 from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, limits, named_by, parameter_names
-from fishmort.mortality.options import DataFiles, FitOptions
+from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.numerics.arrays import Flags
 from fishmort.readers.assessed.reading import FEWEST_YEARS, read_assessed_stock
 from fishmort.readers.assessed.stock import AssessedStock
@@ -130,7 +130,7 @@ def _without_sparse_tail(stock: AssessedStock) -> AssessedStock:
     return replace(summed, reading_notes=(*summed.reading_notes, note))
 
 
-def read_stock(files: DataFiles, options: FitOptions) -> tuple[AssessedStock, FitOptions]:
+def read_stock(files: FitFiles, options: FitOptions) -> tuple[AssessedStock, FitOptions]:
     """The stock as it will be fitted, with its ages of mean F, once the options are known to suit it."""
     cuts, labels = (options.years, options.ages), (options.first_year, options.first_age)
     biology = files.assumed_m, files.stock_weights, files.maturity

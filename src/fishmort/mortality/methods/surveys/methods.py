@@ -46,8 +46,11 @@ def _page() -> PagedReport[Any]:
 
 
 def _tables(options: FitOptions) -> list[str]:
-    along_profile = ["advice", "pull", *["refits", "retrospective"] * options.compare]
-    return ["by_year", "fishing_mortality", *along_profile * ("M" not in options.fix)]
+    tables = ["by_year", "fishing_mortality"]
+    if "M" not in options.fix:
+        tables += ["advice", "pull"]
+        tables += ["refits", "retrospective"] if options.compare else []
+    return tables
 
 
 def _report() -> FitReport:

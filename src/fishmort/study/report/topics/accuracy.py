@@ -140,12 +140,12 @@ def _accuracy(tables: StudyTables, parameter: str, shown: list[Case]) -> Iterato
             yield "".join([subject, *(f", and {case.place}" for case in others), finding])
 
 
-def described_cases(tables: StudyTables) -> list[Case]:
+def cases_to_describe(tables: StudyTables) -> list[Case]:
     """The cases that the findings describe, both here and in the comparisons between estimators."""
     return to_describe(tables, [SIZE], sum(len(tables.methods_of(name)) for name in tables.mortalities))
 
 
 def findings(tables: StudyTables) -> list[str]:
-    shown = described_cases(tables)
+    shown = cases_to_describe(tables)
     sentences = [line for name in tables.mortalities for line in _accuracy(tables, name, shown)]
     return [*left_out(tables, shown, [SIZE]), *sentences] if sentences else []

@@ -9,7 +9,7 @@ from fishmort.report.text import listed
 from fishmort.study.report import marks
 from fishmort.study.report.cases import SIZE, left_out, sample_sizes, sweep
 from fishmort.study.report.tables import StudyTables
-from fishmort.study.report.topics.accuracy import FEWEST, described_cases, extent
+from fishmort.study.report.topics.accuracy import FEWEST, cases_to_describe, extent
 from fishmort.study.report.undecided import multiple_to_settle
 from fishmort.study.tables.performance import DECISIVE, UNDECIDED
 
@@ -76,7 +76,7 @@ def _outcomes(tables: StudyTables, rows: pd.DataFrame, sizes: list[int], first: 
 
 
 def findings(tables: StudyTables) -> list[str]:
-    pairs, shown = tables.paired, described_cases(tables)
+    pairs, shown = tables.paired, cases_to_describe(tables)
     if not len(pairs):
         return []
     pairs, sentences = pairs[pairs["parameter"].isin(["M", "Z"])], left_out(tables, shown, [SIZE])

@@ -15,8 +15,8 @@ from fishmort.study.report import marks
 from fishmort.study.report.cases import (
     SIZE,
     Case,
+    case_name,
     cases,
-    described,
     left_out,
     sweep,
     to_describe,
@@ -74,7 +74,7 @@ def robustness(tables: StudyTables) -> Figure:
             marks.categories(panel, strengths, marks.LETTERS // columns - 4)
         low, high = bias.get_ylim()
         bias.set(ylim=(min(low, -0.1), max(high, 0.1)), xticklabels=[])
-        name = described(case.labels | {"scenario": _name(tables, case.rows[0]).replace("_", " ")})
+        name = case_name(case.labels | {"scenario": _name(tables, case.rows[0]).replace("_", " ")})
         bias.set_title(textwrap.fill(name, 30), fontweight="bold")
         coverage.set(xlabel=varied, ylim=(-3, 105))
     for bias, coverage in grid[::columns]:
@@ -110,7 +110,7 @@ def _where(varied: str, strengths: list[str], bad: list[int], coverage: list[flo
     if " / " not in varied and bad == list(range(bad[0], len(strengths))):
         return bad[0], f"from {varied} {strengths[bad[0]]}: "
     worst = min(bad, key=coverage.__getitem__)
-    count = f"in {len(bad)} of {len(strengths)} cases, and worst " * (len(bad) > 1)
+    count = f"in {len(bad)} of {len(strengths)} cases, and worst " if len(bad) > 1 else ""
     return worst, f"{count}at {varied} {strengths[worst]}: "
 
 

@@ -14,7 +14,7 @@ from fishmort.study.report.tables import StudyTables
 MOST_CASES = 6
 
 
-def described(tables: StudyTables, case: Case) -> str:
+def scenario_name(tables: StudyTables, case: Case) -> str:
     """Name a case as in `selection size, platoon_cv 0.1`, including the axes that have one value."""
     labels, _ = tables.groups[case.rows[0]]
     axes = tables.informative(list(labels))

@@ -31,7 +31,7 @@ def findings(tables: StudyTables) -> list[str]:
             direction = clear_direction(row["median_error"], row["median_error_mcse"])
             verdict = f"M runs {direction}" if direction else "no clear bias in M"
             sentences.append(
-                f"{tables.explained(method)}, at {scenario_panels.described(tables, case)}: {verdict} "
+                f"{tables.explained(method)}, at {scenario_panels.scenario_name(tables, case)}: {verdict} "
                 f"(median error {scenario_panels.measured(row, 'median_error', '+z.3f')}). "
                 f"Coverage of the 95% intervals is {scenario_panels.measured(row, 'coverage', '.0%')}."
             )

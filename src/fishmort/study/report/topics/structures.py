@@ -46,7 +46,7 @@ def findings(tables: StudyTables) -> list[str]:
             )
             misses = listed(f"{own[group]['median_abs_rel_error']:.1%}" for own in rows.values())
             sentences.append(
-                f"{title}, at {scenario_panels.described(tables, case)}: the median error is {biases}. "
+                f"{title}, at {scenario_panels.scenario_name(tables, case)}: the median error is {biases}. "
                 f"The median absolute error is {misses}."
             )
     return sentences

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from fishmort.report.style import WIDTH, panels
 from fishmort.report.text import listed
 from fishmort.study.report import marks
-from fishmort.study.report.cases import Case, Sweep, cases, described, to_draw, value_text
+from fishmort.study.report.cases import Case, Sweep, case_name, cases, to_draw, value_text
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topics import paper
 from fishmort.study.report.topics.accuracy import FEWEST, clear_direction, coverage_text, extent
@@ -110,7 +110,7 @@ def what_breaks(tables: StudyTables) -> Figure:
     drawn, shown = _across(tables, MOST_MAPPED), list(measured)[:MOST_METHODS]
     across = min(len(shown), MOST_METHODS if len(drawn.values) <= 2 else 2)
     columns = across * len(drawn.values)
-    names = [textwrap.fill(described(case.labels).replace("_", " "), 30) for case in drawn.cases]
+    names = [textwrap.fill(case_name(case.labels).replace("_", " "), 30) for case in drawn.cases]
     lines = max(1 + (columns > 6), *(name.count("\n") + 1 for name in names))
     figure, axes = panels(len(shown), across, 0.9 + (0.1 + 0.14 * lines) * len(names), sharey=True)
     figure.set_figwidth(WIDTH)
@@ -118,7 +118,9 @@ def what_breaks(tables: StudyTables) -> Figure:
         _map(panel, drawn, measured[label], columns)
         panel.set_title(marks.wrapped(label, across + 1), fontweight="bold")
     axes[0].set_yticks(range(len(names)), names)
-    cut = f"Shown: the first {MOST_METHODS} of {len(measured)} methods." * (len(measured) > MOST_METHODS)
+    cut = (
+        f"Shown: the first {MOST_METHODS} of {len(measured)} methods." if len(measured) > MOST_METHODS else ""
+    )
     marks.footnote(figure, drawn.label, f"{drawn.note}\n{cut}".strip())
     key = [Patch(color=colour, label=words) for words, colour in OUTCOMES.values()]
     figure.legend(handles=key, loc="outside upper center", ncols=len(key), title="The 95% interval for M")
@@ -133,7 +135,7 @@ def error_and_coverage(tables: StudyTables) -> Figure:
     if not tables.methods_of("M"):
         return paper.nothing("M")
     drawn = _in_full(tables)
-    names = [described(tables.distinctions[row]) for row in _rows(drawn)]
+    names = [case_name(tables.distinctions[row]) for row in _rows(drawn)]
     return marks.measures_of_M(tables, _rows(drawn), names, drawn.note)
 
 
@@ -154,7 +156,7 @@ def _overview(tables: StudyTables, label: str, part: Case, measured: list[Measur
         said += f" It holds M but is wider in {len(wide):,} (median error {errors})."
     worst = []
     for row in sorted(broken, key=lambda row: measured[row]["coverage"])[:MOST_LISTED]:
-        name = described({k: v for k, v in tables.distinctions[row].items() if k not in part.labels})
+        name = case_name({k: v for k, v in tables.distinctions[row].items() if k not in part.labels})
         worst.append(
             f"{name} ({measured[row]['coverage']:.0%}, median error {measured[row]['median_error']:+z.2f})"
         )

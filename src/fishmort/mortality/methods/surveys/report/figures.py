@@ -104,8 +104,8 @@ def refits(result: SurveyFit) -> Figure:
     reach = Z_95 * found["M_se"]
     axes.errorbar(found["M"], found.index, xerr=[np.minimum(reach, found["M"]), reach], fmt="o", color=BLACK)
     for row in rows.drop(found.index).itertuples():
-        status = "on its bound" if row.status == "at_bound" else row.status.replace("_", " ")
-        words = f"no estimate: {status}" + f", {row.M:g}" * (row.status == "at_bound")
+        status = f"on its bound, {row.M:g}" if row.status == "at_bound" else row.status.replace("_", " ")
+        words = f"no estimate: {status}"
         axes.text(0.02, row.Index, words, transform=axes.get_yaxis_transform(), va="center", color=GREY)
     _mark_M(axes, result)
     axes.set_yticks(rows.index, list(map(_short, rows["refit"])))

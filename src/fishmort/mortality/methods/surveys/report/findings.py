@@ -60,7 +60,7 @@ def on_assumed(result: SurveyFit) -> list[str]:
     if not result.assumed.contradicted:
         return [f"The data do not contradict {assumed}, nor any other value in the interval."]
     higher, traits = result.M.estimate > result.assumed.M, result.options.traits
-    side, doubts = "higher" if higher else "lower", ", and with those doubts," * bool(result.doubts)
+    side, doubts = "higher" if higher else "lower", ", and with those doubts," if result.doubts else ""
     return [
         f"Under this model{doubts} the data contradict {assumed}: they put M {side}. "
         f"{traits.raises_M if higher else traits.lowers_M} could do that too."
@@ -95,9 +95,11 @@ def on_advice(result: SurveyFit) -> list[str]:
 
 def _spread(refits: pd.DataFrame) -> str:
     M, others = refits.loc[refits["status"].isin(USABLE), "M"], (refits["status"] != "converged").sum()
-    clauses = [f"the best fit is at {' to '.join(dict.fromkeys(f'{end:.3f}' for end in (M.min(), M.max())))}"]
-    lacking = f"{others} of the {len(refits)} refits ended on a bound or gave no estimate"
-    return "; ".join(clauses * bool(M.size) + [lacking] * bool(others))
+    ends = " to ".join(dict.fromkeys(f"{end:.3f}" for end in (M.min(), M.max())))
+    clauses = [f"the best fit is at {ends}"] if M.size else []
+    if others:
+        clauses.append(f"{others} of the {len(refits)} refits ended on a bound or gave no estimate")
+    return "; ".join(clauses)
 
 
 def on_pull(result: SurveyFit) -> list[str]:
@@ -135,8 +137,8 @@ def _details(result: SurveyFit) -> list[str]:
     stock = result.data
     return [
         f"Method: {result.method}, on the catch of {stock.years[0]} to {stock.last_catch_year} at ages "
-        f"{stock.ages[0]} to {stock.ages[-1]}{'+' * stock.plus_group}, with {listed(result.survey_names)}. "
-        f"nll {result.nll:.3f}, AIC {result.aic:.2f}.",
+        f"{stock.ages[0]} to {stock.ages[-1]}{'+' if stock.plus_group else ''}, with "
+        f"{listed(result.survey_names)}. nll {result.nll:.3f}, AIC {result.aic:.2f}.",
         *(sentence for code, sentence in result.premises.items() if code != "model"),
         UNSEEN_FISHING,
     ]

@@ -8,7 +8,9 @@ import sysconfig
 
 import pandas as pd
 import pytest
+import yaml
 
+from fishmort import __version__
 from fishmort.study.bundled import ROOT
 from tests.browser import check_page
 from tests.commands import fishmort
@@ -55,7 +57,31 @@ def test_the_page_for_r_runs_as_written_and_its_estimator_equals_the_one_in_pyth
     assert float(printed.split()[-1]) == pytest.approx(in_r[0, 0])
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_every_link_between_pages_leads_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), f"{page.name}: {target}"
+            assert not anchor or anchor in anchors(linked), f"{page.name}: {target}#{anchor}"
+
+
+def test_the_index_has_every_page():
+    index = (ROOT / "docs" / "README.md").read_text()
+    assert [page.name for page in (ROOT / "docs").glob("[a-z]*.md") if f"({page.name})" not in index] == []
+
+
+def test_every_code_of_a_doubt_or_warning_is_listed():
+    source = "".join(path.read_text() for path in (ROOT / "src").rglob("*.py"))
+    codes, listed = set(re.findall(r'Concern\(\s*"(\w+)"', source)), (ROOT / "docs" / "codes.md").read_text()
+    assert len(codes) > 30
+    assert [code for code in codes if f"`{code}`" not in listed] == []
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert citation["version"] == citation["preferred-citation"]["version"] == __version__

@@ -17,7 +17,8 @@ from fishmort.study.config import resolve
 
 @pytest.fixture(scope="module")
 def mullet():
-    written = study_document("mullet", fishmort.fit(MULLET, method="state_space", longevity=16), {})
+    written = study_document("mullet", fishmort.fit(MULLET, method="state_space"), {})
+    written["settings"]["longevity"] = 16
     return resolve(written | {"estimators": ["state_space"]})
 
 

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
-# Does ageing a fixed number of fish from each length class bias the growth curve? See docs/growth.md.
+# Does ageing a fixed number of fish from each length class bias the growth curve? See docs/size-studies.md.
 model: growth
 outdir: results/growth
 replicates: 150

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # Simulate a stock with ages and sizes, and assess it with each structure of the integrated model.
-# Needs the `assessment` extra. docs/assessment.md lists the settings.
+# Needs the `assessment` extra. docs/size-studies.md lists the settings.
 model: structures
 replicates: 80
 outdir: results/structures

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
-# When can an assessment estimate M? docs/surveys-study.md defines each setting.
+# When can an assessment estimate M? docs/study-file.md defines each setting.
 model: surveyed
 outdir: results/surveys
 replicates: 100

@@ -1,4 +1,4 @@
-"""What speaks against an estimate of M from surveys. docs/surveys.md lists the thresholds and their tests."""
+"""What speaks against an estimate of M from surveys. docs/codes.md lists the thresholds."""
 
 import math
 from collections.abc import Iterator

@@ -5,6 +5,7 @@ Each function is given the text and the flag, which it names in any error.
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, TypeAlias
 
 from fishmort.errors import InputError
@@ -23,12 +24,14 @@ def words_of(keyword: str, value: Any) -> list[str]:
     """The words that give a keyword this value on the command line. A tuple is a range, such as 2:4."""
     if isinstance(value, Mapping):
         return [word for name, each in value.items() for word in (flag_of(keyword), f"{name}={_text(each)}")]
-    if isinstance(value, list):
+    if isinstance(value, list) and isinstance(value[0], str | tuple):
         return [word for each in value for word in words_of(keyword, each)]
     return [flag_of(keyword)] if value is True else [flag_of(keyword), _text(value)]
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
     if isinstance(value, tuple):
         return ":".join(_text(end) if math.isfinite(end) else "" for end in value)
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
@@ -82,3 +85,27 @@ def named_numbers(texts: list[str], flag: str) -> dict[str, float]:
 def named_spans(texts: list[str], flag: str) -> dict[str, tuple[float, float]]:
     """Each `NAME=LO:HI` of a repeated flag, as two numbers by name."""
     return {name: span(value, f"{flag} {name}") for name, value in assignments(texts, flag).items()}
+
+
+def year_spans(given: Any, flag: str) -> Sequence[tuple[float, float]]:
+    """One range of years or several, as a list. A range is a pair, a text such as 1992:1997, or one year."""
+
+    def is_year(value: Any) -> bool:
+        return isinstance(value, Real) and not isinstance(value, bool)
+
+    def ends(each: Any) -> tuple[float, float]:
+        if isinstance(each, str):
+            years = ":".join(part.partition("/")[0] for part in each.split(":"))
+            each = span(years, flag) if ":" in years else number(years, flag)
+        low, high = (each, each) if is_year(each) else each
+        if not (is_year(low) and is_year(high) and low <= high):
+            raise ValueError
+        return float(low), float(high)
+
+    try:
+        is_one = isinstance(given, str) or is_year(given) or (len(given) == 2 and all(map(is_year, given)))
+        return [ends(each) for each in ([given] if is_one else given)] or ()
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(f"{flag}: {given!r} must be a first and a last year, such as 1992:1997.") from None

@@ -59,6 +59,7 @@ OPTIONS = AllOptions(
     longevity=7.7,
     prior=[0.7, 0.3],
     fbar=(2, 4),
+    closed=[(1992, 1997)],
     selectivity=[0.1, 0.5, 1, 1],
     blocks=[2002],
     widths=[1.5],

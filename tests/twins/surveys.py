@@ -28,7 +28,8 @@ class Twin:
         self.fleets = ["catch", *(f"survey_{k + 1}" for k in range(len(surveys)))]
         pattern = np.ones_like(catch) if data.M_pattern is None else data.M_pattern
         self.pattern = np.vstack([pattern, pattern[-1]])[: self.years]
-        self.data, self.extended, self.shares = data, method == "surveys", shares
+        self.data, self.extended, self.shares = data, method != "surveys_sam", shares
+        self.free = method == "surveys_free"
         self.size = self.years * (2 * self.ages - 1 + self.extended * len(self.fleets))
 
     def split(self, u):
@@ -37,6 +38,10 @@ class Twin:
         log_N, log_F, effects = np.split(u, [years * ages, years * (2 * ages - 1)], axis=1)
         effects = effects.reshape(len(u), -1, years) if self.extended else None
         return log_N.reshape(-1, years, ages), log_F.reshape(-1, years, ages - 1), effects
+
+    def F(self, values, log_F):
+        F = np.exp(log_F) * self.data.open_years[:, None]
+        return np.concatenate([F, F[..., -1:] * values.get("F_last_age", 1)], axis=2)
 
     def _process(self, values, log_N, log_F, Z):
         survivors = np.exp(log_N - Z)[:, :-1]
@@ -55,13 +60,13 @@ class Twin:
         """The cells that fleet k saw, and the mean and sd of their logarithms."""
         log_N, log_F, effects = self.split(u)
         name, (year, age) = self.fleets[k], np.nonzero(self.tables[k] > 0)
-        F = np.exp(log_F[:, year, np.minimum(age, self.ages - 2)])
+        F = self.F(values, log_F)[:, year, age]
         Z = F + values["M"] * self.pattern[year, age]
         mean, sd = log_N[:, year, age], values[f"sd_{name}"] * np.ones(year.size)
         if k == 0:
             mean = mean + np.log(F / Z * (1 - np.exp(-Z)))
         else:
-            last_free = sorted(set(age))[-2:][0]
+            last_free = age.max() if self.free else sorted(set(age))[-2:][0]
             q = [values[f"q_{name}_age_{self.data.first_age + min(a, last_free)}"] for a in age]
             mean = mean + np.log(q) - self.data.timing[k - 1] * Z
         if self.extended:
@@ -73,8 +78,7 @@ class Twin:
 
     def joint(self, values, u):
         log_N, log_F, effects = self.split(u)
-        F = np.exp(np.concatenate([log_F, log_F[..., -1:]], axis=2))
-        nll = self._process(values, log_N, log_F, F + values["M"] * self.pattern)
+        nll = self._process(values, log_N, log_F, self.F(values, log_F) + values["M"] * self.pattern)
         for k, name in enumerate(self.fleets):
             cells, mean, sd = self.fleet(values, u, k)
             nll += _normal(np.log(self.tables[k][cells]), mean, sd)
@@ -113,6 +117,7 @@ class Twin:
             raise AssertionError("the twin's states did not converge")
         priors = sum((x / 0.3) ** 2 / 2 for name, x in values.items() if name.startswith("power"))
         priors += sum((x / 0.01) ** 2 / 2 for name, x in values.items() if name.startswith("creep"))
+        priors += (np.log(values.get("F_last_age", 1)) / 2) ** 2 / 2
         if self.extended:
             kept = [sd for name, sd in values.items() if name.startswith(("sd_year", "sd_survival"))]
             priors -= gamma(2).logpdf(kept).sum()

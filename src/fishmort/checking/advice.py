@@ -116,7 +116,11 @@ def what_would_help(
         )
         for name, gain in gains.items()
     ]
-    ranked += [_ageing_study(trials, shifts[AGEING])] if AGEING in shifts else []
+    ranked += (
+        [_ageing_study(trials, shifts[AGEING])]
+        if AGEING in shifts and trials.kind.can_use_ageing_study
+        else []
+    )
     sentences = [sentence for _, sentence in sorted(ranked, key=lambda pair: -pair[0])]
     sentences = trials.kind.lacking_contrast(fit) + sentences
     if set(fit.doubt_codes) & set(OF_THE_INPUT):

@@ -19,8 +19,8 @@ class AdvisedM(AssumedM):
 def advised(fit: Fit, verdict: int, use: Interval | None) -> AdvisedM | None:
     """The advice on the fit's assumed M, or None if it has none. `use` is the M that the verdict gives.
 
-    A change is advised only if the data are trusted. Keeping it is advised only if it lies both in the data's
-    interval and in that of `use`.
+    A change is advised only if the data are trusted, and contradict it. Keeping it is advised only if it lies
+    both in the data's interval and in that of `use`.
     """
     assumed: AssumedM | None = getattr(fit, "assumed", None)
     if assumed is None:
@@ -30,7 +30,7 @@ def advised(fit: Fit, verdict: int, use: Interval | None) -> AdvisedM | None:
         advice = CHANGE
     elif (
         verdict != DO_NOT_TRUST
-        and assumed.contradicted is False
+        and fit.M.lower <= assumed.M <= fit.M.upper
         and use
         and use.lower <= assumed.M <= use.upper
     ):

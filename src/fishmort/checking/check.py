@@ -22,6 +22,7 @@ from fishmort.keywords import documented, taking
 from fishmort.mortality.fit import report_of
 from fishmort.mortality.fitting import fit_files
 from fishmort.mortality.inputs import has_surveys
+from fishmort.mortality.method import FitMethod
 from fishmort.mortality.options import (
     AgeFiles,
     FileOptions,
@@ -88,6 +89,7 @@ class CheckArguments(SurveyOptions, KnownOptions, FileOptions, SurveyFiles, AgeF
     """The arguments of `check`."""
 
     _: KW_ONLY
+    method: str | None = None
     estimator: Words = None
     replicates: int = 100
     seed: int = 2015
@@ -95,6 +97,15 @@ class CheckArguments(SurveyOptions, KnownOptions, FileOptions, SurveyFiles, AgeF
     outdir: PathName | None = None
     cores: int | None = None
     verbose: bool = False
+
+
+def _tested_method(files: FitFiles, name: str | None) -> FitMethod:
+    testable = {method.traits.name: method for method in data_kind(has_surveys(files)).testable}
+    if name is not None and name not in testable:
+        raise InputError(
+            f"--method: a check of these data can rest on {' or '.join(testable)}, and not on {name}."
+        )
+    return testable[name or next(iter(testable))]
 
 
 def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Check:
@@ -106,7 +117,7 @@ def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Chec
             f"--replicates: must be from {REPLICATES[0]} to {REPLICATES[1]:,}, but is {replicates}."
         )
     files = FitFiles.of(arguments)
-    method = data_kind(has_surveys(files)).tested
+    method = _tested_method(files, arguments.method)
     options = FitOptions.of(method.traits, arguments)
     _require_room(out.expanduser(), files_among(files.each()))
     own: Any = arguments.estimator or []
@@ -138,10 +149,10 @@ def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Chec
 def check(arguments: CheckArguments) -> Check:
     """Say whether the M from your own data can be trusted.
 
-    Aged fish with effort are fitted by the method `state_space`, and catch with surveys by `surveys`. The
-    stock is then simulated as fitted at five true values of M, to see how often the interval holds the truth.
-    The verdict also weighs the interval's width, any misfit, and the second opinion. Without `longevity` or
-    `prior`, the best verdict is "caution".
+    Aged fish with effort are fitted by the method `state_space`, and catch with surveys by `surveys_free`.
+    The stock is then simulated as fitted at five true values of M, to see how often the interval holds the
+    truth. The verdict also weighs the interval's width, any misfit, and the second opinion. Without
+    `longevity` or `prior`, the best verdict is "caution".
 
     The simulations run in a process of their own. The same call resumes a check that was interrupted.
 

@@ -8,6 +8,12 @@ CHECK = {
     "counts": FIT["counts"],
     **SURVEYS,
     **SECOND_OPINION,
+    "method": Option(
+        "The method that the verdict rests on. With surveys it is surveys_free, unless you name surveys, "
+        "which takes the oldest fish to be caught as readily as those a year younger. With effort it is "
+        "state_space.",
+        "NAME",
+    ),
     "estimator": Option(
         "An estimator of your own, as FILE.R:FUNCTION or package.module:function, to put through the "
         "self-test and the stresses beside fishmort's. The verdict does not rest on it.",

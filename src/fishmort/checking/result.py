@@ -17,6 +17,7 @@ from fishmort.results import Result
 
 # In place of the remedy of `fit`, which gives no verdict.
 AFTER_CONFLICT = "Until you know the cause, the second opinion is the safer of the two."
+IN_SUMMARY = ("structures",)  # tables of the fit
 OF_THE_ESTIMATE = ("open_interval", "several_dips", "too_high_for_oldest")  # idle where there is none
 
 
@@ -36,8 +37,9 @@ class Check(Result):
     source : str or None
         Where `use` comes from: "data", "combined", or "outside" for the second opinion.
     M : Interval
-        The estimate from the data alone, per year, with its 95% interval. Its method is `surveys` if there
-        are surveys, and otherwise `state_space`.
+        The estimate from the data alone, per year, with its 95% interval.
+    method : str
+        The method of that estimate, on which the verdict rests.
     assumed : AdvisedM or None
         With an assumed M: its value `M` for adults, whether the data have `contradicted` it, and the
         `advice`: "keep", "change" or "cannot_say". A change is to `use`, and is advised only with "trust".
@@ -63,7 +65,7 @@ class Check(Result):
         A row for each estimator and scenario, with its errors in M. `coverage` is that of 1.96 standard
         errors, and `interval_coverage` is that of a profile interval, such as `M` has.
     real_estimates : dict of float
-        What each of those estimators makes of your own data, fitted as in the simulations. NaN if it failed.
+        What each of those estimators makes of your own data. NaN if it failed.
     fit : Fit
         The fit to your data.
     tables : dict of DataFrame
@@ -108,6 +110,10 @@ class Check(Result):
     @property
     def M(self) -> Interval:
         return self.fit.M
+
+    @property
+    def method(self) -> str:
+        return self.fit.method
 
     @property
     def outside(self) -> Interval | None:
@@ -162,6 +168,8 @@ class Check(Result):
         for method in study.methods:
             if method.estimator == self.trials.tested:
                 status, M = self.fit.status, self.M.estimate
+            elif other := getattr(self.fit, "structures", {}).get(method.estimator):
+                status, M = other.status, other.M
             else:
                 row = method.fitter.fit(settings.stored.as_sample(), settings)
                 status, M = row["status"][0], row.get("M_hat", [math.nan])[0]
@@ -173,7 +181,7 @@ class Check(Result):
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        plain = ("verdict", "reasons", "conflict", "would_help", "warnings", "assumptions")
+        plain = ("verdict", "method", "reasons", "conflict", "would_help", "warnings", "assumptions")
         changes = ("stresses", "stresses_mcse", "improvements", "improvements_mcse")
         intervals = {name: getattr(self, name) for name in ("M", "outside", "combined")}
         return {
@@ -181,6 +189,8 @@ class Check(Result):
             **{name: value and asdict(value) for name, value in intervals.items()},
             "use": self.use and asdict(self.use) | {"source": self.source},
             **({"assumed": asdict(self.assumed)} if self.assumed else {}),
+            **{name: rows.to_dict("records") for name, rows in self.tables.items() if name in IN_SUMMARY},
+            "doubt_codes": self.fit.doubt_codes,
             "real_estimates": self.real_estimates,
             "status": self.fit.status,
             "notes": self.fit.notes,

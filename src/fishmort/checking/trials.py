@@ -52,9 +52,9 @@ class Trials:
     def kind(self) -> DataKind:
         return data_kind(self.study.model.data == "assessed")
 
-    @property
+    @cached_property
     def tested(self) -> str:
-        return self.kind.tested.traits.name
+        return str(self.study.scenarios[0].settings.stored.tested.traits.name)
 
     @property
     def stresses(self) -> list[str]:

@@ -41,5 +41,5 @@ def read_inputs(files: FitFiles, options: FitOptions) -> tuple[Fishery, FitOptio
     selectivity = options.selectivity
     if not isinstance(selectivity, str) and np.shape(selectivity) == table.ages.shape:
         selectivity = list(np.asarray(selectivity)[np.isin(table.ages, fishery.ages)])
-    widths = list(widths_within(options.widths, table.ages, fishery.ages))
+    widths = list(widths_within(options.widths, table.ages, fishery.ages)) if len(options.widths) else []
     return fishery, replace(options, selectivity=selectivity, widths=widths, blocks=list(options.blocks))

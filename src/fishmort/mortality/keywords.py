@@ -165,8 +165,8 @@ MODEL = {
     **FIX_AND_BOUND,
     "compare": Keyword(
         "Whether to fit the other forms too when `selectivity` names one, so as to warn of a better one. "
-        "With surveys, whether to refit without each survey, the assumed pattern and the last years. "
-        "False is quicker in a loop.",
+        "With surveys, whether to fit the other methods, and to refit without each survey, the assumed "
+        "pattern and the last years. False is quicker in a loop.",
         python_type="bool",
     ),
 }
@@ -219,6 +219,15 @@ SURVEYS = {
         parse=_age_span,
         python_type="(first, last)",
     ),
+    "closed": Option(
+        "Years in which there was no fishing, so that F is zero. Otherwise a year without catch is taken as "
+        "not observed.",
+        "LO:HI",
+        list[str],
+        default=(),
+        panel=SURVEYS_PANEL,
+        python_type="(first, last), or a list of them",
+    ),
     "stock_weights": Option(
         "Weight at age in the stock. With `maturity`, it gives spawning biomass.",
         "FILE",
@@ -248,7 +257,8 @@ FIT = {
         METHOD,
         meaning=f"How to estimate M. One of: {', '.join(METHODS)}. By default, surveys if there are surveys, "
         "and otherwise survival, which takes effort, catch and ages as exact. state_space allows for errors "
-        "in them, and so suits real data. surveys_sam is the default model of SAM.",
+        "in them, and so suits real data. surveys_free does not assume that the oldest fish are caught as "
+        "readily as those a year younger. surveys_sam is the default model of SAM.",
         default=None,
     ),
     **SECOND_OPINION,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from fishmort.concerns import Concern, percent_warnings
 from fishmort.errors import InputError
-from fishmort.flag_values import Pairs, Words, flag_of, words_of
+from fishmort.flag_values import Pairs, Words, flag_of, words_of, year_spans
 from fishmort.mortality.limits import Limits
 
 if TYPE_CHECKING:
@@ -114,6 +114,7 @@ class SurveyOptions:
     """The options that only a fit to surveys has."""
 
     fbar: Span | None = None
+    closed: Span | Sequence[Span] = ()
 
 
 ONLY_WITH_SURVEYS = dict.fromkeys(
@@ -183,6 +184,7 @@ class FitOptions(AllOptions):
         """The options among a public function's arguments, for the method that has these traits."""
         given = _given(arguments, AllOptions)
         copies: dict[str, Any] = {name: dict(given[name]) for name in ("fix", "bound") if name in given}
+        copies["closed"] = year_spans(given.get("closed", ()), "--closed")
         return cls(traits=traits, **(given | copies))
 
     @property

@@ -1,6 +1,6 @@
 """Simulated stocks that do not follow the estimator's model: logistic selectivity and multinomial ages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,14 +17,16 @@ class Errors:
     selectivity_drift: float = 0.0
     ageing_cv: float = 0.0
     creep: float = 0.0
+    dome: float = 0.0  # the yearly fall in log selectivity, from one year past the age at half selection
 
 
 CLEAN = Errors(0.02, 0.05)
 ORDINARY = Errors(0.1, 0.2, 0.1, 0.05, 0.05, 0.005)
+DOMED = replace(ORDINARY, dome=0.25)
 
 
-def _logistic(age, half, slope):
-    return 1 / (1 + np.exp(-slope * (age - half)))
+def _selectivity(age, half, dome):
+    return np.exp(-dome * np.maximum(age - half - 1, 0)) / (1 + np.exp(-2 * (age - half)))
 
 
 def _numbers(rng, Z, sd_survival):
@@ -58,13 +60,13 @@ def simulate(seed, errors=ORDINARY, years=35, ages=10, surveys=2, fish=500, M=No
     history = np.full(years, 0.6) if flat else np.interp(phase, [0, 19 / 34, 1], [0.3, 1, 0.25])
     full = rng.uniform(0.5, 1.1) * min(1, 10 / ages) * history * rng.lognormal(0, 0.1, years)
     half = rng.uniform(2, 3.5) + np.cumsum(rng.normal(0, errors.selectivity_drift, years))
-    F = full[:, None] * _logistic(age, half[:, None], 2.0)
+    F = full[:, None] * _selectivity(age, half[:, None], errors.dome)
     Z = F + M
     N = _numbers(rng, Z, errors.survival)
     catch = _sampled(rng, N * F / Z * (1 - np.exp(-Z)), 2 * fish, errors.total_catch, errors.ageing_cv)
     timing, indices = np.resize(TIMING, surveys), []
     for k in range(surveys):
-        q = 1e-3 * np.exp(errors.creep * year)[:, None] * _logistic(age, rng.uniform(1, 2.5), 2.0)
+        q = 1e-3 * np.exp(errors.creep * year)[:, None] * _selectivity(age, rng.uniform(1, 2.5), errors.dome)
         indices.append(
             _sampled(rng, q * N * np.exp(-timing[k] * Z), fish, errors.year_effect, errors.ageing_cv)
         )

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fishmort.kernels.surveys.equations import POWER, set_shares
+from fishmort.kernels.surveys.equations import set_shares
 from fishmort.kernels.surveys.fitting import STARTS, quick_fit
+from fishmort.kernels.surveys.laplace import POWER
 from fishmort.kernels.surveys.objective import Objective
 from fishmort.kernels.surveys.parameters import SurveyModel, fleet_name
 from fishmort.kernels.surveys.search import bounded_step
@@ -17,12 +18,18 @@ EXACT = 1e-18
 
 
 def awkward(plus_group=True, patterned=False, years=6):
-    """It has a zero, a missing year of catch, a survey of one age, and a survey a year past the catch."""
+    """It has a zero, a missing year of catch, a survey of one age, and a survey a year past the catch.
+
+    With a pattern of M, the year with no catch is closed.
+    """
     data = simulate(1, years=years, ages=4, M=0.3)[1]
     catch, surveys = data.catch_at_age[:-1].copy(), data.surveys.copy()
     catch[1, 0], catch[3], surveys[0, 2, 1], surveys[1, :, 1:] = 0, np.nan, -1, np.nan
     pattern = np.random.default_rng(0).uniform(0.5, 2, catch.shape) if patterned else None
-    return replace(data, catch_at_age=catch, surveys=surveys, plus_group=plus_group, M_pattern=pattern)
+    closed = np.arange(len(catch)) == 3 if patterned else None
+    return replace(
+        data, catch_at_age=catch, surveys=surveys, plus_group=plus_group, M_pattern=pattern, closed=closed
+    )
 
 
 def twin_states(objective, states):
@@ -49,7 +56,7 @@ def shares_by_twin(twin, values, states):
     return shares
 
 
-@pytest.mark.parametrize("method", ["surveys_sam", "surveys"])
+@pytest.mark.parametrize("method", ["surveys_sam", "surveys", "surveys_free"])
 @pytest.mark.parametrize("plus_group", [True, False])
 @pytest.mark.parametrize("patterned", [True, False])
 def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patterned):
@@ -71,11 +78,13 @@ def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patt
 
 
 @pytest.mark.parametrize("M", [0.4, 0.001])
-def test_each_entry_of_the_gradient_is_the_slope_of_the_objective(M):
+@pytest.mark.parametrize("method", ["surveys", "surveys_free"])
+@pytest.mark.parametrize("exact", [True, False])
+def test_each_entry_of_the_gradient_is_the_slope_of_the_objective(M, method, exact):
     data = awkward(patterned=True, years=12)
     data.catch_at_age[:, 0] *= 1e-3  # with a small M, this makes Z small enough for the series
-    objective = Objective(replace(data), SurveyModel("surveys"))
-    first = objective.start(STARTS[0] | {"M": M, "power": 0.2, "creep": 0.01})
+    objective = Objective(replace(data), SurveyModel(method, exact=exact))
+    first = objective.start(STARTS[0] | {"M": M, "power": 0.2, "creep": 0.01, "F": 0.4})
     set_shares(objective.data, objective.terms_at(first))
     assert objective.terms["loading"][:, POWER].any()
 

@@ -29,7 +29,8 @@ def _lacking_contrast(fit: StateSpaceFit) -> list[str]:
 
 
 AGES_WITH_EFFORT = DataKind(
-    tested=STATE_SPACE,
+    testable=(STATE_SPACE,),
+    can_use_ageing_study=True,
     model="fitted",
     estimators=IN_CHECK,
     stored=StoredFishery,

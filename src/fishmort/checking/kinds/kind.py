@@ -21,9 +21,9 @@ class Improvement:
 
 @dataclass(frozen=True, kw_only=True)
 class DataKind:
-    """One kind of data, with the method that the verdict is about. Each function takes that method's fit."""
+    """One kind of data, with the methods that a verdict can be about. Each function takes a fit by one."""
 
-    tested: FitMethod
+    testable: tuple[FitMethod, ...]  # the first is the default
     model: str  # the operating model that simulates copies of the data
     estimators: list[str]  # of every check
     stored: type[StoredData]  # the data and the options, as its study file holds them
@@ -34,4 +34,5 @@ class DataKind:
     along_profile: Callable[[Any], Floats]  # rows of M and the mean F that goes with it
     patterns: Callable[[Any], dict[str, float]]  # in the residuals, named as for a simulated copy
     lacking_contrast: Callable[[Any], list[str]]  # a sentence of advice, if F varies too little
+    can_use_ageing_study: bool  # whether the tested method can be told the error in ageing
     after_failure: str  # what to try if the fit fails

@@ -1,4 +1,4 @@
-"""The check of catch and surveys at age, which tests the method `surveys`."""
+"""The check of catch and surveys at age, which tests the method `surveys_free`, or else `surveys`."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from fishmort.kernels.surveys.diagnostics import patterns
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.mortality.methods.surveys.doubts import AFTER_FAILURE
 from fishmort.mortality.methods.surveys.inputs import well_fished_ages
-from fishmort.mortality.methods.surveys.methods import SURVEYS
+from fishmort.mortality.methods.surveys.methods import SURVEYS, SURVEYS_FREE
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.methods.surveys.tables import mean_F
 from fishmort.numerics.arrays import Floats
@@ -24,7 +24,8 @@ def _along_profile(fit: SurveyFit) -> Floats:
 
 
 CATCH_WITH_SURVEYS = DataKind(
-    tested=SURVEYS,
+    testable=(SURVEYS_FREE, SURVEYS),
+    can_use_ageing_study=False,
     model="fitted_surveys",
     estimators=list(WITH_SURVEYS),
     stored=StoredStock,
@@ -33,6 +34,7 @@ CATCH_WITH_SURVEYS = DataKind(
         "a trend in missing catch": {"unreported_at_end": 0.3},
         "stronger creep": {"extra_creep": 0.02},
         "a dome in the surveys": {"extra_dome": 0.15},
+        "a dome in the fishery": {"fishery_dome": 0.15},
         "M falls with age": {"M_decline": 0.5},
         "M rises over the years": {"M_rise": 0.5},
         AGEING: {"extra_ageing_cv": 0.1},
@@ -42,6 +44,7 @@ CATCH_WITH_SURVEYS = DataKind(
         "unreported_at_end": "the share of the catch that is not reported grows from none to {:.0%}",
         "extra_creep": "each survey's catchability grows by a further {:g} a year",
         "extra_dome": "each survey's catchability falls by a further {:g} an age, from its middle age on",
+        "fishery_dome": "F falls by a further {:g} an age, from the middle age on",
         "M_decline": "M goes as age to the power -{:g}, and is judged by its mean for adults",
         "M_rise": "M grows by {:.0%} from the first year to the last, and is judged by its mean",
         "extra_ageing_cv": "ages have a further error with a CV of {:g}",

@@ -12,6 +12,7 @@ from fishmort.checking.result import Check
 from fishmort.checking.trials import coverage
 from fishmort.checking.verdict import has_estimate
 from fishmort.mortality.methods.surveys.inputs import has_pattern
+from fishmort.mortality.methods.surveys.report.findings import on_structures
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report.findings import with_interval
 from fishmort.mortality.result import UNSEEN_FISHING
@@ -40,6 +41,8 @@ def estimates(result: Check) -> list[str]:
     M, fit = result.M, result.fit
     usable = has_estimate(fit) and M.lower == M.lower
     lines = [f"From the data alone, M is {with_interval(M)}."] if usable and result.source != "data" else []
+    if isinstance(fit, SurveyFit):
+        lines += on_structures(fit)
     if not fit.outside and result.verdict != "trust" and (ceiling := fit.ceiling):
         lines.append(
             f"The oldest fish in the sample is {fit.data.oldest}. Were that the longevity, life history "
@@ -109,6 +112,8 @@ def on_assumed(result: Check) -> list[str]:
     if assumed.contradicted and has_estimate(result.fit):
         side = "higher" if result.M.estimate > assumed.M else "lower"
         return [f"{said}: they put M {side}, but have not earned trust."]
+    if assumed.contradicted is False and not result.M.lower <= assumed.M <= result.M.upper:
+        return [f"{said}: the answer depends on what is assumed of the oldest fish."]
     return [f"{said}."]
 
 

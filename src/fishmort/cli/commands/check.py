@@ -14,8 +14,9 @@ from fishmort.pipeline.machine import require_posix
 def command(as_json: Json = False, **keywords: Any) -> None:
     """Say whether your M can be trusted, by simulating your own fishery.
 
-    It fits ages with effort by state_space, or catch with --surveys by surveys, and tests that fit on copies.
-    The verdict is trust, caution or do_not_trust. Trust needs a second opinion: --longevity or --prior.
+    It fits ages with effort by state_space, or catch with --surveys by surveys_free, and tests that fit on
+    copies. The verdict is trust, caution or do_not_trust. Trust needs a second opinion: --longevity or
+    --prior.
     """
     require_posix()
     from fishmort.checking.check import CheckArguments, run_check

@@ -27,6 +27,7 @@ class SurveyData:
         M_pattern: `[year, age]`. Mortality is M times this, and a year past its end takes its last row.
             None stands for ones.
         first_age: The age of the first column. It is used only to name the catchabilities.
+        closed: `[year]`, marking those in which there was no fishing. None stands for none.
     """
 
     catch_at_age: Floats
@@ -35,6 +36,7 @@ class SurveyData:
     plus_group: bool = True
     M_pattern: Floats | None = None
     first_age: int = 1
+    closed: Flags | None = None
 
     def __post_init__(self) -> None:
         years, ages = self.catch_at_age.shape
@@ -77,6 +79,12 @@ class SurveyData:
         if self.M_pattern is None:
             return np.ones((years, ages))
         return self.M_pattern[np.minimum(np.arange(years), len(self.M_pattern) - 1)]
+
+    @cached_property
+    def open_years(self) -> Flags:
+        """`[year]`: those of a fit in which there is fishing. One past the catch is like the catch's last."""
+        years = np.minimum(np.arange(self.observed.shape[1]), len(self.catch_at_age) - 1)
+        return np.ones(years.size, bool) if self.closed is None else ~self.closed[years]
 
     def unseen_cohorts(self) -> Flags:
         """Mark by `[age]` the first year's cohorts that are never seen before they leave or are pooled."""

@@ -1,4 +1,4 @@
-"""The two models, written out as the terms that `laplace` integrates. Z is F + M * pattern.
+"""The three models, written out as the terms that `laplace` integrates. Z is F + M * pattern.
 
 `surveys_sam` is the default model of SAM (Nielsen and Berg 2014), with M estimated:
 
@@ -14,7 +14,10 @@
     power[fleet] * log(share / the fleet's median share), added to log sd
     creep[k] * (y - the mean of the survey's years), added to log q
 
-Its priors are in `parameters`.
+`surveys_free` is `surveys` without a flat top. Each survey's oldest age has a q of its own, and the last
+age's F is a free multiple of the F before it.
+
+The priors are in `parameters`. In a closed year F is zero, and its random walk goes on unseen.
 
 The first year's states have flat priors, so the data must pin each of them down. Where they cannot:
 
@@ -29,19 +32,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishmort.kernels.surveys.data import SurveyData
-from fishmort.kernels.surveys.laplace import CATCH, CORRELATED, PLUS_GROUP, RHO_INDEX, TERM, Terms
-from fishmort.kernels.surveys.parameters import fleet_name
+from fishmort.kernels.surveys.laplace import (
+    CATCH,
+    CORRELATED,
+    MEAN,
+    MULTIPLE,
+    OWN,
+    PLUS_GROUP,
+    POWER,
+    RHO_INDEX,
+    SD,
+    TERM,
+    TREND,
+    Terms,
+)
+from fishmort.kernels.surveys.parameters import LAST_AGE_F, fleet_name
 from fishmort.numerics.arrays import Flags, Floats, Ints
-
-MEAN, TREND, SD, POWER = range(1, 5)  # the places of a term's parameters
 
 
 class States(NamedTuple):
     """Where each state lies in the vector of states, which is ordered by year to make H a band matrix."""
 
     N: Ints  # [year, age]
-    F: Ints  # [year, age]; an age with no F points to its N
-    fished: Flags  # [age]
+    F: Ints  # [year, age]; a cell with no F points to its N
+    fished: Flags  # [year, age]
     walks: Ints  # [year, walk], each distinct log F once
     effects: dict[int, Ints]  # [year], by fleet
     size: int
@@ -66,7 +80,8 @@ def _states(data: SurveyData, place: dict[str, int]) -> States:
     grid = np.arange(years * (first_effect + len(with_effects))).reshape(years, -1)
     N, walks = grid[:, :ages], grid[:, ages:first_effect]
     effects = dict(zip(with_effects, grid[:, first_effect:].T, strict=True))
-    return States(N, np.where(walk >= 0, walks[:, walk], N), walk >= 0, walks, effects, grid.size)
+    fished = data.open_years[:, None] & (walk >= 0)
+    return States(N, np.where(fished, walks[:, walk], N), fished, walks, effects, grid.size)
 
 
 def _terms(*parts: tuple[Ints, float], sd: int | None = None) -> Terms:
@@ -93,15 +108,16 @@ def _observations(data: SurveyData, at: States, place: dict[str, int], fleet: in
         parts.append((at.effects[fleet][year], -1.0))
     terms = _terms(*parts, sd=place[f"sd_{name}"])
     terms["observed"], terms["pattern"] = np.log(data.observed[fleet][cells]), data.pattern[cells]
+    terms["parameter"][age == at.N.shape[1] - 1, MULTIPLE] = place.get(LAST_AGE_F, 0)
     if f"power_{name}" in place:
         _depend(terms, POWER, place[f"power_{name}"], 0.0)
     if not fleet:
         terms["kind"] = CATCH
         return terms
     terms["exposure"] = data.timing[fleet - 1]
-    ages = data.seen[fleet].any(axis=0)
-    rank = np.minimum(np.cumsum(ages) - 1, max(ages.sum() - 2, 0))
-    _depend(terms, MEAN, place[f"q_{name}_age_{data.first_age + age.min()}"] + rank[age], -1.0)
+    # An age that has no q of its own takes that of the age before, whose place is the greatest so far.
+    own = [place.get(f"q_{name}_age_{data.first_age + each}", 0) for each in range(at.N.shape[1])]
+    _depend(terms, MEAN, np.maximum.accumulate(own)[age], -1.0)
     if f"creep_{name}" in place:
         _depend(
             terms, TREND, place[f"creep_{name}"], np.flatnonzero(data.seen[fleet].any(axis=1)).mean() - year
@@ -119,6 +135,7 @@ def _survival(data: SurveyData, at: States, place: dict[str, int]) -> Iterator[T
         terms = _terms((F[:-1, -1], 0.0), (N[1:, -1], 1.0), (N[:-1, -2], -1.0), (N[:-1, -1], 0.0), sd=sd)
         terms["kind"], terms["exposure"] = PLUS_GROUP, 1.0
         terms["pattern"], terms["gap_by_M"] = pattern[:, -2], pattern[:, -2] - pattern[:, -1]
+        terms["parameter"][:, MULTIPLE] = place.get(LAST_AGE_F, 0)
         yield terms
     unseen = 1 + np.flatnonzero(data.unseen_cohorts()[1:])
     if unseen.size:
@@ -136,7 +153,7 @@ def _random_walks(at: States, place: dict[str, int]) -> Iterator[Terms]:
     parts = (now[:, 1:], 1.0), (before[:, 1:], -1.0), (now[:, :-1], 0.0), (before[:, :-1], 0.0)
     terms = _terms(*parts, sd=place["sd_F"])
     terms["kind"] = CORRELATED
-    terms["parameter"][:, 0] = terms["parameter"][:, 4] = RHO_INDEX
+    terms["parameter"][:, OWN] = terms["parameter"][:, POWER] = RHO_INDEX
     yield terms
 
 

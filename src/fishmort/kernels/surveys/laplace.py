@@ -9,10 +9,14 @@ The joint nll J of the states u and the data is a sum of terms, each a normal re
 
 A term's first state is its log F, if it has one. The loss is `exposure * Z`, or for a catch
 `log(Z / (1 - exp(-Z)))`. The plus group's term also has `-log(1 + exp(gap))`, where the gap is the log ratio
-of its own survivors to those that join it. So r bends in two directions only: log F, and the gap.
+of its own survivors to those that join it. So r bends in two directions only: log F, and the gap. The last
+age's F may be a multiple of its state's, and the gap then has the difference between the two.
 
     drift = trace(H^-1 dH/du) / 2
     d nll/dx = dJ/dx + trace(H^-1 dH/dx) / 2 - (H^-1 drift)^T d2J/(du dx)        for a parameter x
+
+Where few data bear on the plus group, `r r''` can make H singular, and the nll then falls without limit. A
+workspace that is not `exact` leaves that part out of the determinant, as Gauss and Newton's method does.
 """
 
 import math
@@ -32,15 +36,17 @@ NEWTON_STEPS, HALVINGS = 80, 25
 LONGEST_STEP = 2.0  # of a log F, in one of Newton's steps
 SMALL_Z = 0.01  # below this, a series gives the loss of a catch without cancellation
 
-# A term depends on five parameters. The first is M or atanh(rho), the next two shift r, and the last two
-# shift log sd. Its `loading` is the derivative by each. A spare place has a coefficient or loading of zero.
+# A term depends on six parameters: M or atanh(rho), two that shift r, the log multiple of the last age's F,
+# and two that shift log sd. Its `loading` is the derivative by each. A spare place has a parameter and a
+# loading of zero.
+OWN, MEAN, TREND, MULTIPLE, SD, POWER = range(6)
 TERM = np.dtype(
     [
         ("state", np.uint32, 4),
-        ("parameter", np.uint32, 5),
+        ("parameter", np.uint32, 6),
         ("kind", np.uint32),
         ("coefficient", float, 4),
-        ("loading", float, 5),
+        ("loading", float, 6),
         ("observed", float),
         ("exposure", float),
         ("pattern", float),
@@ -48,6 +54,9 @@ TERM = np.dtype(
         # The kernel fills the rest.
         ("offset", float),
         ("log_sd", float),
+        ("multiple", float),
+        ("F", float),
+        ("gap_by_F", float),  # the derivative of the gap by log F
         ("weight", float),
         ("residual", float),
         ("slope", float, 4),  # r'
@@ -64,11 +73,12 @@ Terms: TypeAlias = np.ndarray[Any, np.dtype[np.void]]
 
 
 class Workspace(NamedTuple):
-    """The terms, and the arrays that the kernel writes in. All but `fishing` and `reach` are scratch."""
+    """The terms, and the arrays that the kernel writes in. All after `exact` are scratch."""
 
     terms: Terms
     fishing: Ints  # which states are a log F
     reach: int  # the furthest apart that two states of a term lie
+    exact: bool
     F: Floats  # by state, and zero for a state that is no log F
     hessian: Floats
     inverse: Floats
@@ -78,12 +88,14 @@ class Workspace(NamedTuple):
     scratch: Floats
 
 
-def workspace(terms: Terms, fishing: Ints, states: int, reach: int) -> Workspace:
+def workspace(terms: Terms, fishing: Ints, states: int, reach: int, exact: bool) -> Workspace:
     """Make room to evaluate these terms."""
     width = reach + band.PAIR
     F, score, step, drift = np.zeros((4, states))
     hessian, inverse = np.zeros((states, width)), np.zeros((states, reach + width))
-    return Workspace(terms, fishing, reach, F, hessian, inverse, score, step, drift, np.zeros(states + width))
+    return Workspace(
+        terms, fishing, reach, exact, F, hessian, inverse, score, step, drift, np.zeros(states + width)
+    )
 
 
 @inlined
@@ -94,13 +106,18 @@ def _set_parameters(terms: Terms, x: Floats) -> float:
     constant, log_sd, weight = terms.size * HALF_LOG_2PI, 0.0, 1.0
     for i in range(terms.size):
         t = terms[i]
-        t.offset = t.observed + t.loading[1] * x[t.parameter[1]] + t.loading[2] * x[t.parameter[2]]
-        t.log_sd = t.loading[3] * x[t.parameter[3]]
+        t.offset = (
+            t.observed + t.loading[MEAN] * x[t.parameter[MEAN]] + t.loading[TREND] * x[t.parameter[TREND]]
+        )
+        t.log_sd = t.loading[SD] * x[t.parameter[SD]]
+        if t.parameter[MULTIPLE]:
+            t.offset += t.coefficient[0] * x[t.parameter[MULTIPLE]]
+            t.multiple = math.exp(x[t.parameter[MULTIPLE]])
         if t.kind == CORRELATED:
-            t.coefficient[2], t.coefficient[3], t.loading[4] = -rho, rho, -rho
+            t.coefficient[2], t.coefficient[3], t.loading[POWER] = -rho, rho, -rho
             t.log_sd += unexplained
         else:
-            t.log_sd += t.loading[4] * x[t.parameter[4]]
+            t.log_sd += t.loading[POWER] * x[t.parameter[POWER]]
         if t.log_sd != log_sd:
             log_sd, weight = t.log_sd, math.exp(-2 * t.log_sd)
         t.weight = weight
@@ -133,24 +150,32 @@ def _set_states(terms: Terms, fishing: Ints, rates: Floats, M: float, u: Floats)
         for k in range(4):
             r += t.coefficient[k] * u[t.state[k]]
             t.slope[k] = t.coefficient[k]
-        Z = F + M * t.pattern
+        if t.parameter[MULTIPLE] and t.kind != PLUS_GROUP:
+            F *= t.multiple
+        t.F, Z = F, F + M * t.pattern
         loss, first, second, third = t.exposure * Z, t.exposure, 0.0, 0.0
         if t.kind == CATCH:
             loss, first, second, third = _catch_loss(Z)
         t.loss[0], t.loss[1], t.loss[2] = first, second, third
         t.slope[0] += first * F
         t.bend_F = (first + second * F) * F
-        t.loading[0] = first * t.pattern
+        t.loading[OWN] = first * t.pattern
+        if t.parameter[MULTIPLE]:
+            t.loading[MULTIPLE] = t.slope[0]
         if t.kind == PLUS_GROUP:
-            ratio = math.exp(u[t.state[3]] - u[t.state[2]] + M * t.gap_by_M)
+            last_F = F * t.multiple if t.parameter[MULTIPLE] else F
+            t.gap_by_F = F - last_F
+            ratio = math.exp(u[t.state[3]] - u[t.state[2]] + M * t.gap_by_M + t.gap_by_F)
             share = ratio / (1 + ratio)
             r -= math.log(1 + ratio)
+            t.slope[0] -= share * t.gap_by_F
             t.slope[2] += share
             t.slope[3] -= share
             t.bend_gap = -share / (1 + ratio)
-            t.loading[0] -= share * t.gap_by_M
+            t.loading[OWN] -= share * t.gap_by_M
+            t.loading[MULTIPLE] = share * last_F if t.parameter[MULTIPLE] else 0.0
         elif t.kind == CORRELATED:
-            t.loading[0] = (t.coefficient[3] * t.coefficient[3] - 1) * (u[t.state[2]] - u[t.state[3]])
+            t.loading[OWN] = (t.coefficient[3] * t.coefficient[3] - 1) * (u[t.state[2]] - u[t.state[3]])
         t.residual = r + loss
         squares += t.weight * t.residual * t.residual
     return float(squares / 2)
@@ -190,13 +215,23 @@ def _assemble(terms: Terms, hessian: Floats, score: Floats, exact: bool) -> None
             _add(hessian, s0, s3, w * a0 * a3)
             _add(hessian, s1, s3, w * a1 * a3)
             _add(hessian, s2, s3, w * a2 * a3 - bend_gap)
+            if t.gap_by_F != 0 and exact:
+                hessian[s0, 0] += (pull * a3 + bend_gap * t.gap_by_F) * t.gap_by_F
+                _add(hessian, s0, s2, -bend_gap * t.gap_by_F)
+                _add(hessian, s0, s3, bend_gap * t.gap_by_F)
+
+
+@kernel
+def _factorised(w: Workspace, exact: bool) -> bool:
+    """Fill dJ/du and the factors of H. False if H is not positive definite."""
+    _assemble(w.terms, w.hessian, w.score, exact)
+    return band.factorise(w.hessian, w.reach, w.scratch)
 
 
 @inlined
 def _newton_step(w: Workspace, exact: bool) -> float:
     """Factorise H and fill `step = H^-1 dJ/du`. Returns `step . dJ/du`, or NaN if H is not positive."""
-    _assemble(w.terms, w.hessian, w.score, exact)
-    if not band.factorise(w.hessian, w.reach, w.scratch):
+    if not _factorised(w, exact):
         return math.nan
     for i in range(w.step.size):
         w.step[i] = w.score[i]
@@ -245,8 +280,31 @@ def _covariance(inverse: Floats, reach: int, t: Term, k: int, m: int) -> Any:
 
 
 @inlined
-def _traces(terms: Terms, rates: Floats, inverse: Floats, reach: int, drift: Floats) -> float:
-    """Fill `drift`. Returns the part of `trace(H^-1 dH/dM) / 2` that comes from changes in r' and r''."""
+def _plus_group_traces(
+    t: Term, r: float, inverse: Floats, reach: int, drift: Floats, gradient: Floats
+) -> float:
+    """Add what the gap contributes to `drift` and to the multiple's gradient. Returns its part for M."""
+    share, of_F, by_F = -t.slope[3], entry(inverse, t.state[0], reach), t.gap_by_F
+    across = _covariance(inverse, reach, t, 0, 3) - _covariance(inverse, reach, t, 0, 2)
+    with_F = across + by_F * of_F
+    of_gap = entry(inverse, t.state[2], reach) + entry(inverse, t.state[3], reach)
+    of_gap = of_gap - 2 * _covariance(inverse, reach, t, 2, 3) + by_F * (across + with_F)
+    t.bend_trace += of_gap * t.bend_gap - of_F * share * by_F
+    skew = r * of_gap * (1 - 2 * share) / 2
+    along_F = t.spread[0] + r * of_F / 2
+    through_gap = t.weight * t.bend_gap * (t.spread[3] - t.spread[2] + skew + by_F * along_F)
+    drift[t.state[3]] += through_gap
+    drift[t.state[2]] -= through_gap
+    if t.parameter[MULTIPLE]:
+        by_difference = through_gap + t.weight * (t.bend_gap * r * with_F - share * along_F)
+        drift[t.state[0]] += by_F * by_difference
+        gradient[t.parameter[MULTIPLE]] -= t.multiple * t.F * by_difference
+    return float(through_gap * t.gap_by_M)
+
+
+@inlined
+def _traces(terms: Terms, exact: bool, inverse: Floats, reach: int, drift: Floats, gradient: Floats) -> None:
+    """Fill `drift`, and add to `gradient` the part of `trace(H^-1 dH/dx) / 2` that is due to r' and r''."""
     for i in range(drift.size):
         drift[i] = 0.0
     by_M = 0.0
@@ -257,29 +315,27 @@ def _traces(terms: Terms, rates: Floats, inverse: Floats, reach: int, drift: Flo
             for m in range(4):
                 spread += _covariance(inverse, reach, t, k, m) * t.slope[m]
             t.spread[k] = spread
-        F, variance = rates[t.state[0]], entry(inverse, t.state[0], reach)
+        F, variance, r = t.F, entry(inverse, t.state[0], reach), t.residual if exact else 0.0
         t.bend_trace = variance * t.bend_F
         twist = (t.loss[1] + t.loss[2] * F) * F  # the derivative of `bend_F` by Z, with F held
-        through_Z = t.loss[1] * F * t.spread[0] + t.residual * variance * twist / 2
+        through_Z = t.loss[1] * F * t.spread[0] + r * variance * twist / 2
         third = t.bend_F + (t.loss[1] * F + twist) * F
-        drift[t.state[0]] += t.weight * (t.bend_F * t.spread[0] + t.residual * variance * third / 2)
+        by_log_F = t.weight * (t.bend_F * t.spread[0] + r * variance * third / 2)
+        drift[t.state[0]] += by_log_F
         by_M += t.weight * t.pattern * through_Z
         if t.kind == PLUS_GROUP:
-            variance = entry(inverse, t.state[2], reach) + entry(inverse, t.state[3], reach)
-            variance -= 2 * _covariance(inverse, reach, t, 2, 3)
-            t.bend_trace += variance * t.bend_gap
-            skew = t.residual * variance * (1 + 2 * t.slope[3]) / 2
-            through_gap = t.weight * t.bend_gap * (t.spread[3] - t.spread[2] + skew)
-            drift[t.state[3]] += through_gap
-            drift[t.state[2]] -= through_gap
-            by_M += through_gap * t.gap_by_M
+            by_M += _plus_group_traces(t, r, inverse, reach, drift, gradient)
+        elif t.parameter[MULTIPLE]:
+            gradient[t.parameter[MULTIPLE]] += by_log_F
+        if not exact:
+            t.bend_trace = 0.0
         for k in range(4):
             drift[t.state[k]] += t.weight * t.bend_trace * t.slope[k] / 2
-    return by_M
+    gradient[M_INDEX] += by_M
 
 
 @inlined
-def _add_gradient(terms: Terms, rates: Floats, shift: Floats, gradient: Floats) -> None:
+def _add_gradient(terms: Terms, shift: Floats, gradient: Floats) -> None:
     """Add the rest of the gradient, given `shift = H^-1 drift`."""
     for i in range(terms.size):
         t = terms[i]
@@ -289,17 +345,21 @@ def _add_gradient(terms: Terms, rates: Floats, shift: Floats, gradient: Floats) 
             variance += t.slope[k] * t.spread[k]
         by_residual = w * (r + t.bend_trace / 2 - moved)
         by_log_sd = 1 - w * (variance + r * (r + t.bend_trace - 2 * moved))
-        for k in range(5):
+        for k in range(6):
             if t.loading[k] != 0:
-                gradient[t.parameter[k]] += t.loading[k] * (by_residual if k < 3 else by_log_sd)
-        apart = shift[t.state[3]] - shift[t.state[2]]
+                gradient[t.parameter[k]] += t.loading[k] * (by_residual if k < SD else by_log_sd)
+        of_F = shift[t.state[0]]
+        apart, by_multiple = shift[t.state[3]] - shift[t.state[2]] + t.gap_by_F * of_F, t.bend_F * of_F
         if t.kind == CATCH:
-            gradient[M_INDEX] -= w * r * t.loss[1] * rates[t.state[0]] * t.pattern * shift[t.state[0]]
+            gradient[M_INDEX] -= w * r * t.loss[1] * t.F * t.pattern * of_F
         elif t.kind == PLUS_GROUP:
             gradient[M_INDEX] -= w * r * t.bend_gap * t.gap_by_M * apart
+            by_multiple = -t.multiple * t.F * (t.slope[3] * of_F + t.bend_gap * apart)
         elif t.kind == CORRELATED:
             rho = t.coefficient[3]
             gradient[RHO_INDEX] += w * (1 - rho * rho) * (t.spread[3] - t.spread[2] - r * apart)
+        if t.parameter[MULTIPLE]:
+            gradient[t.parameter[MULTIPLE]] -= w * r * by_multiple
 
 
 @kernel
@@ -313,15 +373,19 @@ def evaluate(w: Workspace, x: Floats, u: Floats, tolerance: float, gradient: Flo
     squares = _find_states(w, x[M_INDEX], u, tolerance)
     if math.isnan(squares):
         return math.nan
+    if not (w.exact or _factorised(w, False)):
+        return math.nan
     nll = constant + squares + band.log_determinant(w.hessian) / 2 - u.size * HALF_LOG_2PI
     band.invert(w.hessian, w.reach, w.inverse)
-    gradient[M_INDEX] += _traces(w.terms, w.F, w.inverse, w.reach, w.drift)
+    _traces(w.terms, w.exact, w.inverse, w.reach, w.drift, gradient)
+    if not w.exact:
+        _factorised(w, True)
     for i in range(u.size):
         nll -= (w.score[i] / 2 + w.drift[i]) * w.step[i]
         w.drift[i] += w.score[i]
         u[i] -= w.step[i]
     band.solve(w.hessian, w.reach, w.drift)
-    _add_gradient(w.terms, w.F, w.drift, gradient)
+    _add_gradient(w.terms, w.drift, gradient)
     return float(nll)
 
 
@@ -342,18 +406,18 @@ def information_parts(w: Workspace, direct: Floats, through_states: Floats) -> b
     `-sqrt(2) r d(log sd)/dx` for one of its spread. The residuals must have been filled. False if G is
     singular.
     """
-    _assemble(w.terms, w.hessian, w.score, False)
-    if not band.factorise(w.hessian, w.reach, w.scratch):
+    if not _factorised(w, False):
         return False
     for i in range(w.terms.size):
         t = w.terms[i]
         of_spread = -math.sqrt(2) * t.residual
-        for k in range(5):
+        for k in range(6):
             if t.loading[k] != 0:
-                weighted = t.weight * t.loading[k] * (1.0 if k < 3 else of_spread)
-                for m in range(5):
-                    c = t.loading[m] * (1.0 if m < 3 else of_spread)
-                    direct[t.parameter[k], t.parameter[m]] += weighted * c
+                weighted = t.weight * t.loading[k] * (1.0 if k < SD else of_spread)
+                for m in range(6):
+                    if t.loading[m] != 0:
+                        c = t.loading[m] * (1.0 if m < SD else of_spread)
+                        direct[t.parameter[k], t.parameter[m]] += weighted * c
                 for m in range(4):
                     through_states[t.state[m], t.parameter[k]] += weighted * t.slope[m]
     band.whiten(w.hessian, w.reach, through_states)

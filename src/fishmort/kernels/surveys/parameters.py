@@ -1,4 +1,4 @@
-"""The parameters of the two models: their names, scales, limits and priors.
+"""The parameters of the three models: their names, scales, limits and priors.
 
     M                              the rate by which the pattern of M is multiplied
     rho                            the correlation of neighbouring ages' steps in log F
@@ -12,26 +12,32 @@
     power_catch, power_survey_1, ...         of share in the sd, for a fleet of three ages or more
     creep_survey_1, ...                      the yearly trend in log q
 
+`surveys_free` has those too, a q at each survey's oldest age, and this:
+
+    F_last_age                     the last age's F, over that of the age before
+
 Surveys count from 1. The first words of a name, such as `creep` or `sd_year`, stand for every parameter
 whose name starts with them.
 """
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
 from fishmort.kernels.surveys.data import SurveyData
 from fishmort.numerics.arrays import Floats
 
-ModelName = Literal["surveys", "surveys_sam"]
+ModelName = Literal["surveys", "surveys_sam", "surveys_free"]
 HIGHEST_M = 3.0
-POWER_SD, CREEP_SD = 0.3, 0.01  # of their priors
+POWER_SD, CREEP_SD, LAST_AGE_SD = 0.3, 0.01, 2.0  # of their priors
 # An sd of zero takes a whole source of error out of M's interval. These have a gamma prior of shape 2 and
 # scale 1, which keeps them about one standard error from it (Chung et al. 2013).
-KEPT_FROM_ZERO = {"surveys": ("sd_year", "sd_survival"), "surveys_sam": ()}
+KEPT_FROM_ZERO = ("sd_year", "sd_survival")  # but not in `surveys_sam`
+LAST_AGE_F = "F_last_age"
 
 
 class Kind(NamedTuple):
@@ -64,11 +70,13 @@ KINDS = {
     "rho": Kind("atanh", -5.0, 5.0, 1.0),
     "sd": Kind("log", -5.0, 3.5, 1.0),
     "q": Kind("log", -100.0, 100.0, 2.0),
+    "F": Kind("log", -10.0, 10.0, 1.0, LAST_AGE_SD),
     "power": Kind("plain", -3.0, 3.0, 0.3, POWER_SD),
     "creep": Kind("plain", -1.0, 1.0, 0.05, CREEP_SD),
 }
 
 
+@cache
 def kind_of(name: str) -> Kind:
     """The kind of the parameter, or group of parameters, that has this name."""
     return KINDS[name.partition("_")[0]]
@@ -85,9 +93,12 @@ class SurveyModel:
     """Which model to fit, and what to hold or bound.
 
     Attributes:
-        method: `surveys` or `surveys_sam`.
+        method: `surveys`, `surveys_sam` or `surveys_free`.
         fixed: Values to hold, by name, such as `{"M": 0.2, "creep": 0}`. Holding a value removes its prior.
         bounds: The least and the most that a parameter may be, by name. Either may be infinite.
+        on_profile: If M is held or bounded, whether to take the shares from the fit with M free, so that the
+            nll lies on that fit's profile. Otherwise they come from this fit.
+        exact: Whether the Laplace approximation has the whole Hessian, or only Gauss and Newton's part of it.
 
     A longer name overrides a shorter, and a held value overrides a bound. A number beyond `limits` is moved
     to the nearest, so an sd can be held at 0.
@@ -96,12 +107,31 @@ class SurveyModel:
     method: ModelName = "surveys"
     fixed: Mapping[str, float] = field(default_factory=dict)
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    on_profile: bool = False
+    exact: bool = True
 
     def __post_init__(self) -> None:
-        if self.method not in {"surveys", "surveys_sam"}:
+        if self.method not in get_args(ModelName):
             raise ValueError(f"no method is called {self.method}")
         if not all(low <= high for low, high in self.ranges().values()):
             raise ValueError("a held value or bound is NaN, or a lower bound is above its upper bound")
+
+    def for_data(self, data: SurveyData) -> Self:
+        """The same model, without the held values and bounds of parameters that it lacks for these data."""
+        names = parameter_names(data, self.method) if self.fixed or self.bounds else []
+        return replace(
+            self,
+            fixed={key: value for key, value in self.fixed.items() if named_by(key, names)},
+            bounds={key: ends for key, ends in self.bounds.items() if named_by(key, names)},
+        )
+
+    def with_M_free(self) -> Self:
+        """The same model, with M neither held nor bounded."""
+        return replace(
+            self,
+            fixed={key: value for key, value in self.fixed.items() if key != "M"},
+            bounds={key: ends for key, ends in self.bounds.items() if key != "M"},
+        )
 
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The bounds, then each held value as two equal bounds. A later entry overrides an earlier."""
@@ -122,12 +152,15 @@ def parameter_names(data: SurveyData, method: ModelName) -> list[str]:
         if not ages:
             continue
         names.append(f"sd_{name}")
-        if method == "surveys":
+        if method != "surveys_sam":
             # With one age, a year effect could not be told from the fleet's other noise.
             has = {"sd_year": len(ages) >= 2, "power": len(ages) >= 3, "creep": fleet > 0}
             names += [f"{kind}_{name}" for kind in has if has[kind]]
         if fleet:
-            catchabilities += [f"q_{name}_age_{age}" for age in ages[:-1] or ages]
+            own = ages if method == "surveys_free" else ages[:-1] or ages
+            catchabilities += [f"q_{name}_age_{age}" for age in own]
+    if method == "surveys_free" and data.seen[0, :, -1].any():
+        names.append(LAST_AGE_F)
     return names + catchabilities
 
 

@@ -20,6 +20,7 @@ HIGHEST_RISE = 4.0  # the profile is followed until the nll has risen by this mu
 LOWER = 0.01  # a smaller fall in the nll is no new optimum
 JUMP = 0.1  # a miss by the slopes' forecast of the nll that suggests another valley
 TOLERANCE = 1e-3
+LONGEST_STEP = 0.15  # in M, from one fit to the next
 REFINEMENTS, CLOSE = 4, 0.02  # of each end of the interval, and the miss in the nll that ends them
 
 
@@ -28,7 +29,9 @@ def M_of(fit: Minimum) -> float:
     return float(fit.point.x[M_INDEX])
 
 
-def held_at(objective: Objective, M: float, near: Minimum) -> Minimum:
+def held_at(
+    objective: Objective, M: float, near: Minimum, tolerance: float = TOLERANCE, low_enough: float = -math.inf
+) -> Minimum:
     """Refit with M held at this value, starting where the curvature of the fit `near` expects the optimum."""
     lower, upper = objective.lower.copy(), objective.upper.copy()
     x, states, _, _ = near.point
@@ -46,13 +49,22 @@ def held_at(objective: Objective, M: float, near: Minimum) -> Minimum:
         lower,
         upper,
         near.curvature,
-        TOLERANCE,
+        tolerance,
+        low_enough,
     )
     if fit.converged:
         return fit
     return minimise(
-        objective, objective.at_parameters(x.clip(lower, upper), states), lower, upper, None, TOLERANCE
+        objective, objective.at_parameters(x.clip(lower, upper), states), lower, upper, None, tolerance
     )
+
+
+def walked_to(objective: Objective, M: float, fit: Minimum, low_enough: float = -math.inf) -> Minimum:
+    """Refit with M held at this value, reaching it from `fit` in steps short enough to stay in its valley."""
+    *on_the_way, _ = np.linspace(M_of(fit), M, 2 + int(abs(M - M_of(fit)) / LONGEST_STEP))[1:]
+    for value in on_the_way:
+        fit = held_at(objective, value, fit)
+    return held_at(objective, M, fit, low_enough=low_enough)
 
 
 def _grid(objective: Objective, centre: float, se: float, through: Sequence[float]) -> list[float]:

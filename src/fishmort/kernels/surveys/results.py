@@ -8,7 +8,7 @@ import numpy as np
 
 from fishmort.kernels.surveys.laplace import HALF_LOG_2PI, M_INDEX
 from fishmort.kernels.surveys.objective import Evaluation, Objective
-from fishmort.kernels.surveys.parameters import fleet_name
+from fishmort.kernels.surveys.parameters import LAST_AGE_F, fleet_name
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import Z_95
 
@@ -73,6 +73,7 @@ class SurveyOptimum:
         residuals: The same for `log(observed / fitted) / sd`. The states were fitted to these values, so the
             residuals are correlated and their variance is under 1.
         year_effects: `[fleet, year]`, on the log scale. Zero for a fleet that has none.
+        exact: As in `SurveyModel`. It is False if the exact approximation broke down.
         profile: In order of M, with `best` and the interval's ends among them, out to a rise of 4 in the nll
             or to M's bounds.
         interval: The 95% profile interval. An end is M's bound if the profile stays under the cutoff that
@@ -87,6 +88,7 @@ class SurveyOptimum:
     sd: Floats
     residuals: Floats
     year_effects: Floats
+    exact: bool
     profile: tuple[StockAtM, ...] = ()
     interval: tuple[float, float] = (math.nan, math.nan)
     second_optimum: StockAtM | None = None
@@ -98,7 +100,7 @@ class SurveyOptimum:
 
     @property
     def se(self) -> float:
-        """The standard error of M, from the average information, and for `surveys` from the profile too."""
+        """The standard error of M, from the average information and, but for `surveys_sam`, the profile."""
         return self.parameters["M"].se
 
 
@@ -117,6 +119,8 @@ def solution(objective: Objective, point: Evaluation) -> StockAtM:
             parts[owner] += penalty
     M, nll = float(point.x[M_INDEX]), float(point.nll)
     N, F = np.exp(point.states[at.N]), np.exp(point.states[at.F]) * at.fished
+    if LAST_AGE_F in objective.names:
+        F[:, -1] *= math.exp(point.x[objective.names.index(LAST_AGE_F)])
     return StockAtM(M, nll, N, F, M * data.pattern, parts, nll - float(parts.sum()))
 
 
@@ -144,5 +148,12 @@ def optimum_at(objective: Objective, point: Evaluation, errors: Floats, status: 
         effects[fleet] = point.states[states]
     fitted = objective.data.observed * np.exp(-residuals)
     return SurveyOptimum(
-        status, best, parameters(objective, point.x, errors), fitted, sd, residuals / sd, effects
+        status,
+        best,
+        parameters(objective, point.x, errors),
+        fitted,
+        sd,
+        residuals / sd,
+        effects,
+        objective.exact,
     )

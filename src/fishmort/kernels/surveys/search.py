@@ -93,6 +93,13 @@ def bounded_step(curvature: Floats, gradient: Floats, least: Floats, most: Float
     return step, gain
 
 
+def _step_from(
+    objective: Objective, point: Evaluation, curvature: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, float]:
+    least = np.maximum(lower - point.x, -objective.longest_step)
+    return bounded_step(curvature, point.gradient, least, np.minimum(upper - point.x, objective.longest_step))
+
+
 def _line_search(
     objective: Objective, point: Evaluation, step: Floats, lower: Floats, upper: Floats
 ) -> Evaluation | None:
@@ -126,18 +133,20 @@ def minimise(
     upper: Floats,
     curvature: Floats | None = None,
     tolerance: float = TOLERANCE,
+    low_enough: float = -math.inf,
 ) -> Minimum:
-    """Search from a point within the bounds, with the curvature of a search nearby if there is one."""
+    """Search from a point within the bounds, with the curvature of a search nearby if there is one.
+
+    The search ends when a step promises less than `tolerance`, or as soon as the nll is `low_enough`.
+    """
     if not math.isfinite(point.nll):
         return Minimum(point, np.eye(point.x.size), False)
     fresh = curvature is None
     if curvature is None:
         curvature = ridged_information(objective, point)
     for _ in range(STEPS):
-        least = np.maximum(lower - point.x, -objective.longest_step)
-        most = np.minimum(upper - point.x, objective.longest_step)
-        step, promised = bounded_step(curvature, point.gradient, least, most)
-        if 0 <= promised < tolerance:
+        step, promised = _step_from(objective, point, curvature, lower, upper)
+        if 0 <= promised < tolerance or point.nll <= low_enough:
             return Minimum(point, curvature, True)
         trial = _line_search(objective, point, step, lower, upper) if promised > 0 else None
         if trial is None and fresh:
@@ -149,3 +158,13 @@ def minimise(
         if fresh:
             curvature = ridged_information(objective, point)
     return Minimum(point, curvature, False)
+
+
+def one_step(objective: Objective, point: Evaluation) -> Evaluation:
+    """The point after one step of a search, or the same point if no step lowers the nll."""
+    step, promised = _step_from(
+        objective, point, ridged_information(objective, point), objective.lower, objective.upper
+    )
+    return (
+        _line_search(objective, point, step, objective.lower, objective.upper) if promised > 0 else None
+    ) or point

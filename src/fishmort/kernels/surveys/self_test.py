@@ -5,18 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fishmort.kernels.surveys.data import SurveyData
-from fishmort.kernels.surveys.equations import POWER
 from fishmort.kernels.surveys.fitting import first_optimum, result_at
-from fishmort.kernels.surveys.laplace import M_INDEX
+from fishmort.kernels.surveys.laplace import M_INDEX, POWER
 from fishmort.kernels.surveys.objective import Objective
 from fishmort.kernels.surveys.parameters import SurveyModel
-from fishmort.kernels.surveys.profile import M_of, held_at
+from fishmort.kernels.surveys.profile import walked_to
 from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.kernels.surveys.search import Minimum, ridged_information
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import CUTOFF_95
-
-LONGEST_STEP = 0.15  # in M, from one fit along the profile to the next
 
 
 class Resumable(NamedTuple):
@@ -45,6 +42,5 @@ def holds(data: SurveyData, options: SurveyModel, optimum: Resumable, M: float) 
     objective.terms["loading"][: optimum.shares.size, POWER] = optimum.shares
     point = objective.at_parameters(optimum.x, optimum.states)
     fit = Minimum(point, ridged_information(objective, point), True)
-    for value in np.linspace(M_of(fit), M, 2 + int(abs(M - M_of(fit)) / LONGEST_STEP))[1:]:
-        fit = held_at(objective, value, fit)
-    return bool(fit.point.nll - point.nll <= CUTOFF_95)
+    highest = point.nll + CUTOFF_95
+    return bool(walked_to(objective, M, fit, highest).point.nll <= highest)

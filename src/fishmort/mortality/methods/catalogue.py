@@ -4,11 +4,11 @@ from fishmort.errors import InputError, suggest
 from fishmort.mortality.method import FitMethod
 from fishmort.mortality.methods.exact.methods import MULTINOMIAL, MULTINOMIAL_CATCH, SURVIVAL
 from fishmort.mortality.methods.state_space.method import STATE_SPACE
-from fishmort.mortality.methods.surveys.methods import SURVEYS, SURVEYS_SAM
+from fishmort.mortality.methods.surveys.methods import SURVEYS, SURVEYS_FREE, SURVEYS_SAM
 
 METHODS = {
     method.traits.name: method
-    for method in (SURVIVAL, MULTINOMIAL, MULTINOMIAL_CATCH, STATE_SPACE, SURVEYS, SURVEYS_SAM)
+    for method in (SURVIVAL, MULTINOMIAL, MULTINOMIAL_CATCH, STATE_SPACE, SURVEYS, SURVEYS_SAM, SURVEYS_FREE)
 }
 WITH_EFFORT = {name: method for name, method in METHODS.items() if not method.traits.fits_surveys}
 WITH_SURVEYS = {name: method for name, method in METHODS.items() if method.traits.fits_surveys}

@@ -57,6 +57,7 @@ class AgeTable:
     iterations: str = ""  # the column that made the groups, if they are replicates of a simulation
     last_age_in_doubt: bool = False  # neither the file nor the user has said whether it is a plus group
     plus_group_noted: bool = False  # a note says that the plus group was assumed
+    marked_missing: Flags | None = None  # `[year]`, where a file has NA. None if `counts` keeps all zeros
     plus_ages: dict[str, int] = field(default_factory=dict)  # of species that end in plus groups of their own
 
     @property

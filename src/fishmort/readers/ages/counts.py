@@ -272,9 +272,11 @@ def read_ages(
     headers = [prefix, *(table.names[k] for k in shape.counts if shape.across in ("", "group"))]
     rates = any(map(vocabulary.is_rate, headers)) or any(map(vocabulary.is_scaled, [*headers, *table.titles]))
     not_fish = options.catch_at_age or rates or table.kind in (lowestoft.CATCH, lowestoft.TUNING)
+    counts, marked_missing = tally(table, shape, axes)
     age_table = replace(
         age_table,
-        counts=tally(table, shape, axes),
+        counts=counts,
+        marked_missing=marked_missing,
         catch_at_age=not_fish,
         by_cohort=shape.cohorts and bool(shape.across),
         species=species,

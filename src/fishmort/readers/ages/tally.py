@@ -86,8 +86,11 @@ def _sums_of_observed(table: Table, shape: Shape, axes: Axes, values: Floats) ->
     return np.where(known | (summed(axes, unknown) == 0), sums, np.nan)
 
 
-def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
-    """Add up a table's fish into `counts[group, year, age]`, with NaN where not observed."""
+def tally(table: Table, shape: Shape, axes: Axes) -> tuple[Floats, Flags]:
+    """Add up a table's fish into `counts[group, year, age]`, with NaN where not observed.
+
+    The flags mark each `[year]` in which the file itself says that something was not observed.
+    """
     ages, size = axes.size[2], (len(table), max(len(shape.counts), 1))
     listed = counts = summed(axes, np.ones(size))
     values, empty = np.ones((1, 1)), np.zeros(axes.size)
@@ -121,7 +124,7 @@ def tally(table: Table, shape: Shape, axes: Axes) -> Floats:
     }
     if readings := [f"{plural(count, what)} {how}" for what, (count, how) in assumed.items() if count]:
         table.notes.append(f"{table.source}: read {'; '.join(readings)}.")
-    return np.where(observed, counts, np.nan)
+    return np.where(observed, counts, np.nan), np.asarray(np.isnan(counts).any(axis=(0, 2)))
 
 
 def one_value_per_cell(table: Table, column: int, cell: Ints, size: tuple[int, int], what: str) -> Floats:

@@ -1,6 +1,7 @@
 """Reads an assessment's files into an `AssessedStock`, and refuses data that cannot be fitted."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,11 +33,50 @@ def _carried_on(table: ValuesAtAge, years: Ints, ages: Ints) -> Floats:
     return table.on(years if table.years is None else np.minimum(years, table.years[-1]), ages)
 
 
-def _uncut(source: str, contents: StockContents) -> AssessedStock:
+def _closed_years(contents: StockContents, spans: Sequence[Span]) -> tuple[int, ...]:
+    """The years of `--closed`, from the first of the catch to the last that the catch or a survey reaches."""
+    catch = contents.catch
+    assert catch.years is not None
+    caught = catch.years[catch.sampled[0]]
+    years = np.arange(catch.years[0], max(caught[-1], _last_surveyed(contents)) + 1)
+    closed: set[int] = set()
+    for low, high in spans:
+        own = years[(low <= years) & (years <= high)]
+        if not own.size:
+            raise InputError(f"--closed {low:g}:{high:g}: the data run only from {years[0]} to {years[-1]}.")
+        if (fished := np.intersect1d(own, caught)).size:
+            raise InputError(
+                f"--closed: {catch.source} has a catch in {some(fished.tolist())}. Name only years that have "
+                "none. A small catch needs no flag, since F is then estimated."
+            )
+        closed.update(own.tolist())
+    return tuple(sorted(closed))
+
+
+def _last_surveyed(contents: StockContents) -> int:
+    return max(
+        (int(each.years[(each.values > 0).any(axis=1)].max(initial=0)) for each in contents.surveys),
+        default=0,
+    )
+
+
+def _empty_years(contents: StockContents, stock: AssessedStock, asked: Span | None) -> tuple[int, ...]:
+    """The years that matter to the fit and have no catch, unless they are closed or are marked as missing."""
+    catch = contents.catch
+    assert catch.years is not None
+    marked = np.isnan(catch.counts[0]).any(axis=1) if catch.marked_missing is None else catch.marked_missing
+    last = min(_last_surveyed(contents), asked[1] if asked else math.inf, catch.years[-1])
+    if last <= stock.last_catch_year + 1:  # one last row of zeros only keeps a place for a survey's year
+        last = stock.last_catch_year
+    empty = catch.years[~catch.sampled[0] & ~marked & (stock.years[0] <= catch.years) & (catch.years <= last)]
+    return tuple(year for year in empty.tolist() if year not in stock.closed_years)
+
+
+def _uncut(source: str, contents: StockContents, closed: tuple[int, ...]) -> AssessedStock:
     """Make a stock of all the catch and biology, with one more year for a survey after the last catch."""
     catch, notes = contents.catch, list(contents.notes)
     assert catch.years is not None
-    years = np.arange(catch.years[0], catch.years[catch.sampled[0]][-1] + 2)
+    years = np.arange(catch.years[0], max([catch.years[catch.sampled[0]][-1], *closed]) + 2)
     if catch.plus_group and not catch.plus_group_noted:
         notes.append(
             f"{catch.source}: took the last age, {catch.ages[-1]}, as a plus group. --no-plus-group turns "
@@ -46,13 +86,16 @@ def _uncut(source: str, contents: StockContents) -> AssessedStock:
         key: _carried_on(table, years, catch.ages) for key, table in contents.biology.items()
     }
     values = ValuesAtAge(source, catch.counts[0], catch.years, catch.ages).on(years, catch.ages)
+    values[np.isin(years, closed)] = 0
+    known = (values > 0).any(axis=1) | np.isin(years, closed)
     surveyed = [survey.ages[(survey.values > 0).any(axis=0)].max(initial=0) for survey in contents.surveys]
     return AssessedStock(
         source=source,
         years=years,
         ages=catch.ages,
         plus_group=catch.plus_group,
-        catch_at_age=np.where((values > 0).any(axis=1, keepdims=True), values, np.nan),
+        catch_at_age=np.where(known[:, None], values, np.nan),
+        closed_years=closed,
         oldest=int(max([catch.ages[(values > 0).any(axis=0)][-1], *surveyed])),
         mean_F_ages=contents.mean_F_ages,
         reading_notes=tuple(notes),
@@ -86,10 +129,11 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
             f"which is too few: a fit to surveys needs at least {FEWEST_YEARS}. Its catch runs from "
             f"{stock.years[0]} to {stock.last_catch_year}."
         )
-    if (span := caught[-1] - stock.years[kept][0] + 1) > MOST_YEARS:
+    last = max([caught[-1], *stock.years[kept & stock.closed]])
+    if (span := last - stock.years[kept][0] + 1) > MOST_YEARS:
         raise InputError(
             f"{stock.source}: has {span} years of catch; the limit is {MOST_YEARS}. Give --years "
-            f"{caught[-1] - MOST_YEARS + 1}:{caught[-1]}, or fewer."
+            f"{last - MOST_YEARS + 1}:{last}, or fewer."
         )
     low, high = ages or (-math.inf, math.inf)
     used = stock.ages[(stock.ages >= low) & (stock.ages <= high)]
@@ -100,7 +144,7 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
             f"surveys needs at least {FEWEST_AGES}, and the limit is {MOST_AGES}. Its ages are "
             f"{stock.ages[0]} to {stock.ages[-1]}; --ages chooses among them."
         )
-    stock = stock.in_years(kept & (stock.years <= caught[-1] + 1))
+    stock = stock.in_years(kept & (stock.years <= last + 1))
     stock = stock.with_plus_group(used[-1]) if stock.plus_group else stock
     if (others := stock.ages[~np.isin(stock.ages, used)]).size:
         note = f"{stock.source}: left out the catch at age {some(others.tolist())}, as --ages asks."
@@ -162,6 +206,7 @@ def read_assessed_stock(
     options: ReadOptions | None = None,
     first_year: int = 1,
     first_age: int = 0,
+    closed: Any = (),
 ) -> AssessedStock:
     """Read a stock's total catch at age, its surveys and what its assessment assumes.
 
@@ -175,6 +220,7 @@ def read_assessed_stock(
         years: The first and last year. If they reach the catch's last, a survey's next year is kept too.
         ages: The first and last age. Older fish join the plus group, or are left out if there is none.
         options: How to read the catch's table, and whether its last age is no plus group.
+        closed: A list of the first and last years of each period with no fishing.
 
     Returns:
         A stock with at least one survey, within the limits at the top of this module.
@@ -186,7 +232,9 @@ def read_assessed_stock(
     named = {"assumed_M": assumed_m, "stock_weights": stock_weights, "maturity": maturity}
     given = {key: value for key, value in (named | {"surveys": listed or None}).items() if value is not None}
     contents = read_contents(source, given, options or ReadOptions(), first_year, first_age)
-    stock = _uncut(str(source) if is_path(source) else contents.catch.source, contents)
+    stock = _uncut(
+        str(source) if is_path(source) else contents.catch.source, contents, _closed_years(contents, closed)
+    )
     if not contents.surveys:
         raise InputError(f"{stock.source}: has no survey at age. Give one with --surveys FILE.")
     faults = [fault for survey in contents.surveys if (fault := _why_apart(survey, stock))]
@@ -207,4 +255,6 @@ def read_assessed_stock(
             f"{stock.source}: has {len(stock.surveys)} surveys; the limit is {MOST_SURVEYS}. Give --surveys "
             "a file with fewer."
         )
-    return _with_sound_biology(stock, contents, given)
+    return _with_sound_biology(
+        replace(stock, empty_years=_empty_years(contents, stock, years)), contents, given
+    )

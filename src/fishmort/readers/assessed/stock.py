@@ -25,6 +25,9 @@ class AssessedStock:
     Each array named in `BIOLOGY` is None or has a value in every cell. Weights are in their file's unit,
     and the two shares before spawning are from 0 to 1. `mean_F_ages` are the first and last age over which
     the assessment averages F. `oldest` is the oldest age with fish in the files, before any cut.
+
+    The user has said that there was no fishing in the `closed_years`, whose catch is zero. The `empty_years`
+    have no catch either, and nothing says whether they were closed or not observed.
     """
 
     source: str
@@ -40,6 +43,8 @@ class AssessedStock:
     F_before_spawning: Floats | None = None
     M_before_spawning: Floats | None = None
     mean_F_ages: tuple[int, int] | None = None
+    closed_years: tuple[int, ...] = ()
+    empty_years: tuple[int, ...] = ()
     reading_notes: tuple[str, ...] = ()
     reading_warnings: tuple[str, ...] = ()
 
@@ -64,13 +69,22 @@ class AssessedStock:
         return np.array([survey.commercial for survey in self.surveys], dtype=bool)
 
     @property
+    def closed(self) -> Flags:
+        """`closed[year]`: whether there was no fishing."""
+        return np.isin(self.years, self.closed_years)
+
+    @property
     def last_catch_year(self) -> int:
-        return int(self.years[(self.catch_at_age > 0).any(axis=1)].max(initial=self.years[0]))
+        """The last year whose catch is known, be it only that the fishery was closed."""
+        return int(self.years[(self.catch_at_age > 0).any(axis=1) | self.closed].max(initial=self.years[0]))
 
     @property
     def notes(self) -> list[str]:
         """How the files were read and cut, and how many of the values that remain a fit cannot use."""
-        series = [("the catch", self.catch_at_age), *((each.name, each.values) for each in self.surveys)]
+        series = [
+            ("the catch", self.catch_at_age[~self.closed]),
+            *((each.name, each.values) for each in self.surveys),
+        ]
         gaps = [f"{name}: left out {what}." for name, values in series if (what := unusable_values(values))]
         return list(dict.fromkeys([*self.reading_notes, *gaps]))
 
@@ -100,7 +114,8 @@ class AssessedStock:
         ahead = self.years[-1] > self.last_catch_year
         cut = self.in_years(self.years <= last_catch_year + ahead)
         catch = np.where(cut.years[:, None] <= last_catch_year, cut.catch_at_age, np.nan)
-        return replace(cut, catch_at_age=catch).with_surveys(
+        closed = tuple(year for year in self.closed_years if year <= last_catch_year)
+        return replace(cut, catch_at_age=catch, closed_years=closed).with_surveys(
             survey.on(cut.years, cut.ages) for survey in self.surveys
         )
 

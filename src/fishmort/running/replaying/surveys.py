@@ -14,6 +14,7 @@ from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
+from fishmort.report.text import runs
 from fishmort.study.models.own_data.fitted_surveys import FittedSurveys
 
 FIRST_YEAR, FIRST_AGE = 2001, 1  # of a stock that is not a user's own
@@ -69,8 +70,10 @@ def options_of(estimator: str, settings: Any, limits: Limits) -> FitOptions:
         return FitOptions(traits=method.traits, fix=limits.fixed, bound=limits.bounds)
     name: Any = method.traits.name
     options, names = settings.stored.options_for(method), parameter_names(settings.real, name)
+    closed = settings.stored.first_year + np.flatnonzero(~settings.real.open_years[settings.fished_as])
     return replace(
         options,
+        closed=[(float(first), float(last)) for first, last in runs(closed.tolist())],
         fix={key: value for key, value in {**options.fix, **limits.fixed}.items() if named_by(key, names)},
         bound={key: ends for key, ends in {**options.bound, **limits.bounds}.items() if named_by(key, names)},
     )

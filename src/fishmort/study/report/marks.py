@@ -34,6 +34,7 @@ ESTIMATOR_COLOURS = {
     "state_space": PINK,
     "surveys": BLUE,
     "surveys_sam": ORANGE,
+    "surveys_free": GREEN,
 }
 OTHER_COLOURS = (RED, PINK, SKY, BLACK, GREY, "#882255", "#999933", "#332288")
 LETTERS = 96  # that fit across a figure's panels

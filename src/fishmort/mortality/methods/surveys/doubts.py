@@ -15,9 +15,11 @@ from fishmort.mortality import cautions
 from fishmort.mortality.methods.surveys.inputs import survey_model, well_fished_ages
 from fishmort.mortality.methods.surveys.refits import ONE_M, WITHOUT_SURVEY, YOUNGER_PLUS_GROUP
 from fishmort.mortality.methods.surveys.result import SurveyFit
+from fishmort.mortality.methods.surveys.structures import FLAT, FREE, SAM, depends_on_oldest_ages
 from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import USABLE, Z_95
+from fishmort.report.text import runs, year_ranges
 
 LITTLE_CONTRAST = 0.15  # an sd over the years of log mean F
 HIGH_M = 0.5  # the most in the simulations that the method was tested on
@@ -53,13 +55,16 @@ def _open_interval(fit: SurveyFit) -> Iterator[Concern]:
 
 
 def _little_contrast(fit: SurveyFit) -> Iterator[Concern]:
-    stock = fit.data
+    if (stock := fit.data).closed.any():
+        return
     spread = float(np.log(mean_F(stock, fit.estimate.best, well_fished_ages(stock))).std())
     if spread < LITTLE_CONTRAST:
+        is_low = fit.M.estimate <= (fit.assumed.M if fit.assumed else bounds_of_M(fit)[0])
+        effect = "the data say little about it" if is_low else "it is often far too high"
         yield Concern(
             "little_contrast",
             f"The fitted F varies little between years: the sd of its logarithm is {spread:.2f}. M is known "
-            "from how total mortality follows F, and with so steady an F it is often far too high.",
+            f"from how total mortality follows F, and with so steady an F {effect}.",
             "F has too little contrast",
         )
 
@@ -67,10 +72,11 @@ def _little_contrast(fit: SurveyFit) -> Iterator[Concern]:
 def _second_optimum(fit: SurveyFit) -> Iterator[Concern]:
     second = fit.estimate.second_optimum
     if second and (rise := second.nll - fit.nll) < HIGHEST_RISE:
+        how = "which fits as well" if rise < 0.1 else f"whose nll is only {rise:.1f} higher"
         yield Concern(
             "second_optimum",
-            f"The fit has a second optimum at M = {second.M:.3f}, whose nll is only {rise:.1f} higher. A "
-            "small change in the data or the model could make it the best.",
+            f"The fit has a second optimum at M = {second.M:.3f}, {how}. A small change in the data or the "
+            "model could make it the best.",
             f"there is a second optimum at {second.M:.3f}",
         )
 
@@ -142,6 +148,26 @@ def _missing_catch(fit: SurveyFit) -> Iterator[Concern]:
         )
 
 
+def _oldest_ages(fit: SurveyFit) -> Iterator[Concern]:
+    if fit.method == FLAT and depends_on_oldest_ages(fit.structures):
+        yield Concern(
+            "depends_on_oldest_ages",
+            f"With the oldest age's F and catchability free, M is {fit.structures[FREE].M:.3f}. So the flat "
+            "top that this method assumes is in doubt, and its interval does not allow for that.",
+            "it depends on how readily the oldest fish are caught",
+            "Prefer --method surveys_free.",
+        )
+
+
+def _too_narrow_to_combine(fit: SurveyFit) -> Iterator[Concern]:
+    if fit.method == SAM and stated_opinion(fit.options.longevity, fit.options.prior):
+        yield Concern(
+            "too_narrow_to_combine",
+            "The interval of surveys_sam is usually too narrow, so the combined M leans too far on the data. "
+            "To combine the two, use --method surveys_free.",
+        )
+
+
 def _shared_catchability(fit: SurveyFit) -> Iterator[Concern]:
     apart = []
     for name, residuals in zip(fit.survey_names, fit.estimate.residuals[1:], strict=True):
@@ -158,27 +184,37 @@ def _shared_catchability(fit: SurveyFit) -> Iterator[Concern]:
         )
 
 
-def _commercial(fit: SurveyFit) -> Iterator[Concern]:
-    return (Concern("commercial_fleet", text) for text in fit.data.commercial_warnings)
+def _of_the_data(fit: SurveyFit) -> Iterator[Concern]:
+    if years := fit.data.empty_years:
+        flags = " ".join(f"--closed {first}:{last}" for first, last in runs(years))
+        yield Concern(
+            "years_without_catch",
+            f"There is no catch in {year_ranges(years)}, which was taken to mean that it was not observed. "
+            f"If there was no fishing, M is wrong: give {flags}. If there was, write NA for that catch.",
+            "years without catch may have been closed to fishing (see --closed)",
+        )
+    yield from (Concern("commercial_fleet", text) for text in fit.data.commercial_warnings)
 
 
 def concerns(fit: SurveyFit) -> list[Concern]:
     """Every warning and doubt of the fit itself, the gravest first."""
     if fit.status == "failed":
-        return [Concern("failed", cautions.FAILED, remedy=AFTER_FAILURE), *_commercial(fit)]
+        return [Concern("failed", cautions.FAILED, remedy=AFTER_FAILURE), *_of_the_data(fit)]
     if fit.M_held:
-        return list(_commercial(fit))
+        return list(_of_the_data(fit))
     if fit.status not in USABLE:
         warning = "M is not identified: these data cannot separate M from F, so it has no interval."
-        return [Concern("not_identified", warning), *_little_contrast(fit), *_commercial(fit)]
+        return [Concern("not_identified", warning), *_little_contrast(fit), *_of_the_data(fit)]
     return [
+        *_of_the_data(fit),
         *_open_interval(fit),
+        *_oldest_ages(fit),
         *_little_contrast(fit),
         *_no_fishing(fit),
         *_missing_catch(fit),
         *_second_optimum(fit),
         *(_moved(fit) if "refits" in fit.tables else ()),
         *(_drift(fit) if "retrospective" in fit.tables else ()),
-        *_shared_catchability(fit),
-        *_commercial(fit),
+        *(_shared_catchability(fit) if fit.method != FREE else ()),
+        *_too_narrow_to_combine(fit),
     ]

@@ -11,7 +11,7 @@ from fishmort.kernels.surveys.fitting import full_fit
 from fishmort.kernels.surveys.parameters import CREEP_SD, named_by
 from fishmort.kernels.surveys.results import SurveyOptimum
 from fishmort.mortality.fitting import retrospective
-from fishmort.mortality.methods.surveys import doubts, inputs, tables
+from fishmort.mortality.methods.surveys import doubts, inputs, structures, tables
 from fishmort.mortality.methods.surveys.refits import refit as refit
 from fishmort.mortality.methods.surveys.refits import refits
 from fishmort.mortality.methods.surveys.result import AssumedM, SurveyFit
@@ -20,15 +20,21 @@ from fishmort.mortality.result import FLAG_HINT
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.assessed.stock import AssessedStock
+from fishmort.report.text import year_ranges
 
 USUAL_PEELS = 5
+INEXACT = (
+    "these data say so little about the plus group that the usual Laplace approximation breaks down, so "
+    "Gauss and Newton's form of it was used. No data were cut, but the nll cannot be compared with another "
+    "fit's."
+)
 NO_YEAR_EFFECTS = (
     "surveys_sam takes a fleet's errors in one year to be independent, so on real data its interval is "
     "usually too narrow. --method surveys allows for that."
 )
 
 
-def _premises(stock: AssessedStock, found: SurveyOptimum) -> dict[str, str]:
+def _premises(stock: AssessedStock, found: SurveyOptimum, method: str) -> dict[str, str]:
     adults = stock.ages[inputs.adult_ages(stock)]
     level = "M is the same at all ages and in all years"
     if inputs.has_pattern(stock):
@@ -41,6 +47,8 @@ def _premises(stock: AssessedStock, found: SurveyOptimum) -> dict[str, str]:
     elif any(each.estimate for each in creep):
         trend = "catchability creeps as --fix says"
     ties = "the oldest two ages share one F, and each survey's oldest two ages share one catchability"
+    if method == structures.FREE:
+        ties = "total mortality follows F. The oldest age's F is a fixed multiple of that of the age before"
     stated = {"model": f"Assumed: {level}. What ties it down is that {ties}. Also, {trend}."}
     if free:
         stated[FLAG_HINT] = "--fix creep=0 removes the creep."
@@ -49,11 +57,13 @@ def _premises(stock: AssessedStock, found: SurveyOptimum) -> dict[str, str]:
     return stated
 
 
-def _notes(stock: AssessedStock) -> list[str]:
-    notes = []
+def _notes(stock: AssessedStock, found: SurveyOptimum) -> list[str]:
+    notes = [] if found.exact else [INEXACT]
     if (stock.stock_weights is None) != (stock.maturity is None):
         flag = "--maturity" if stock.maturity is None else "--stock-weights"
         notes.append(f"spawning biomass is not shown, since it needs {flag} too.")
+    if stock.closed.any():
+        notes.append(f"F is zero in {year_ranges(stock.years[stock.closed].tolist())}, as --closed says.")
     if (uncaught := stock.ages[~(stock.catch_at_age > 0).any(axis=0)]).size:
         notes.append(
             f"no fish were caught at age {', '.join(map(str, uncaught))}. Such an age has no F if it is "
@@ -79,20 +89,15 @@ def _tables(stock: AssessedStock, options: FitOptions, found: SurveyOptimum) -> 
     return made
 
 
-def _tested(fit: SurveyFit, assumed: float) -> AssumedM:
-    """Test the assumed M against the interval. An end that is missing, or only a bound, excludes nothing."""
-    M, (least, most) = fit.M, doubts.bounds_of_M(fit)
-    if M.lower <= assumed <= M.upper:
-        return AssumedM(assumed, False)
-    excluded = max(assumed, least) < M.lower or min(assumed, most) > M.upper
-    return AssumedM(assumed, True if excluded else None)
-
-
 def fit(stock: AssessedStock, options: FitOptions) -> SurveyFit:
     """Fit from several starts, profile M out to the assumed M and the second opinion, and look for doubts."""
     assumed, opinion = inputs.assumed_adult_M(stock), stated_opinion(options.longevity, options.prior)
     through = ([assumed] if assumed else []) + ([opinion.lower, opinion.median] if opinion else [])
-    found = full_fit(inputs.survey_data(stock), inputs.survey_model(options), through=through)
+    data, model = inputs.survey_data(stock), inputs.survey_model(options)
+    found = full_fit(data, model, through=through)
+    methods = {options.method: structures.structure(found, model, assumed)}
+    if options.compare and not found.parameters["M"].held:
+        methods |= structures.other_structures(data, model, assumed, through)
     with np.errstate(all="ignore"):  # a failed fit may hold anything
         made = _tables(stock, options, found)
     aic = 2 * found.best.nll + 2 * sum(not each.held for each in found.parameters.values())
@@ -104,23 +109,23 @@ def fit(stock: AssessedStock, options: FitOptions) -> SurveyFit:
         aic=aic,
         tic=aic,
         parameters=tables.parameters(found),
-        tables=made,
+        tables=made | {"structures": structures.table(methods)},
+        structures=methods,
         method=options.method,
         selectivity="a random walk in F at each age",
         weighted=False,
         overdispersion=math.nan,
         widened=None,
         cutoff=CUTOFF_95,
-        notes=_notes(stock),
+        notes=_notes(stock, found),
         M_held=found.parameters["M"].held,
         M_on_bound=found.parameters["M"].at_bound,
-        premises=_premises(stock, found),
+        premises=_premises(stock, found, options.method),
         options=options,
         data=stock,
         estimate=found,
-        assumed=None,
+        assumed=AssumedM(assumed, structures.contradicted(methods, options.method)) if assumed else None,
         adult_ages=(adults[0], adults[-1]),
         mean_F_ages=stock.mean_F_ages,
     )
-    result = replace(result, assumed=_tested(result, assumed) if assumed else None)
     return replace(result, concerns=doubts.concerns(result))

@@ -58,7 +58,7 @@ def well_fished_ages(stock: AssessedStock) -> tuple[int, int]:
 def most_peels(stock: AssessedStock) -> int:
     """How many of the last years a retrospective can drop, and leave enough years of catch to fit."""
     caught = stock.years[(stock.catch_at_age > 0).any(axis=1)]
-    return int(caught[-1] - caught[:FEWEST_YEARS][-1])
+    return int(stock.last_catch_year - caught[:FEWEST_YEARS][-1])
 
 
 def survey_data(stock: AssessedStock, whole: AssessedStock | None = None) -> SurveyData:
@@ -78,12 +78,13 @@ def survey_data(stock: AssessedStock, whole: AssessedStock | None = None) -> Sur
         stock.plus_group,
         stock.assumed_M / adult if adult and stock.assumed_M is not None else None,
         int(stock.ages[0]),
+        stock.closed[stock.years <= stock.last_catch_year],
     )
 
 
 def survey_model(options: FitOptions) -> SurveyModel:
     """The kernel's model for these options: the method, and what the user holds or bounds."""
-    return SurveyModel(cast(ModelName, options.method), options.fix, options.bound)
+    return SurveyModel(cast(ModelName, options.method), options.fix, options.bound, on_profile=True)
 
 
 def check_limits(data: SurveyData, options: FitOptions) -> None:
@@ -134,7 +135,9 @@ def read_stock(files: FitFiles, options: FitOptions) -> tuple[AssessedStock, Fit
     """The stock as it will be fitted, with its ages of mean F, once the options are known to suit it."""
     cuts, labels = (options.years, options.ages), (options.first_year, options.first_age)
     biology = files.assumed_m, files.stock_weights, files.maturity
-    stock = read_assessed_stock(files.counts, files.surveys, *biology, *cuts, options.reading, *labels)
+    stock = read_assessed_stock(
+        files.counts, files.surveys, *biology, *cuts, options.reading, *labels, closed=options.closed
+    )
     stock = _without_sparse_tail(stock)
     if not 0 <= options.retro <= most_peels(stock):
         raise InputError(

@@ -1,4 +1,4 @@
-"""The two methods for catch with surveys, described for the list in `mortality/methods/catalogue.py`."""
+"""The three methods for catch with surveys, described for the list in `mortality/methods/catalogue.py`."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def _page() -> PagedReport[Any]:
 
 
 def _tables(options: FitOptions) -> list[str]:
-    tables = ["by_year", "fishing_mortality"]
+    tables = ["by_year", "fishing_mortality", "structures"]
     if "M" not in options.fix:
         tables += ["advice", "pull"]
         tables += ["refits", "retrospective"] if options.compare else []
@@ -88,4 +88,15 @@ SURVEYS_SAM: FitMethod = replace(
     traits=replace(SURVEYS.traits, name="surveys_sam"),
     description="SAM's default model, with M estimated",
     for_studies=lambda: _for_studies(SURVEYS_SAM.traits),
+)
+SURVEYS_FREE: FitMethod = replace(
+    SURVEYS,
+    traits=replace(
+        SURVEYS.traits,
+        name="surveys_free",
+        raises_M="Catch that went unreported while F was low, or creep in a survey's catchability,",
+        lowers_M="Catch that went unreported while F was high, or creep in a survey's catchability,",
+    ),
+    description="the method surveys, with the oldest age's F and catchability free",
+    for_studies=lambda: _for_studies(SURVEYS_FREE.traits),
 )

@@ -4,15 +4,18 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from fishmort.kernels.surveys.results import SurveyOptimum
+from fishmort.mortality.methods.surveys.structures import Structure
 from fishmort.mortality.result import Fit
 from fishmort.readers.assessed.stock import AssessedStock
 
 
 @dataclass(frozen=True)
 class AssumedM:
-    """The M of adults that an assessment assumes, and whether the 95% interval excludes it.
+    """The M of adults that an assessment assumes, and whether the data contradict it.
 
-    `contradicted` is None if there is no interval to judge by.
+    They do if the 95% intervals of both `surveys` and `surveys_free` exclude it on the same side. A fit by
+    `surveys_sam`, or with `compare=False`, judges by its own interval. `contradicted` is None if an interval
+    that is needed could not be found.
     """
 
     M: float
@@ -35,8 +38,10 @@ class SurveyFit(Fit):
     survey_names : list of str
         The surveys in order, so that `survey_1` in a parameter's name is the first of them.
     tables : dict of DataFrame
-        "parameters" and "fit", and where they apply "by_year", "fishing_mortality", "profile", "advice",
-        "pull", "refits", "retrospective" and "opinions".
+        "parameters", "fit" and "structures", which has M by each method, and where they apply "by_year",
+        "fishing_mortality", "profile", "advice", "pull", "refits", "retrospective" and "opinions".
+    structures
+        Internal: the records behind that table.
 
     What every fit has
     ------------------
@@ -47,6 +52,7 @@ class SurveyFit(Fit):
     mean_F_ages: tuple[int, int]
     data: AssessedStock  # type: ignore[assignment]  # of which shared code needs only `oldest`
     estimate: SurveyOptimum
+    structures: dict[str, Structure]
 
     @property
     def survey_names(self) -> list[str]:
@@ -57,5 +63,7 @@ class SurveyFit(Fit):
         """The object that `--json` prints."""
         own = {name: getattr(self, name) for name in ("survey_names", "adult_ages", "mean_F_ages")}
         own |= {"assumed": asdict(self.assumed)} if self.assumed else {}
-        shown = [name for name in ("advice", "pull", "refits", "by_year") if name in self.tables]
+        shown = [
+            name for name in ("structures", "advice", "pull", "refits", "by_year") if name in self.tables
+        ]
         return super().summary() | own | {name: self.tables[name].to_dict("records") for name in shown}

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from fishmort.kernels.surveys.data import SurveyData
     from fishmort.kernels.surveys.parameters import SurveyModel
 
-SECONDS_A_CELL = {"surveys": 4e-5, "surveys_sam": 1.5e-5}  # of the catch and the surveys together
+SECONDS_A_CELL = {
+    "surveys": 4e-5,
+    "surveys_sam": 1.5e-5,
+    "surveys_free": 2.5e-5,
+}  # of the catch and the surveys together
 MOST = {"surveys": 20, "ages": 40}
 
 
@@ -28,7 +32,7 @@ def _fit_one(options: FitOptions, catch_at_age: Any, surveys: Any, timing: Any) 
         return {"status": "failed", "M_hat": np.nan, "M_se": np.nan, "message": str(error)}
     if (column := sparse_tail(data)) is not None:
         data = data.summed_from(column)
-    found = quick_fit(data, _model(data, options))
+    found = quick_fit(data, _model(data, options, on_profile=True))
     return {"status": found.status, "M_hat": found.M, "M_se": found.se, "nll": found.best.nll}
 
 
@@ -42,16 +46,10 @@ def _warm(options: FitOptions) -> None:
     _fit_one(options, numbers, numbers[None, ::-1], np.zeros(1))
 
 
-def _model(data: "SurveyData", options: FitOptions) -> "SurveyModel":
-    """The user's model, without the held values and bounds of parameters that this method lacks."""
-    from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, named_by, parameter_names
+def _model(data: "SurveyData", options: FitOptions, on_profile: bool = False) -> "SurveyModel":
+    from fishmort.kernels.surveys.parameters import ModelName, SurveyModel
 
-    names = parameter_names(data, method := cast(ModelName, options.method))
-    return SurveyModel(
-        method,
-        {key: value for key, value in options.fix.items() if named_by(key, names)},
-        {key: ends for key, ends in options.bound.items() if named_by(key, names)},
-    )
+    return SurveyModel(cast(ModelName, options.method), options.fix, options.bound, on_profile).for_data(data)
 
 
 def _fit_copy(data: "SurveyData", options: FitOptions) -> Row:

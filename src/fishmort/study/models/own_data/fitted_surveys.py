@@ -1,4 +1,4 @@
-"""A user's own assessed stock, as `surveys` fits it at a given M, with ways to stress or improve it.
+"""A user's own assessed stock, as the tested method fits it at a given M, with ways to stress or improve it.
 
 The years, ages, gaps and zeros are the real ones, and recruitment and catchability are the fit's. So is F,
 since a new random walk would give the stock contrast that it never had. Each replicate draws anew the noise
@@ -16,8 +16,6 @@ from pydantic import Field, model_validator
 from fishmort.estimator import Batch
 from fishmort.fishing.ageing import ageing_matrix
 from fishmort.fishing.baranov import catch_at_age, numbers_from
-from fishmort.mortality.methods.catalogue import WITH_SURVEYS
-from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.study.contract import OperatingModel
 from fishmort.study.models.own_data.stored_data import OwnData
@@ -27,6 +25,7 @@ from fishmort.study.seeds import Streams
 if TYPE_CHECKING:
     from fishmort.kernels.surveys.data import SurveyData
     from fishmort.kernels.surveys.fitted_stock import SurveyedStock
+    from fishmort.kernels.surveys.parameters import SurveyModel
     from fishmort.kernels.surveys.results import SurveyOptimum
 
 RECENT_YEARS = 3  # whose gaps and errors the extra years repeat
@@ -36,6 +35,7 @@ class FittedSurveys(OwnData):
     """The settings of an assessed stock's check: the stock, its true M, and each stress and improvement."""
 
     unreported_at_end: float = Field(0.0, ge=0, lt=1)
+    fishery_dome: float = Field(0.0, ge=-1, le=10)
     M_rise: float = Field(0.0, gt=-1, le=10)
     survey_error_multiple: float = Field(1.0, gt=0, le=100)
     extra_surveys: int = Field(0, ge=0, le=10)
@@ -93,11 +93,17 @@ class FittedSurveys(OwnData):
     def copies(self, sample: Batch) -> Iterator["SurveyData"]:
         real = self.real
         caught, pattern = len(real.catch_at_age) + self.extra_years, real.pattern[self.fished_as]
+        closed = ~real.open_years[self.fished_as[:caught]]
         for catch, surveys, timing in zip(
             sample["catch_at_age"], sample["surveys"], sample["timing"], strict=True
         ):
             yield replace(
-                real, catch_at_age=catch[:caught], surveys=surveys, timing=timing, M_pattern=pattern
+                real,
+                catch_at_age=catch[:caught],
+                surveys=surveys,
+                timing=timing,
+                M_pattern=pattern,
+                closed=closed,
             )
 
 
@@ -111,20 +117,19 @@ def _real(text: str) -> "SurveyData":
 @lru_cache(maxsize=64)
 def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "SurveyedStock":
     from fishmort.kernels.surveys.fitted_stock import stock_at
-    from fishmort.mortality.methods.surveys.inputs import survey_model
 
-    options = survey_model(StoredStock.model_validate_json(text).options_for(SURVEYS, dict(held)))
-    return stock_at(_real(text), options, _best(text, held), M)
+    return stock_at(_real(text), *_best(text, held), M)
 
 
 @lru_cache(maxsize=4)
-def _best(text: str, held: tuple[tuple[str, float], ...]) -> "SurveyOptimum":
+def _best(text: str, held: tuple[tuple[str, float], ...]) -> tuple["SurveyModel", "SurveyOptimum"]:
     from fishmort.kernels.surveys.fitting import best_fit
     from fishmort.mortality.methods.surveys.inputs import check_limits, survey_model
 
-    options = StoredStock.model_validate_json(text).options_for(SURVEYS, dict(held))
-    check_limits(_real(text), options)
-    return best_fit(_real(text), survey_model(options))
+    stored = StoredStock.model_validate_json(text)
+    check_limits(_real(text), options := stored.options_for(stored.tested, dict(held)))
+    model = replace(survey_model(options), on_profile=False)
+    return model, best_fit(_real(text), model)
 
 
 def _normal(streams: Streams, source: str, years: int, ages: int) -> Floats:
@@ -144,10 +149,10 @@ def _M_by_year_and_age(s: FittedSurveys) -> Floats:
     return np.asarray(s.M * stressed * pattern[:, adults].mean() / stressed[:, adults].mean())
 
 
-def _dome(s: FittedSurveys, seen: Flags) -> Floats:
-    """The factor `[age]` on a survey's catchability, which falls from the middle of its ages on."""
+def _dome(rate: float, seen: Flags) -> Floats:
+    """The factor `[age]` on a fleet's F or catchability, which falls from the middle of its ages on."""
     ages = np.flatnonzero(seen.any(axis=0))
-    return np.asarray(np.exp(-s.extra_dome * np.maximum(np.arange(seen.shape[1]) - np.median(ages), 0)))
+    return np.asarray(np.exp(-rate * np.maximum(np.arange(seen.shape[1]) - np.median(ages), 0)))
 
 
 def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
@@ -156,7 +161,11 @@ def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
     for survey in s.source_surveys:
         seen = real.seen[1 + survey]
         year = np.arange(len(Z)) - np.flatnonzero(seen.any(axis=1)).mean()
-        q = stock.q[survey] * _dome(s, seen) * np.exp((stock.creep[survey] + s.extra_creep) * year)[:, None]
+        q = (
+            stock.q[survey]
+            * _dome(s.extra_dome, seen)
+            * np.exp((stock.creep[survey] + s.extra_creep) * year)[:, None]
+        )
         indices.append(q * numbers * np.exp(-real.timing[survey] * Z))
     return np.stack(indices, axis=1)
 
@@ -164,7 +173,7 @@ def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
 def simulate(s: FittedSurveys, streams: Streams, in_full: bool = False) -> Batch:
     """The true catch at age of each replicate, and its surveys before their errors."""
     stock, count = s.fitted(), len(streams)
-    F, real_years = stock.F[s.fished_as], len(stock.N)
+    F, real_years = stock.F[s.fished_as] * _dome(s.fishery_dome, s.real.seen[0]), len(stock.N)
     Z = _M_by_year_and_age(s) + F + s.unseen_fishing * F.mean(axis=0)
     log_recruits = np.log(stock.N[:, 0])
     later = log_recruits.mean() + log_recruits.std() * streams.normal("recruits", len(F) - real_years)
@@ -210,7 +219,7 @@ FITTED_SURVEYS = OperatingModel(
     shape=("M",),  # so each M has its own random numbers, and each stress shares those of its M
     data="assessed",
     strategies=("as sampled",),
-    defaults={"replicates": 100, "estimators": list(WITH_SURVEYS)},
+    defaults={"replicates": 100, "estimators": ["surveys", "surveys_sam"]},
     description="Copies of your stock, as it is fitted at each true M, with their errors drawn anew.",
     topics=("check",),
     simulate=simulate,

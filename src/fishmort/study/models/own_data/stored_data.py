@@ -122,6 +122,11 @@ class StoredData(Settings):
             self.KEY: {"name": self.name, **({"options": options} if options else {}), **document},
         }
 
+    @property
+    @abstractmethod
+    def tested(self) -> FitMethod:
+        """The method that the verdict is about."""
+
     @classmethod
     @abstractmethod
     def _document_of(cls, data: Any) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
+from fishmort.mortality.method import FitMethod
 from fishmort.mortality.methods.state_space.method import STATE_SPACE
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
@@ -65,6 +66,10 @@ class StoredFishery(StoredData):
             if None in fleet.effort and set(fleet.effort) != {None}:
                 raise ValueError(f"{fleet.name!r} must have an effort in every year, or in none.")
         return self
+
+    @property
+    def tested(self) -> FitMethod:
+        return STATE_SPACE
 
     @classmethod
     def _document_of(cls, fishery: "Fishery") -> dict[str, Any]:

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fishmort.estimator import Batch
-from fishmort.mortality.methods.surveys.methods import SURVEYS
+from fishmort.mortality.method import FitMethod
+from fishmort.mortality.methods.catalogue import WITH_SURVEYS
+from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
 from fishmort.study.contract import Settings
 from fishmort.study.models.own_data.stored_data import Row, StoredData, as_array, as_lists
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from fishmort.mortality.methods.surveys.result import SurveyFit
     from fishmort.readers.assessed.stock import AssessedStock
 
+AS_THEY_ARE = ("oldest", "plus_group", "mean_F_ages", "closed_years", "empty_years")
 BIOLOGY = ("assumed_M", "stock_weights", "maturity", "F_before_spawning", "M_before_spawning")
 
 
@@ -35,7 +38,10 @@ class StoredStock(StoredData):
 
     KEY = "stock"
 
+    method: Literal["surveys", "surveys_free"] = "surveys"  # which is tested, and whose fit is simulated
     mean_F_ages: tuple[int, int] | None = None
+    closed_years: tuple[int, ...] = ()
+    empty_years: tuple[int, ...] = ()
     catch_at_age: list[Row] = Field(min_length=2)
     surveys: list[StoredSurvey] = Field(min_length=1)
     assumed_M: list[Row] | None = None
@@ -72,9 +78,20 @@ class StoredStock(StoredData):
                 raise ValueError(f"{survey.name!r} has no value above zero.")
         if len({survey.name for survey in self.surveys}) < len(self.surveys):
             raise ValueError("each survey needs a name of its own.")
-        if not (as_array(self.catch_at_age[-2:]) > 0).any():
+        caught = self.first_year + np.flatnonzero((as_array(self.catch_at_age) > 0).any(axis=1))
+        if np.isin(caught, self.closed_years).any():
+            raise ValueError("closed_years has a year with a catch.")
+        if not caught.size or max([caught[-1], *self.closed_years]) < self.first_year + years - 2:
             raise ValueError("catch_at_age may run only one year past its last value above zero.")
         return self
+
+    @property
+    def tested(self) -> FitMethod:
+        return WITH_SURVEYS[self.method]
+
+    @classmethod
+    def of(cls, name: str, data: Any, options: FitOptions) -> Self:
+        return super().of(name, data, options).model_copy(update={"method": options.method})
 
     @classmethod
     def _document_of(cls, stock: "AssessedStock") -> dict[str, Any]:
@@ -85,7 +102,7 @@ class StoredStock(StoredData):
             rows = as_lists(survey.values[first : last + 1])
             surveys.append(own | {"first_year": int(stock.years[first]), "index": rows})
         biology = {key: values for key in BIOLOGY if (values := getattr(stock, key)) is not None}
-        stored = {key: getattr(stock, key) for key in ("oldest", "plus_group", "mean_F_ages")}
+        stored = {key: getattr(stock, key) for key in AS_THEY_ARE}
         stored |= {
             key: as_lists(rows[:1] if (rows == rows[0]).all() else rows) for key, rows in biology.items()
         }
@@ -117,16 +134,13 @@ class StoredStock(StoredData):
         from fishmort.readers.assessed.surveys import SurveyAtAge
 
         years, ages = self.first_year + np.arange(self.shape[1]), self.first_age + np.arange(self.shape[2])
-        biology: dict[str, Any] = {
-            name: np.resize(as_array(rows), self.shape[1:]) for name, rows in self._biology.items()
-        }
+        same: dict[str, Any] = {key: getattr(self, key) for key in AS_THEY_ARE}
+        same |= {name: np.resize(as_array(rows), self.shape[1:]) for name, rows in self._biology.items()}
         stock = AssessedStock(
             source=self.name,
             years=years,
             ages=ages,
-            plus_group=self.plus_group,
             catch_at_age=as_array(self.catch_at_age),
-            oldest=self.oldest,
             surveys=tuple(
                 SurveyAtAge(
                     each.name, self.name, years, ages, self._on_all_years(each), each.timing, each.commercial
@@ -135,7 +149,7 @@ class StoredStock(StoredData):
             ),
             reading_notes=tuple(self.notes),
             reading_warnings=tuple(self.warnings),
-            **biology,
+            **same,
         )
         return replace(stock, mean_F_ages=self.mean_F_ages or well_fished_ages(stock))
 
@@ -156,4 +170,4 @@ def _fit(text: str) -> "SurveyFit":
     from fishmort.mortality.fitting import fit_data
 
     stored = StoredStock.model_validate_json(text)
-    return cast("SurveyFit", fit_data(SURVEYS, stored.as_read(), stored.options_for(SURVEYS)))
+    return cast("SurveyFit", fit_data(stored.tested, stored.as_read(), stored.options_for(stored.tested)))

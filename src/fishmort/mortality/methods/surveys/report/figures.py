@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from fishmort.mortality.methods.surveys.report.findings import SERIES
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.methods.surveys.tables import CATCH, PROCESS
-from fishmort.numerics.status import CUTOFF_95, Z_95
+from fishmort.numerics.status import CUTOFF_95, USABLE, Z_95
 from fishmort.report import style
 from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels, whole_numbers
 
@@ -50,6 +50,26 @@ def profile(result: SurveyFit) -> Figure:
     for axes in whole, parts:
         _mark_M(axes, result)
         axes.set_xlabel(M_LABEL)
+    legend_above(figure)
+    return figure
+
+
+def structures(result: SurveyFit) -> Figure:
+    """M and its interval by each method. One that gave no estimate has its status in place of a point."""
+    rows = result.tables["structures"]
+    figure, (axes,) = panels(1, height=0.7 + 0.3 * len(rows))
+    for row in rows.itertuples():
+        colour = BLUE if row.method == result.method else BLACK
+        if row.status in USABLE:
+            axes.hlines(row.Index, row.lower, row.upper, color=colour)
+            axes.plot(row.M, row.Index, "o", color=colour, clip_on=False)
+        else:
+            words = f"no estimate: {row.status.replace('_', ' ')}"
+            axes.text(0.02, row.Index, words, transform=axes.get_yaxis_transform(), va="center", color=GREY)
+    if result.assumed:
+        axes.axvline(result.assumed.M, color=ORANGE, linestyle="--", label="assumed M")
+    axes.set_yticks(rows.index, rows["method"])
+    axes.set(xlabel=M_LABEL, ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
     legend_above(figure)
     return figure
 

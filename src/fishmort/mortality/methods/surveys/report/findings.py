@@ -4,22 +4,37 @@ import math
 
 import pandas as pd
 
-from fishmort.mortality.methods.surveys.inputs import age_range
+from fishmort.mortality.methods.surveys.inputs import age_range, has_pattern
 from fishmort.mortality.methods.surveys.refits import WITHOUT_SURVEY
 from fishmort.mortality.methods.surveys.result import SurveyFit
-from fishmort.mortality.methods.surveys.tables import PROCESS
+from fishmort.mortality.methods.surveys.structures import (
+    FLAT,
+    FREE,
+    SAM,
+    Structure,
+    depends_on_oldest_ages,
+    judges,
+)
+from fishmort.mortality.methods.surveys.tables import CATCH, PROCESS
 from fishmort.mortality.report import findings as shared
-from fishmort.mortality.result import UNSEEN_FISHING, Fit
+from fishmort.mortality.result import Fit
 from fishmort.numerics.status import USABLE
 from fishmort.report.text import listed
 
 CLEAR_PULL = 1.0  # a change in a source's part of the nll, between the ends of the interval
+RESTS_ON: dict[str, str] = {
+    FLAT: "rests on a flat top: that the oldest fish are caught and surveyed as readily as the age before",
+    FREE: "leaves the oldest fish free, and rests on how total mortality follows changes in fishing",
+    SAM: "is SAM's own model, with the flat top and no year effects, so its interval is usually too narrow",
+}
 SERIES = {"mean_F": "mean F", "spawning_biomass": "spawning biomass"}
 
 
 def _next_step(result: Fit) -> str:
     if "reading" in result.doubt_codes:
         return "Next, settle the warning about the file."
+    if "years_without_catch" in result.doubt_codes:
+        return "Next, say whether those years were closed."
     if not result.outside:
         return "Next, set a second opinion beside it with --longevity YEARS."
     return "Do not change an assumed M on this alone."
@@ -50,21 +65,70 @@ def headline(result: SurveyFit) -> str:
     )
 
 
+def _gives(found: Structure) -> str:
+    """What a method makes of M, in words that follow its name."""
+    if found.status not in USABLE:
+        return "did not converge" if found.status == "failed" else "cannot separate M from F"
+    if math.isnan(found.lower + found.upper):
+        return f"gives {found.M:.3f}, but no interval"
+    if found.status == "at_bound":
+        return f"ends on its bound, {found.M:g}, with an interval from {found.lower:.3f} to {found.upper:.3f}"
+    return f"gives {found.M:.3f} ({found.lower:.3f} to {found.upper:.3f})"
+
+
+def on_structures(result: SurveyFit) -> list[str]:
+    """What the fit's method rests on, and then what each other method does and gives."""
+    if result.M_held:
+        return []
+    lines = [f"This method, {result.method}, {RESTS_ON[result.method]}."]
+    lines += [
+        f"{method} {RESTS_ON[method]}. It {_gives(result.structures[method])}."
+        for method in RESTS_ON
+        if method in result.structures.keys() - {result.method}
+    ]
+    if result.method == FREE and depends_on_oldest_ages(result.structures):
+        lines.append(
+            "The first two differ by more than chance, so the flat top is probably wrong for this stock."
+        )
+    return lines
+
+
+def _why_not_contradicted(result: SurveyFit, methods: list[str]) -> str:
+    holding = [method for method in methods if result.structures[method].side == "holds"]
+    if holding == methods:
+        return (
+            "it lies within this interval"
+            if len(methods) == 1
+            else f"it lies within the intervals of both {listed(methods)}"
+        )
+    if holding:
+        (other,) = set(methods) - set(holding)
+        return f"it lies within the interval of {holding[0]}, whatever {other} says"
+    return f"the intervals of {listed(methods)} lie on opposite sides of it"
+
+
 def on_assumed(result: SurveyFit) -> list[str]:
     """Whether the data contradict the assumed M, and what else could explain it if they do."""
     if not result.assumed or result.status == "failed":
         return []
-    assumed = f"the assumed M of {result.assumed.M:.3f}"
+    assumed, methods = f"the assumed M of {result.assumed.M:.3f}", judges(result.structures, result.method)
+    if has_pattern(result.data):
+        assumed += f" for adults ({age_range(*result.adult_ages)})"
     if result.assumed.contradicted is None:
-        return [f"This fit cannot test {assumed}."]
+        lacking = [method for method in methods if result.structures[method].side is None]
+        return [
+            f"This fit cannot test {assumed}"
+            + ("." if result.method in lacking else f", since {lacking[0]} cannot.")
+        ]
+    by = f"By {result.method} alone, " if len(methods) == 1 else "With and without the flat top, "
     if not result.assumed.contradicted:
-        return [f"The data do not contradict {assumed}, nor any other value in the interval."]
-    higher, traits = result.M.estimate > result.assumed.M, result.options.traits
-    side, doubts = "higher" if higher else "lower", ", and with those doubts," if result.doubts else ""
-    return [
-        f"Under this model{doubts} the data contradict {assumed}: they put M {side}. "
-        f"{traits.raises_M if higher else traits.lowers_M} could do that too."
-    ]
+        lead = f"{by}the" if len(methods) == 1 else "The"
+        return [f"{lead} data do not contradict {assumed}: {_why_not_contradicted(result, methods)}."]
+    side, traits = result.structures[result.method].side, result.options.traits
+    causes = traits.raises_M if side == "higher" else traits.lowers_M
+    causes = "Unreported catch, or creep in a survey's catchability," if len(methods) > 1 else causes
+    doubts = "and with those doubts, " if result.doubts else ""
+    return [f"{by}{doubts}the data contradict {assumed}: they put M {side}. {causes} could do that too."]
 
 
 def marked_advice(result: SurveyFit) -> pd.DataFrame:
@@ -103,15 +167,18 @@ def _spread(refits: pd.DataFrame) -> str:
 
 
 def on_pull(result: SurveyFit) -> list[str]:
-    """Which sources fit better at each end of the interval, and M without each survey."""
+    """Which surveys, if any, pull M in opposite ways within the interval, and M without each survey."""
     if "pull" not in result.tables or math.isnan(result.M.lower + result.M.upper):
         return []
     rows = result.tables["pull"]
     rises = rows[rows["M"].between(result.M.lower, result.M.upper)].groupby("source", sort=False)["nll_rise"]
-    gain = (rises.first() - rises.last()).rename({"catch": "the catch", PROCESS: "the process"})
-    sides = {"higher": gain.index[gain > CLEAR_PULL], "lower": gain.index[gain < -CLEAR_PULL]}
-    pulls = [f"a {side} M suits {listed(names)}" for side, names in sides.items() if len(names)]
-    lines = [f"As a rough guide, {'; '.join(pulls) or 'no source pulls M either way within the interval'}."]
+    gain = (rises.first() - rises.last()).drop([CATCH, PROCESS])
+    higher, lower = gain.index[gain > CLEAR_PULL], gain.index[gain < -CLEAR_PULL]
+    lines = []
+    if len(higher) and len(lower):
+        lines.append(
+            f"The surveys pull apart: a higher M suits {listed(higher)}, and a lower M {listed(lower)}."
+        )
     if len(result.survey_names) == 1:
         lines.append("There is only one survey, so none can be left out.")
     elif "refits" in result.tables:
@@ -130,7 +197,7 @@ def on_retrospective(result: SurveyFit) -> list[str]:
 
 
 def _lead(result: SurveyFit) -> list[str]:
-    return [headline(result), result.premises["model"], *on_assumed(result), *shared.opinions(result)]
+    return [headline(result), *on_structures(result), *on_assumed(result), *shared.opinions(result)]
 
 
 def _details(result: SurveyFit) -> list[str]:
@@ -139,8 +206,7 @@ def _details(result: SurveyFit) -> list[str]:
         f"Method: {result.method}, on the catch of {stock.years[0]} to {stock.last_catch_year} at ages "
         f"{stock.ages[0]} to {stock.ages[-1]}{'+' if stock.plus_group else ''}, with "
         f"{listed(result.survey_names)}. nll {result.nll:.3f}, AIC {result.aic:.2f}.",
-        *(sentence for code, sentence in result.premises.items() if code != "model"),
-        UNSEEN_FISHING,
+        *result.assumptions,
     ]
 
 

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from fishmort.mortality.methods.surveys.inputs import age_range
 from fishmort.mortality.methods.surveys.report import figures as draw
+from fishmort.mortality.methods.surveys.report.findings import RESTS_ON, marked_advice
 from fishmort.mortality.methods.surveys.report.findings import findings as findings
-from fishmort.mortality.methods.surveys.report.findings import marked_advice
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report import page as shared
 from fishmort.mortality.report.page import main_table as main_table
@@ -29,8 +29,21 @@ RESIDUALS = (
 PARAMETERS = (
     "An sd is on the log scale, so 0.1 is about 10%, and 0.007 stands for zero. rho is the correlation of "
     "neighbouring ages' steps in log F, and q is catchability. sd_year is that of a fleet's year effects, "
-    "power says how its sd follows an age's share, and creep is the yearly growth of log q."
+    "power says how its sd follows an age's share, and creep is the yearly growth of log q. F_last_age is "
+    "the oldest age's F over that of the age before."
 )
+
+
+def _structures(result: SurveyFit) -> Blocks:
+    if len(rows := result.tables["structures"]) == 1:
+        return []
+    caption = "M by each method, with its 95% profile interval. " + " ".join(
+        f"{method} {rests_on}." for method, rests_on in RESTS_ON.items()
+    )
+    table = PageTable(
+        rows.round(3), "Each method's fit. Their nll cannot be compared, since their weights differ."
+    )
+    return [Picture("structures", draw.structures(result), caption), table]
 
 
 def _advice(result: SurveyFit) -> Blocks:
@@ -83,7 +96,10 @@ def _parameters(result: SurveyFit) -> Blocks:
 def sections(result: SurveyFit) -> list[Section]:
     """What M does to the advice, which data pull it where, and how well the model fits."""
     tables = result.tables
-    found = [Section("What M does to the advice", _advice(result))]
+    found = [
+        Section("M by each method", _structures(result)),
+        Section("What M does to the advice", _advice(result)),
+    ]
     found.append(Section("Which data pull M where", _pull(result)))
     if "retrospective" in tables:
         found.append(shared.retrospective_section(tables["retrospective"]))

@@ -14,6 +14,7 @@ import fishmort
 from benchmarks.baseline import in_turns, over_baseline
 from benchmarks.ratios import ROOT, Ratio, cpu_seconds, usage, wall
 from benchmarks.workflow import FISHMORT, memory, run, times
+from fishmort.kernels.surveys import equations
 from fishmort.kernels.surveys.data import SurveyData
 from fishmort.kernels.surveys.fitting import quick_fit
 from fishmort.kernels.surveys.parameters import ModelName, SurveyModel
@@ -39,10 +40,13 @@ assert fishmort.fit(catch, surveys=surveys, compare=False).status == "converged"
 
 
 def _as_in_a_study(stocks: list[SurveyData], method: ModelName) -> float:
-    """The median CPU time. A copy of the data has nothing cached."""
-    return statistics.median(
-        cpu_seconds(lambda data=data: quick_fit(replace(data), SurveyModel(method))) for data in stocks
-    )
+    """The median CPU time, with nothing cached."""
+
+    def fit(data: SurveyData) -> None:
+        equations.recent.clear()
+        quick_fit(replace(data), SurveyModel(method))
+
+    return statistics.median(cpu_seconds(partial(fit, data)) for data in stocks)
 
 
 def _from_files() -> float:
@@ -57,6 +61,7 @@ def _real_stocks() -> Iterator[Ratio]:
     yield over_baseline("one surveys_sam fit", partial(_as_in_a_study, stocks, "surveys_sam"), 0.8)
     yield over_baseline("fishmort.fit by surveys_sam, from its files, with the profile", _from_files, 10)
     yield over_baseline("one surveys fit", partial(_as_in_a_study, stocks, "surveys"), 2.5)
+    yield over_baseline("one surveys_free fit", partial(_as_in_a_study, stocks, "surveys_free"), 1.0)
     ours = wall("-m", "fishmort", "fit", STOCKS / "cod-north-sea")
     imports = wall("-c", "import numba, pandas")
     name, detail = (

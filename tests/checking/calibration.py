@@ -16,9 +16,12 @@ import pandas as pd
 
 import fishmort
 from fishmort.checking.design import AS_FITTED, study_document
+from fishmort.checking.kinds.choice import data_kind
 from fishmort.checking.result import verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.checking.verdict import VERDICTS
+from fishmort.mortality.inputs import has_surveys
+from fishmort.mortality.options import FitFiles
 from fishmort.study.config import resolve
 from fishmort.study.models.surveyed import SURVEYED, Surveyed
 from fishmort.study.seeds import Streams
@@ -41,12 +44,10 @@ KINDS = {
 }
 ORDINARY_IN_SURVEYS = {"catch_cv": 0.1, "year_effect_cv": 0.2, "survival_cv": 0.1, "drift": 0.05}
 ORDINARY_IN_SURVEYS |= {"ageing_cv": 0.05, "creep": 0.005}
+LONG = {"years": 40, "surveys": 3, "sample_size": 1000, "catch_sample_size": 2000}
 # Each kind's settings, and how many times its ordinary size an error can be where those are silent.
 SURVEYED_KINDS = {
-    "40 years, 3 surveys of 1,000 fish, F rose and fell": (
-        {"years": 40, "surveys": 3, "sample_size": 1000, "catch_sample_size": 2000},
-        1,
-    ),
+    "40 years, 3 surveys of 1,000 fish, F rose and fell": (LONG, 1),
     "35 years, F rose and fell": ({}, 1.5),
     "35 years, F only rose": ({"history": "one_way"}, 1.5),
     "24 years, 7 ages, 250 fish": (
@@ -54,12 +55,14 @@ SURVEYED_KINDS = {
         1.5,
     ),
     "35 years, flat F, ordinary errors": ({"history": "flat", **ORDINARY_IN_SURVEYS}, 1),
+    "40 years, 3 surveys of 1,000 fish, domes of 0.25": (LONG | {"dome": 0.25, "survey_dome": 0.25}, 1),
 }
 
 
 def checked(data, longevity, count=100, estimators=None, only_if_needed=False):
     """The verdict from the self-test alone. It is not needed if the fit already earns `do_not_trust`."""
-    fit = fishmort.fit(**data, longevity=longevity)
+    method = data_kind(has_surveys(FitFiles(data["counts"], surveys=data.get("surveys")))).testable[0]
+    fit = fishmort.fit(**{"method": method.traits.name} | data, longevity=longevity)
     written, estimators = (
         study_document("data", fit, {}),
         estimators or [fit.method],

@@ -51,7 +51,10 @@ def drawn(settings, count=1):
 
 def test_a_study_file_gives_back_every_field_of_the_stock(ragged):
     stock = ragged.data
-    full = dict.fromkeys(read_stock.BIOLOGY, stock.assumed_M / 2) | {"reading_warnings": ("a warning",)}
+    full = dict.fromkeys(read_stock.BIOLOGY, stock.assumed_M / 2) | {
+        "reading_warnings": ("a warning",),
+        "closed_years": (1990,),
+    }
     stock = replace(stock, **full)
     assert [each.name for each in fields(stock) if getattr(stock, each.name) is each.default] == []
     again = settings_of(replace(ragged, data=stock)).stored.as_read()
@@ -196,3 +199,29 @@ def test_a_folder_is_checked_with_an_estimator_of_ones_own_and_a_row_replays(tmp
 def test_a_simulated_set_of_li_and_others_is_trusted(peer_data):
     result = calibration.checked({"counts": peer_data / "surveys" / "li-c1"}, 27, 10)
     assert (result.verdict, result.M.lower < 0.2 < result.M.upper) == ("trust", True)
+
+
+def test_a_check_rests_on_surveys_free_and_one_stored_without_a_method_on_surveys(good):
+    assert (good.method, good.summary()["method"]) == ("surveys_free",) * 2
+    assert [row["method"] for row in good.summary()["structures"]] == [
+        "surveys",
+        "surveys_free",
+        "surveys_sam",
+    ]
+    assert not any("ageing study" in line for line in good.would_help)
+    stock = good.trials.study.scenarios[0].settings.stock.as_written()
+    del stock["method"]
+    study = resolve({"model": "fitted_surveys", "settings": {"stock": stock}})
+    assert (Trials(study, {}).tested, study.estimators) == ("surveys", ["surveys", "surveys_sam"])
+    with pytest.raises(InputError, match="can rest on surveys_free or surveys, and not on surveys_sam"):
+        fishmort.check("catch.csv", surveys="surveys.csv", method="surveys_sam")
+
+
+def test_the_copies_of_a_stock_keep_its_closed_years_closed():
+    _, data = calibration.surveyed(1, **SMALL)
+    catch = data["counts"].query("not 1990 <= year <= 1992")
+    settings = settings_of(fishmort.fit(catch, surveys=data["surveys"], closed=(1990, 1992), compare=False))
+    population = FITTED_SURVEYS.simulate_in_full(settings, Streams(1, {}, range(1)))
+    (copy,) = settings.copies(drawn(settings)[1])
+    assert np.flatnonzero(population["F_at_age"][0].sum(axis=1) == 0).tolist() == [9, 10, 11]
+    assert np.flatnonzero(~copy.open_years).tolist() == [9, 10, 11]

@@ -241,7 +241,10 @@ class StudyRun:
         """The shards that cover the study. Ask only as jobs are planned, when the executor is known."""
         asked = self._workflow.resource_settings.resources.get("shard_seconds")
         usual = shards.CLUSTER_SECONDS if self._workflow.non_local_exec else shards.LAPTOP_SECONDS
-        sizes = shards.block_sizes(self.study, float(getattr(asked, "value", asked) or usual), self._cost)
+        cores = 0 if self._workflow.non_local_exec else self._workflow.resource_settings.cores or 0
+        sizes = shards.block_sizes(
+            self.study, float(getattr(asked, "value", asked) or usual), self._cost, cores
+        )
         return shards.plan(self.study.populations, *sizes, shards_in(self._on_disk(self.shard_folder)))
 
     def shards(self, made: str) -> list[str]:

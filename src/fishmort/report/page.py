@@ -23,10 +23,10 @@ MAX_ROWS = 1000
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure on a page, with its caption. `figure` may be a PNG file that holds it."""
+    """A figure on a page, with its caption. `figure` may be a PNG of it, as a file or as bytes."""
 
     name: str
-    figure: Figure | Path
+    figure: Figure | Path | bytes
     caption: str
 
 
@@ -84,12 +84,20 @@ def _cells(rows: pd.DataFrame) -> Iterator[tuple[str, ...]]:
     return zip(*(column_text(column.tolist()) for _, column in rows.items()), strict=True)
 
 
+def as_png(figure: Figure | Path | bytes) -> bytes:
+    """The PNG of a picture's figure."""
+    if isinstance(figure, Figure):
+        lay_out(figure)
+        return render(figure)
+    return figure.read_bytes() if isinstance(figure, Path) else figure
+
+
 def _image(picture: Picture) -> dict[str, Any]:
     """A picture as base64 PNG `data`, and its `share` of the page's width.
 
     That is its share of the widest figure's, so that all type has one size.
     """
-    png = picture.figure.read_bytes() if isinstance(picture.figure, Path) else render(picture.figure)
+    png = as_png(picture.figure)
     with Image.open(io.BytesIO(png)) as image:
         return {"data": base64.b64encode(png).decode(), "share": image.width / image.info["dpi"][0] / WIDTH}
 

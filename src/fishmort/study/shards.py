@@ -16,6 +16,7 @@ from fishmort.study.config import Method, Study
 
 LAPTOP_SECONDS = 30
 CLUSTER_SECONDS = 240
+STARTUPS = 8  # a shard may do this many times as much work as starting its jobs takes
 MAX_ROWS = 1_200_000  # keeps the compare job under 1 GB
 BATCH_VALUES = 1_000_000
 
@@ -65,14 +66,21 @@ class Cost:
         )
 
 
-def block_sizes(study: Study, seconds: float, cost: Cost | None = None) -> tuple[int, int]:
-    """How many populations go in the first shard, and in the largest, which is about `seconds` of work."""
+def block_sizes(study: Study, seconds: float, cost: Cost | None = None, cores: int = 0) -> tuple[int, int]:
+    """How many populations go in the first shard, and in the largest, which is about `seconds` of work.
+
+    If jobs are slow to start and the `cores` are known, there are few shards, so each core gets as many.
+    """
     scenarios, cost = len(study.scenarios), cost or Cost.of(study)
     if study.config.shard_size:
         return (study.config.shard_size * scenarios,) * 2
-    most = max(seconds, 4 * cost.startup) / (cost.simulating + cost.fitting)
+    most = max(seconds, STARTUPS * cost.startup) / (cost.simulating + cost.fitting)
     most = max(min(most, MAX_ROWS / len(study.methods)), 1)
     unit = scenarios if most >= scenarios else 1
+    if cores and cost.startup:
+        count = cores * math.ceil(study.populations / most / cores)
+        least = min(cost.startup / (cost.simulating + cost.fitting), most)
+        return (unit * math.ceil(max(study.populations / count, least) / unit),) * 2
     largest = unit * 2 ** int(math.log2(most / unit))
     # On a laptop, small blocks come first, so that a small study also uses several cores.
     return (largest if seconds > LAPTOP_SECONDS or cost.startup else max(largest // 16, 1)), largest
@@ -81,8 +89,8 @@ def block_sizes(study: Study, seconds: float, cost: Cost | None = None) -> tuple
 def plan(populations: int, first: int, largest: int, finished: Iterable[range] = ()) -> list[range]:
     """Cut the study into shards, keeping those already `finished` where they fit.
 
-    The others start at the size `first`, and double up to `largest`. No boundary but the last depends on the
-    total, and the plan stays the same as its own shards finish.
+    The others start at the size `first`, and double up to `largest`. The plan stays the same as its own
+    shards finish.
     """
     done = dict(sorted((shard.start, shard.stop) for shard in finished if shard.stop <= populations))
     ahead = sorted(done, reverse=True)

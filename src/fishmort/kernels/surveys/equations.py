@@ -71,6 +71,11 @@ class Equations(NamedTuple):
     terms: Terms
 
 
+# The copies of a stock differ only in their values, and building their terms would take a tenth of a check.
+recent: dict[tuple[Any, ...], Equations] = {}
+RECENT = 3
+
+
 def _states(data: SurveyData, place: dict[str, int]) -> States:
     fleets, years, ages = data.seen.shape
     caught = data.seen[0].any(axis=0)
@@ -107,7 +112,7 @@ def _observations(data: SurveyData, at: States, place: dict[str, int], fleet: in
     if fleet in at.effects:
         parts.append((at.effects[fleet][year], -1.0))
     terms = _terms(*parts, sd=place[f"sd_{name}"])
-    terms["observed"], terms["pattern"] = np.log(data.observed[fleet][cells]), data.pattern[cells]
+    terms["pattern"] = data.pattern[cells]
     terms["parameter"][age == at.N.shape[1] - 1, MULTIPLE] = place.get(LAST_AGE_F, 0)
     if f"power_{name}" in place:
         _depend(terms, POWER, place[f"power_{name}"], 0.0)
@@ -157,11 +162,7 @@ def _random_walks(at: States, place: dict[str, int]) -> Iterator[Terms]:
     yield terms
 
 
-def equations(data: SurveyData, names: list[str]) -> Equations:
-    """Build the model that has the parameters with these names.
-
-    Until `set_shares` is called, every observation is taken to have its fleet's median share.
-    """
+def _without_values(data: SurveyData, names: list[str]) -> Equations:
     place = {name: k for k, name in enumerate(names)}
     at = _states(data, place)
     groups = [_observations(data, at, place, k) for k, seen in enumerate(data.seen) if seen.any()]
@@ -169,6 +170,23 @@ def equations(data: SurveyData, names: list[str]) -> Equations:
     groups += [*_survival(data, at, place), *_random_walks(at, place)]
     # NumPy joins bytes many times faster than records.
     return Equations(at, np.concatenate([group.view(np.uint8) for group in groups]).view(TERM))
+
+
+def equations(data: SurveyData, names: list[str]) -> Equations:
+    """Build the model that has the parameters with these names.
+
+    Until `set_shares` is called, every observation is taken to have its fleet's median share.
+    """
+    arrays = data.seen, data.pattern, data.timing, data.open_years
+    layout = (*names, data.plus_group, data.first_age, data.seen.shape, *(each.tobytes() for each in arrays))
+    if layout not in recent:
+        if len(recent) >= RECENT:
+            recent.clear()
+        recent[layout] = _without_values(data, names)
+    at, terms = recent[layout]
+    terms = terms.view(np.uint8).copy().view(TERM)
+    terms["observed"][: np.count_nonzero(data.seen)] = np.log(data.observed[data.seen])
+    return Equations(at, terms)
 
 
 def set_shares(data: SurveyData, terms: Terms) -> None:

@@ -16,7 +16,7 @@ from fishmort.study.config import Study
 from fishmort.study.report import in_brief, performance
 from fishmort.study.report.design import design
 from fishmort.study.report.failures import failures
-from fishmort.study.report.figures import figure_file, writing_figures
+from fishmort.study.report.figures import figure_file, with_pngs, writing_figures
 from fishmort.study.report.tables import StudyTables
 from fishmort.study.report.topic import caption_file
 from fishmort.study.tables import store
@@ -154,8 +154,10 @@ def _sections(tables: StudyTables) -> list[Section]:
 def write_report(tables: StudyTables, processes: int = 1) -> None:
     """Write the figures, in so many `processes`, and then report.html and findings.txt."""
     _modules(tables)  # imported once, for all the processes
+    top = head(tables)  # for which a check fits the real data, once for all the processes
     with writing_figures(tables, processes):
-        top, found, sections = head(tables), findings(tables), _sections(tables)
+        found, sections = findings(tables), _sections(tables)
+    sections = list(with_pngs(sections, processes))
     folder = OutputFolder(tables.outdir, "study")
     folder.write("report.html", Page(top, found, sections).html())
     folder.write("findings.txt", "\n".join(filter(None, [top.lead, *map(_as_bullet, found)])) + "\n")

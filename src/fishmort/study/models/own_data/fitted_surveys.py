@@ -227,5 +227,5 @@ FITTED_SURVEYS = OperatingModel(
     sample=sample,
     seconds=lambda s: 1e-4 + 2e-7 * s.cells,
     values=lambda s: 6 * s.cells,
-    startup=2,  # each shard fits the real stock again at every M
+    startup=5,  # each shard fits the real stock again at every M
 )

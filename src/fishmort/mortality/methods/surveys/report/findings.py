@@ -103,7 +103,8 @@ def _why_not_contradicted(result: SurveyFit, methods: list[str]) -> str:
         )
     if holding:
         (other,) = set(methods) - set(holding)
-        return f"it lies within the interval of {holding[0]}, whatever {other} says"
+        outside = f", though outside that of {other}" if result.structures[other].side else ""
+        return f"it lies within the interval of {holding[0]}{outside}"
     return f"the intervals of {listed(methods)} lie on opposite sides of it"
 
 

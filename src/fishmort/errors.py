@@ -70,6 +70,17 @@ def some(items: Sequence[object]) -> str:
     return ", ".join(map(str, items[:6])) + (f" and {len(items) - 6} more" if len(items) > 6 else "")
 
 
+def runs(numbers: Sequence[int]) -> list[tuple[int, int]]:
+    """The first and last of each run of consecutive numbers, in a list that is in order."""
+    firsts = (number for number in numbers if number - 1 not in numbers)
+    return list(zip(firsts, (number for number in numbers if number + 1 not in numbers), strict=True))
+
+
+def year_ranges(years: Sequence[int]) -> str:
+    """Years for a message, as in `1977, 1992 to 1997`."""
+    return some([f"{first} to {last}" if first < last else first for first, last in runs(years)])
+
+
 def plural(count: float, noun: str) -> str:
     """A count and its noun for a message, as in `1 row` and `1,200 rows`."""
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ import yaml
 import fishmort
 from fishmort.checking.design import study_document
 from fishmort.checking.report.findings import findings
+from fishmort.checking.trials import Trials
 from fishmort.errors import InputError
 from fishmort.kernels.surveys.fitting import full_fit
 from fishmort.kernels.surveys.parameters import SurveyModel

@@ -46,14 +46,3 @@ def listed(items: Iterable[object], most: int = 24) -> str:
 def power_of_ten(exponent: int) -> str:
     """A power of ten with a raised exponent, as a journal prints it."""
     return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-
-
-def runs(numbers: Sequence[int]) -> list[tuple[int, int]]:
-    """The first and last of each run of consecutive numbers, in a list that is in order."""
-    firsts = (number for number in numbers if number - 1 not in numbers)
-    return list(zip(firsts, (number for number in numbers if number + 1 not in numbers), strict=True))
-
-
-def year_ranges(years: Sequence[int]) -> str:
-    """Years in words, as in `1977 and 1992 to 1997`."""
-    return listed(f"{first} to {last}" if first < last else str(first) for first, last in runs(years))

@@ -191,8 +191,17 @@ def test_an_end_that_the_profile_could_not_reach_is_not_made_up(data, monkeypatc
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "widest"), [("clean", 0.17), ("ordinary errors", 0.32)])
-def test_both_intervals_of_surveys_hold_the_true_M_nine_times_in_ten(name, widest):
-    found = intervals.measured(name, 100)
-    assert min(found["profile"], found["standard errors"]) >= 0.9
-    assert (found["width"] <= widest, found["unusable"]) == (True, 0)
+@pytest.mark.parametrize(
+    ("name", "widest"),
+    [
+        ("clean", {"surveys": 0.17, "surveys_free": 0.21}),
+        ("ordinary errors", {"surveys": 0.32, "surveys_free": 0.35}),
+        ("domes", {"surveys_free": 0.33}),
+    ],
+)
+def test_the_intervals_hold_the_true_M_nine_times_in_ten(name, widest):
+    found = intervals.measured(name, 300 if name == "domes" else 100)
+    for method, width in widest.items():
+        assert found.at[method, "profile"] >= 0.9
+        assert (found.at[method, "width"] <= width, found.at[method, "unusable"]) == (True, 0)
+    assert (found.at["surveys", "standard errors"] >= 0.9) == (name != "domes")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError
+from fishmort.errors import InputError, runs
 from fishmort.estimator import Batch
 from fishmort.kernels.surveys.parameters import fleet_name, named_by, parameter_names
 from fishmort.mortality.limits import Limits
@@ -14,7 +14,6 @@ from fishmort.mortality.methods.catalogue import WITH_SURVEYS
 from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
-from fishmort.report.text import runs
 from fishmort.study.models.own_data.fitted_surveys import FittedSurveys
 
 FIRST_YEAR, FIRST_AGE = 2001, 1  # of a stock that is not a user's own

@@ -40,7 +40,7 @@ def test_a_clean_stock_gives_its_M_with_no_doubt(whole):
     assert (whole.method, whole.status, whole.doubts) == ("surveys", "converged", [])
     assert whole.M.lower < TRUTH["M"] < whole.M.upper
     assert f"M is {whole.M.estimate:.3f} a year (95% profile interval" in whole.findings()[0]
-    assert "share one catchability" in whole.findings()[1]
+    assert "share one catchability" in whole.assumptions[0]
 
 
 def test_the_advice_follows_the_true_stock_and_a_higher_M_means_less_F_and_more_fish(whole):

@@ -23,7 +23,7 @@ def fit(data, **options):
 
 @pytest.fixture(scope="module")
 def domed():
-    return simulate(3, replace(CLEAN, dome=0.25), M=0.2, fish=2000)
+    return simulate(6, replace(CLEAN, dome=0.4), M=0.2, fish=2000)
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_a_dome_misleads_surveys_which_says_so_and_surveys_free_finds_M_and_the_
     flat, free = fit(data, assumed_m=0.2), fit(data, assumed_m=0.2, method="surveys_free")
     assert flat.M.lower > 0.2
     assert free.M.lower < 0.2 < free.M.upper
-    assert free.parameters.at["F_last_age", "estimate"] == pytest.approx(np.exp(-0.25), abs=0.15)
+    assert free.parameters.at["F_last_age", "estimate"] == pytest.approx(np.exp(-0.4), abs=0.15)
     F = free.tables["fishing_mortality"].groupby("age")["estimate"].mean()
     assert F[10] / F[9] == pytest.approx(free.parameters.at["F_last_age", "estimate"])
     assert F[10] == pytest.approx(truth["F"][:, -1].mean(), rel=0.35)
@@ -108,16 +108,11 @@ def test_years_of_zero_catch_are_doubted_until_they_are_called_closed_or_missing
     assert set(closed.tables["fishing_mortality"].query("estimate == 0")["year"]) == set(
         range(first, last + 1)
     )
-    missing = replace(closure, catch_at_age=np.where(closure.catch_at_age > 0, closure.catch_at_age, np.nan))
-    catch, surveys = tables(missing)
-    assert (
-        "years_without_catch"
-        not in fishmort.fit(
-            missing.catch_at_age, surveys=surveys, first_year=1990, first_age=1, compare=False
-        ).doubt_codes
-    )
-    absent = catch.dropna()
-    assert "years_without_catch" in fishmort.fit(absent, surveys=surveys, compare=False).doubt_codes
+    catch, surveys = tables(closure)
+    is_open = catch[3] > 0
+    missing = catch.set_index("year").astype(float).mask(lambda table: table == 0)
+    assert "years_without_catch" not in fishmort.fit(missing, surveys=surveys, compare=False).doubt_codes
+    assert "years_without_catch" in fishmort.fit(catch[is_open], surveys=surveys, compare=False).doubt_codes
 
 
 def test_a_closure_that_has_not_ended_keeps_its_years_and_their_surveys(closure, tmp_path):

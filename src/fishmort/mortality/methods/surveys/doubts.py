@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishmort.concerns import Concern
-from fishmort.errors import some
+from fishmort.errors import runs, some, year_ranges
 from fishmort.kernels.surveys.parameters import box
 from fishmort.kernels.surveys.profile import HIGHEST_RISE
 from fishmort.mortality import cautions
@@ -19,7 +19,6 @@ from fishmort.mortality.methods.surveys.structures import FLAT, FREE, SAM, depen
 from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import USABLE, Z_95
-from fishmort.report.text import runs, year_ranges
 
 LITTLE_CONTRAST = 0.15  # an sd over the years of log mean F
 HIGH_M = 0.5  # the most in the simulations that the method was tested on

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fishmort.errors import year_ranges
 from fishmort.kernels.surveys.fitting import full_fit
 from fishmort.kernels.surveys.parameters import CREEP_SD, named_by
 from fishmort.kernels.surveys.results import SurveyOptimum
@@ -20,7 +21,6 @@ from fishmort.mortality.result import FLAG_HINT
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import CUTOFF_95, USABLE
 from fishmort.readers.assessed.stock import AssessedStock
-from fishmort.report.text import year_ranges
 
 USUAL_PEELS = 5
 INEXACT = (

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fishmort
 from fishmort.errors import InputError
-from fishmort.readers.assessed.folders import holds_surveys
 from fishmort.readers.assessed.reading import read_assessed_stock
+from fishmort.readers.assessed.sources import is_stock
 from fishmort.readers.options import ReadOptions
 from tests.commands import fishmort as command
 
@@ -102,7 +102,7 @@ def test_files_are_found_with_any_prefix_and_in_any_case(folder, names):
     files = dict(zip(names.split(), [at_age(CATCH), tuning(series()), at_age(0.3, 3)], strict=True))
     path = folder(cn=None, survey=None, lf=at_age(CATCH * 0 + 1), cw=at_age(CATCH / 9), **files)
     stock = read_assessed_stock(path)
-    assert holds_surveys(path)
+    assert is_stock(path)
     assert (stock.catch_at_age[0, 0], stock.survey_names, stock.assumed_M[0, 0]) == (400, ["Spring"], 0.3)
 
 
@@ -116,7 +116,7 @@ def test_an_index_file_says_what_files_of_any_name_hold(folder):
         stock = read_assessed_stock(source)
         assert (stock.catch_at_age[0, 0], stock.survey_names, stock.assumed_M[0, 0]) == (400, ["Spring"], 0.3)
         assert any("lists f.dat, which is not there" in note for note in stock.notes)
-    assert not any(map(holds_surveys, [path / "b.dat", path / "k.dat", path / "absent", "\0", CATCH, None]))
+    assert not any(map(is_stock, [path / "b.dat", path / "k.dat", path / "absent", "\0", CATCH, None]))
 
 
 def test_what_is_given_replaces_what_the_folder_holds(folder):
@@ -213,9 +213,9 @@ def test_a_retrospective_cut_is_a_year_ahead_only_if_the_whole_data_are():
 
 def test_a_summed_tail_keeps_every_fish_and_weights_its_biology_by_the_catch():
     weights = pd.DataFrame({"age": [1, 2, 3, 4, 5], "weight": [1, 2, 3, 6, 0]})
-    stock = from_tables(tidy(ages=(2, 3, 4)), assumed_m=0.2, stock_weights=weights).with_plus_group(3)
+    stock = from_tables(tidy(ages=(3, 4, 5)), assumed_m=0.2, stock_weights=weights).with_plus_group(3)
     assert_array_equal(stock.catch_at_age[0], [400, 300, 350])
-    assert_array_equal(stock.index[0, 2], [np.nan, 8, 6])
+    assert_array_equal(stock.index[0, 2], [np.nan, np.nan, 14])
     assert_allclose(stock.stock_weights[0], [1, 2, (20 * 3 + 10 * 6) / 30])
     assert (stock.assumed_M == 0.2).all()
     assert stock.oldest == 5
@@ -231,7 +231,7 @@ def test_ages_sum_older_fish_only_into_a_plus_group():
     ("given", "cause"),
     [
         ({"surveys": tidy(first_year=1980)}, "no years in common"),
-        ({"surveys": [tidy(), tidy("Larvae", INDEX[:, :1], ages=[0])]}, "'Larvae'.*no ages in common"),
+        ({"surveys": tidy("Larvae", INDEX[:, :1], ages=[0])}, "'Larvae'.*no ages in common"),
         ({"surveys": tidy(timing=9)}, "not within the year"),
         ({"surveys": tidy(timing=np.nan)}, "has no timing"),
         ({"surveys": tidy().drop(columns="timing")}, "has no timing"),
@@ -284,7 +284,7 @@ def test_a_file_cut_short_anywhere_is_refused(folder, name, text):
 def test_an_asap_file_has_its_ages_raised_to_the_totals(write):
     path = write(asap(used=0, discards=3), "stock.dat")
     stock = read_assessed_stock(path)
-    assert holds_surveys(path)
+    assert is_stock(path)
     assert_allclose(stock.catch_at_age[:2], [[20 + 3, 10, 10], [20 + 4 + 3, 12, 12]])
     assert (stock.survey_names, stock.timing.tolist(), stock.mean_F_ages) == (["Spring"], [0.25], (2, 3))
     assert_allclose(stock.index[0, :2], [[np.nan] * 3, [np.nan, 8, 4]])

@@ -99,8 +99,8 @@ class CheckArguments(SurveyOptions, KnownOptions, FileOptions, SurveyFiles, AgeF
     verbose: bool = False
 
 
-def _tested_method(files: FitFiles, name: str | None) -> FitMethod:
-    testable = {method.traits.name: method for method in data_kind(has_surveys(files)).testable}
+def _tested_method(with_surveys: bool, name: str | None) -> FitMethod:
+    testable = {method.traits.name: method for method in data_kind(with_surveys).testable}
     if name is not None and name not in testable:
         raise InputError(
             f"--method: a check of these data can rest on {' or '.join(testable)}, and not on {name}."
@@ -117,7 +117,7 @@ def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Chec
             f"--replicates: must be from {REPLICATES[0]} to {REPLICATES[1]:,}, but is {replicates}."
         )
     files = FitFiles.of(arguments)
-    method = _tested_method(files, arguments.method)
+    method = _tested_method(has_surveys(files, arguments.sheet), arguments.method)
     options = FitOptions.of(method.traits, arguments)
     _require_room(out.expanduser(), files_among(files.each()))
     own: Any = arguments.estimator or []

@@ -20,7 +20,7 @@ HOLDS, HOLDS_AT_EACH, FAILS = 0.90, 0.80, 0.75  # coverages
 FEWEST = 50  # fits in a self-test that can earn trust
 RARE = 0.01  # the share of simulated fits with a worse misfit, below which the data's is real
 MATTERS = Z_95 / NormalDist().inv_cdf((1 + HOLDS) / 2)  # times too narrow, at which coverage is down to HOLDS
-OF_THE_INPUT = ("reading", "cv_as_percent", "years_without_catch")  # codes of doubts
+OF_THE_INPUT = ("reading", "cv_as_percent", "years_without_catch", "duplicate_survey")  # codes of doubts
 PATTERNS = {
     "misfit_ages": "misses the same ages year after year",
     "misfit_years": "has runs of years with too many or too few fish of an age",

@@ -100,7 +100,7 @@ def fit(arguments: FitArguments) -> Fit:
     ('surveys', 0.2)
     """
     files = FitFiles.of(arguments)
-    usual = "surveys" if has_surveys(files) else "survival"
+    usual = "surveys" if has_surveys(files, arguments.sheet) else "survival"
     method = method_named(usual if arguments.method is None else arguments.method)
     bound = either(bound=arguments.bound, bounds=arguments.bounds)
     options, report = (

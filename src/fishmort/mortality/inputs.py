@@ -5,25 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from fishmort.errors import InputError
+from fishmort.flag_values import Pairs
 from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.mortality.samples import widths_within
 from fishmort.readers.arrays import age_table, with_sample_size, with_totals_as_catch
-from fishmort.readers.assessed.folders import holds_surveys
+from fishmort.readers.assessed.sources import is_stock
 from fishmort.readers.fishery import Fishery, read_fishery
+from fishmort.readers.options import ReadOptions
 from fishmort.readers.tables.table import is_path
 
 
-def has_surveys(files: FitFiles) -> bool:
+def has_surveys(files: FitFiles, sheet: Pairs = None) -> bool:
     """Whether these data are a catch with surveys, and not aged fish with effort."""
-    return files.surveys is not None or holds_surveys(files.counts)
+    return files.surveys is not None or is_stock(files.counts, ReadOptions.of(sheet=sheet).first_sheet)
 
 
 def read_inputs(files: FitFiles, options: FitOptions) -> tuple[Fishery, FitOptions]:
     """The fishery, and the options with any selectivity and widths cut to the ages in use."""
-    if holds_surveys(files.counts):
+    if is_stock(files.counts, options.reading.first_sheet):
         raise InputError(
-            f"{files.counts}: holds an assessed stock, with catch at age and surveys, but plan and the "
-            "other methods take aged fish with effort. Use fishmort check, or fit with --method surveys."
+            f"{files.counts}: is a folder or holds an assessed stock, but plan and the other methods take a "
+            "file of aged fish, with effort. For catch and surveys, use fishmort check, or fit with --method "
+            "surveys."
         )
     reading = options.reading
     files = FitFiles(**{name: reading.in_sheet(source, name) for name, source in vars(files).items()})

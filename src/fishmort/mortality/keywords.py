@@ -11,10 +11,15 @@ from fishmort.errors import InputError
 from fishmort.flag_values import number, numbers, span
 from fishmort.keywords import FIX_AND_BOUND, MODEL_PANEL, OUT, REQUIRED, Argument, Keyword, Option, switch
 from fishmort.mortality.methods.catalogue import METHODS, WITH_EFFORT
-from fishmort.readers.keywords import AGE_FILE_MEANING, ARRAY_LABELS
+from fishmort.readers.keywords import (
+    AGE_FILE_MEANING,
+    ARRAY_LABELS,
+    STOCK_FORMS,
+    STOCK_MEANING,
+    SURVEYS_PANEL,
+)
 
 DATA_PANEL, OPINION_PANEL = "The data", "A second opinion: what is known of M from outside the data"
-SURVEYS_PANEL = "An assessed stock: catch at age with surveys at age"
 
 
 def _calendar_years(text: str) -> str:
@@ -197,8 +202,8 @@ RETROSPECTIVE = {
 
 SURVEYS = {
     "surveys": Option(
-        "Surveys at age: a Lowestoft tuning file, or a table of survey, year, age, index and timing. The "
-        "first file is then the total catch at age.",
+        "Surveys at age: a Lowestoft tuning file, FLIndices saved by R, or a table of survey, year, age, "
+        "index and timing. The first file is then the total catch at age.",
         "FILE",
         list[str],
         panel=SURVEYS_PANEL,
@@ -219,17 +224,16 @@ SURVEYS = {
         parse=_age_span,
         python_type="(first, last)",
     ),
-    "closed": Option(
-        "Years in which there was no fishing, so that F is zero. Otherwise a year without catch is taken as "
-        "not observed.",
-        "LO:HI",
-        list[str],
-        default=(),
-        panel=SURVEYS_PANEL,
-        python_type="(first, last), or a list of them",
-    ),
+    **STOCK_MEANING,
     "stock_weights": Option(
         "Weight at age in the stock. With `maturity`, it gives spawning biomass.",
+        "FILE",
+        Path,
+        panel=SURVEYS_PANEL,
+        python_type="path or DataFrame",
+    ),
+    "catch_weights": Option(
+        "Weight at age in the catch. Without it, a catch in weight is found from the stock weights.",
         "FILE",
         Path,
         panel=SURVEYS_PANEL,
@@ -248,8 +252,7 @@ FIT = {
     **DATA,
     "counts": replace(
         COUNTS,
-        meaning=f"{COUNTS.meaning} With surveys, the total catch at age, or a stock's folder, Lowestoft "
-        "index file or ASAP 3 file, which holds the surveys too.",
+        meaning=f"{COUNTS.meaning} With surveys, the total catch at age, or a whole stock: {STOCK_FORMS}.",
     ),
     **SURVEYS,
     **MODEL,

@@ -62,6 +62,7 @@ class SurveyFiles:
     surveys: Any = None
     assumed_m: Any = None
     stock_weights: Any = None
+    catch_weights: Any = None
     maturity: Any = None
 
 
@@ -110,7 +111,16 @@ class KnownOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurveyOptions:
+class SurveyMeaning:
+    """What the files do not say of their surveys. Reading the data uses these up too."""
+
+    timing: float | Pairs = None
+    survey_plus_group: Words = None
+    drop_survey: Words = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions(SurveyMeaning):
     """The options that only a fit to surveys has."""
 
     fbar: Span | None = None
@@ -201,7 +211,8 @@ class FitOptions(AllOptions):
         from fishmort.readers.options import ReadOptions
 
         meaning = self.column, self.where, self.missing, self.by, self.age_length_key, self.no_plus_group
-        return ReadOptions.of(*meaning, self.sheet, self.catch_at_age, self.plus_group)
+        of_surveys = self.timing, self.survey_plus_group, self.drop_survey
+        return ReadOptions.of(*meaning, self.sheet, self.catch_at_age, self.plus_group, *of_surveys)
 
     @property
     def assumed_catch_cv(self) -> float | None:
@@ -226,7 +237,8 @@ class FitOptions(AllOptions):
     def flags(self) -> list[str]:
         """The words that give `fishmort fit` these options, for data that need no `FileOptions`."""
         stated = {"method": self.method} if self.method != "survival" else {}
-        stated |= {name: value for name, value in self.stated().items() if name not in vars(FileOptions())}
+        used_up = vars(FileOptions()) | vars(SurveyMeaning())
+        stated |= {name: value for name, value in self.stated().items() if name not in used_up}
         if isinstance(self.prior, list):
             stated["prior"] = ":".join(map(str, self.prior))
         return [word for name, value in stated.items() if name != "compare" for word in words_of(name, value)]
@@ -236,7 +248,7 @@ class FitOptions(AllOptions):
         if name == "selectivity":  # every method of ages with effort has a logistic curve
             usual = ("auto",) if self.traits.fits_surveys else ("auto", "logistic")
             return not (isinstance(value, str) and value in usual)
-        return name in self.stated() and (hasattr(value, "__len__") or bool(value))
+        return name in self.stated() and (hasattr(value, "__len__") or bool(value) or name == "timing")
 
     def unusable(self, files: FitFiles) -> list[Concern]:
         """Deal with the options and files that were given, but that the method cannot use.

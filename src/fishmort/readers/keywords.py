@@ -4,7 +4,8 @@ from pathlib import Path
 
 from fishmort.keywords import REQUIRED, Argument, Keyword, Option, switch
 
-FILE_PANEL = "What the file means"
+FILE_PANEL, SURVEYS_PANEL = "What the file means", "An assessed stock: catch at age with surveys at age"
+STOCK_FORMS = "a folder, a Lowestoft index file, an ASAP 3 file, or an FLStock or SAM's data saved by R"
 AGES_FILE = (
     "Counts at age, or a row for each fish. The file may be CSV, a workbook, R's, Lowestoft or DATRAS."
 )
@@ -20,7 +21,8 @@ FILE_MEANING = {
     ),
     "column": Option(
         "Name the column that has a role: age, count, year, length, date, sample_size, cohort, effort, "
-        "catch, or fish if a fish may have several rows. The name none says that no column has it.",
+        "catch, a survey's index, or fish if a fish may have several rows. The name none says that no column "
+        "has it.",
         "ROLE=NAME",
         list[str],
         panel=FILE_PANEL,
@@ -64,6 +66,35 @@ AGE_FILE_MEANING = FILE_MEANING | {
         FILE_PANEL,
     ),
 }
+STOCK_MEANING = {
+    "timing": Option(
+        "When a survey is made, as the part of the year that has passed: 0.75 is 1 October. Without a name, "
+        "it is for every survey whose file gives none.",
+        "[SURVEY=]PART",
+        list[str],
+        panel=SURVEYS_PANEL,
+        python_type="number, or dict of survey to number",
+    ),
+    "survey_plus_group": Option(
+        "A survey whose last age takes in all older fish.",
+        "SURVEY",
+        list[str],
+        panel=SURVEYS_PANEL,
+        python_type="str or list of str",
+    ),
+    "drop_survey": Option(
+        "A survey to leave out.", "SURVEY", list[str], panel=SURVEYS_PANEL, python_type="str or list of str"
+    ),
+    "closed": Option(
+        "Years in which there was no fishing, so that F is zero. Otherwise a year without catch is taken as "
+        "not observed.",
+        "LO:HI",
+        list[str],
+        default=(),
+        panel=SURVEYS_PANEL,
+        python_type="(first, last), or a list of them",
+    ),
+}
 ARRAY_LABELS = {
     "first_year": Keyword("The first year of `counts`, if that is an array.", python_type="int"),
     "first_age": Keyword("The first age of `counts`, if that is an array.", python_type="int"),
@@ -71,12 +102,20 @@ ARRAY_LABELS = {
 
 READ = {
     "counts": Argument(
-        f"{AGES_FILE} Or an assessed stock: a folder, a Lowestoft index file or an ASAP 3 file.",
+        f"{AGES_FILE} Or an assessed stock: {STOCK_FORMS}.",
         "FILE",
         Path,
         default=REQUIRED,
         python_type="path or DataFrame",
     ),
-    "surveys": switch("Show the surveys at age that it holds: survey, year, age, index and timing."),
+    "surveys": Option(
+        "Show the surveys at age: survey, year, age, index and timing.",
+        kind=bool,
+        default=False,
+        python_type="bool, path, DataFrame or list of them",
+        in_python="If they are not in the first file, give their own.",
+        on_command_line="If they are not in the first file, name their own files after this flag.",
+    ),
+    **STOCK_MEANING,
     **AGE_FILE_MEANING,
 }

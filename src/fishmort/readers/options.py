@@ -17,10 +17,32 @@ from fishmort.readers.tables import cells
 from fishmort.readers.tables.sheets import Sheet
 from fishmort.readers.tables.table import Table, is_path
 
-ROLES = ("age", "count", "year", "length", "date", "sample_size", "cohort", "effort", "catch", "fish")
+ROLES = (
+    "age",
+    "count",
+    "year",
+    "length",
+    "date",
+    "sample_size",
+    "cohort",
+    "effort",
+    "catch",
+    "fish",
+    "index",
+)
 NONE = "none"
 # The arguments that hold a file, a DataFrame or an array.
-DATA = ("counts", "effort", "catch", "weights", "surveys", "assumed_m", "stock_weights", "maturity")
+DATA = (
+    "counts",
+    "effort",
+    "catch",
+    "weights",
+    "surveys",
+    "assumed_m",
+    "stock_weights",
+    "catch_weights",
+    "maturity",
+)
 
 
 def _texts(given: Any) -> list[str]:
@@ -59,6 +81,24 @@ def _sheets(given: Pairs) -> dict[str, list[str]]:
     return sheets
 
 
+def _timings(given: Pairs | float) -> dict[str, float]:
+    if isinstance(given, Mapping):
+        given = [f"{name}={part}" for name, part in given.items()]
+    timings: dict[str, float] = {}
+    for text in _texts(given):
+        name, _, part = (each.strip() for each in text.rpartition("="))
+        if not 0 <= (value := cells.number(part)) <= 1:
+            raise InputError(
+                f"--timing: {text!r} must be a part of the year from 0 to 1, such as 0.75 for 1 October, or "
+                "SURVEY=PART."
+            )
+        if timings.setdefault(name, value) != value:
+            raise InputError(
+                f"--timing: {name or 'every survey'} is given two values. Write SURVEY=PART for each."
+            )
+    return timings
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """The user's instructions for reading a table. Each field is the flag of that name."""
@@ -71,6 +111,10 @@ class ReadOptions:
     no_plus_group: bool = False
     sheet: dict[str, list[str]] = field(default_factory=dict)  # by the argument that names the file
     catch_at_age: bool = False
+    plus_group: bool = False
+    timing: dict[str, float] = field(default_factory=dict)  # by survey; the name "" is for any that lacks one
+    survey_plus_group: list[str] = field(default_factory=list)
+    drop_survey: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -84,6 +128,9 @@ class ReadOptions:
         sheet: Pairs = None,
         catch_at_age: bool = False,
         plus_group: bool = False,
+        timing: Pairs | float = None,
+        survey_plus_group: Words = None,
+        drop_survey: Words = None,
     ) -> "ReadOptions":
         """Make the options from the flags' text, or from Python's dicts, lists and numbers."""
         if plus_group and no_plus_group:
@@ -104,7 +151,16 @@ class ReadOptions:
             no_plus_group,
             _sheets(sheet),
             catch_at_age,
+            plus_group,
+            _timings(timing),
+            _texts(survey_plus_group),
+            _texts(drop_survey),
         )
+
+    @property
+    def first_sheet(self) -> str:
+        """The sheet or object that was chosen in the first file, if any."""
+        return self.sheet.get(DATA[0], [""])[0]
 
     def in_sheet(self, source: Any, argument: str = "") -> Any:
         """Wrap a file in a `Sheet`, with any sheet chosen for that `argument`. Other sources are kept."""
@@ -130,7 +186,7 @@ class ReadOptions:
         column = {
             role: name
             for role, name in self.column.items()
-            if role in ("year", "effort", "catch") and (role == quantity or table.matching(name))
+            if role in ("year", "effort", "catch", "index") and (role == quantity or table.matching(name))
         }
         where = {name: values for name, values in self.where.items() if table.matching(name)}
         missing = [code for code in self.missing if "=" not in code or table.matching(code.partition("=")[0])]

@@ -1,18 +1,21 @@
 """The public function `read`, which shows what fishmort understands from a table of ages."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from fishmort.flag_values import Pairs, Words
+from fishmort.errors import InputError
+from fishmort.flag_values import Pairs, Words, year_spans
 from fishmort.keywords import documented
 from fishmort.readers.ages.age_table import AgeTable
 from fishmort.readers.ages.counts import read_ages
 from fishmort.readers.assessed.display import stock_as_read
-from fishmort.readers.assessed.folders import is_stock
+from fishmort.readers.assessed.sources import is_stock
 from fishmort.readers.keywords import READ
 from fishmort.readers.options import ReadOptions
 from fishmort.readers.result import Ages
-from fishmort.readers.tables.table import Source
+from fishmort.readers.tables.table import Source, is_path
 from fishmort.results import Report, with_report
 
 
@@ -44,7 +47,11 @@ def read(
     sheet: Pairs = None,
     catch_at_age: bool = False,
     plus_group: bool = False,
-    surveys: bool = False,
+    surveys: Any = False,
+    timing: Pairs | float = None,
+    survey_plus_group: Words = None,
+    drop_survey: Words = None,
+    closed: Any = (),
 ) -> Ages:
     """Show what fishmort understands from a table of ages, without fitting anything.
 
@@ -69,11 +76,16 @@ def read(
     >>> list(ages.counts.columns)
     ['year', 'age', 'count', 'fleet']
     """
-    options = ReadOptions.of(
-        column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age, plus_group
-    )
-    if surveys or is_stock(counts):
-        return with_report(stock_as_read(counts, options, surveys), _report)
+    meaning = column, where, missing, by, age_length_key, no_plus_group, sheet, catch_at_age, plus_group
+    options = ReadOptions.of(*meaning, timing, survey_plus_group, drop_survey)
+    is_switch, spans = surveys is None or isinstance(surveys, int | np.bool_), year_spans(closed, "--closed")
+    files, shown = (None, bool(surveys)) if is_switch else (surveys, True)
+    if shown or spans or is_stock(counts, options.first_sheet):
+        return with_report(stock_as_read(counts, files, options, spans, shown), _report)
+    if options.timing or options.survey_plus_group or options.drop_survey:
+        raise InputError(
+            f"{counts if is_path(counts) else 'The table'}: give --surveys too, if it holds surveys."
+        )
     table = read_ages(counts, options, needs=()).within(None, plus_group)
     ages = Ages(
         table.tidy(), _fishery(table), table.summary(), table.notes, table.warnings_within(None, plus_group)

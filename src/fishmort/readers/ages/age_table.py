@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LARGEST_SAMPLE = 100_000  # more fish than anyone ages in a year
+MAX_COUNTS = 5_000_000  # groups x years x ages
 WHOLE = "all"  # the name of the one group of a table that has none
 
 
@@ -58,6 +59,7 @@ class AgeTable:
     last_age_in_doubt: bool = False  # neither the file nor the user has said whether it is a plus group
     plus_group_noted: bool = False  # a note says that the plus group was assumed
     marked_missing: Flags | None = None  # `[year]`, where a file has NA. None if `counts` keeps all zeros
+    count_columns: tuple[str, ...] = ()  # the headers, if each of several columns made a group
     plus_ages: dict[str, int] = field(default_factory=dict)  # of species that end in plus groups of their own
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from fishmort.errors import plural, some
 from fishmort.numerics.arrays import Ints
 from fishmort.readers.ages import misreadings, pooling
-from fishmort.readers.ages.age_table import WHOLE, AgeTable
+from fishmort.readers.ages.age_table import MAX_COUNTS, WHOLE, AgeTable
 from fishmort.readers.ages.plus_marks import with_plus_marks
 from fishmort.readers.ages.side_columns import with_effort_and_catch, with_sample_sizes
 from fishmort.readers.ages.stratified import with_age_length_key
@@ -23,8 +23,6 @@ from fishmort.readers.formats.any_format import read_any, with_fish_options
 from fishmort.readers.options import ReadOptions, grouped
 from fishmort.readers.tables import cells
 from fishmort.readers.tables.table import Source, Table
-
-MAX_COUNTS = 5_000_000  # groups x years x ages
 
 
 def _aged_rows(table: Table, age: int) -> tuple[Table, Table]:
@@ -279,6 +277,7 @@ def read_ages(
         marked_missing=marked_missing,
         catch_at_age=not_fish,
         by_cohort=shape.cohorts and bool(shape.across),
+        count_columns=tuple(table.names[k] for k in shape.counts if shape.across == "group"),
         species=species,
         iterations=iterations,
     )

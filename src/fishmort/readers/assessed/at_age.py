@@ -1,10 +1,12 @@
 """Values by year and age, from a tidy or a wide table, and their place on another grid."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from fishmort.errors import InputError, some
 from fishmort.numerics.arrays import Floats, Ints
 from fishmort.readers.columns import contents, labels, vocabulary
 from fishmort.readers.columns.age_column import age_column
@@ -30,12 +32,49 @@ class ValuesAtAge:
         )
         return np.asarray(np.pad(self.values, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)])
 
+    def without_empty_end(self) -> "ValuesAtAge":
+        """The table without its last years, if they have no values, as years for a forecast often do."""
+        (filled,) = np.nonzero(np.isfinite(self.values).any(axis=1))
+        if self.years is None or not filled.size:
+            return self
+        return replace(self, values=self.values[: filled[-1] + 1], years=self.years[: filled[-1] + 1])
+
+
+def spanning(tables: Iterable[Any]) -> tuple[Ints, Ints]:
+    """The years and the ages that cover all these tables or surveys."""
+    years, ages = (np.concatenate(each) for each in zip(*((t.years, t.ages) for t in tables), strict=True))
+    return np.arange(years.min(), years.max() + 1), np.arange(ages.min(), ages.max() + 1)
+
+
+def from_cells(source: str, years: Floats, ages: Floats, values: Floats) -> ValuesAtAge:
+    """A table from each value's year and age, which broadcast against the values and are checked."""
+    for what, numbers, most in ("years", years, labels.MAX_YEARS), ("ages", ages, labels.MAX_AGE):
+        if not (numbers.size and (numbers % 1 == 0).all() and numbers.min() >= 0 and np.ptp(numbers) < most):
+            raise InputError(f"{source}: its {what} must be whole numbers, from 0 up and under {most} apart.")
+    rows, columns = (np.broadcast_to(at - at.min(), values.shape).astype(int) for at in (years, ages))
+    grid = np.full((rows.max() + 1, columns.max() + 1), np.nan)
+    grid[rows, columns] = np.where((values >= 0) & (values <= 1e18), values, np.nan)
+    all_years, all_ages = (np.arange(int(at.min()), int(at.max()) + 1) for at in (years, ages))
+    return ValuesAtAge(source, grid, all_years, all_ages)
+
 
 def _value_column(table: Table, names: Collection[str], free: list[int]) -> int:
     named = [k for k in free if table.names[k]]
     if (column := table.find(*names)) is None and len(named) == 1 and contents.holds_numbers(table, named[0]):
         return named[0]
     return table.require(*names) if column is None else column
+
+
+def _how_to_tell_apart(table: Table, free: list[int], taken: list[int | None]) -> str:
+    others = [repr(table.names[k]) for k in free if k not in taken and len(table.distinct(k)[0]) > 1]
+    differ = f" Its rows may differ in {some(others)}: keep one set of them." if others else ""
+    return f"Give one row for each, or give each survey its own name.{differ}"
+
+
+def is_long(table: Table) -> bool:
+    """Whether the table has its values in one column, and neither its ages nor its years across."""
+    has_ages = table.find(*vocabulary.AGE_NAMES) is not None
+    return not year_headers(table) and (has_ages or not any(map(labels.age_of, table.names)))
 
 
 def values_at_age(table: Table, names: Collection[str], used: Collection[int | None] = ()) -> ValuesAtAge:
@@ -60,6 +99,9 @@ def values_at_age(table: Table, names: Collection[str], used: Collection[int | N
     elif across:
         ages, plus_group = labels.ages_across(table, across)
     columns = across or [_value_column(table, names, [k for k in free if k != year])]
+    others = [k for k in free if across and k != year and contents.holds_numbers(table, k)]
+    if unused := [repr(table.names[k][:30]) for k in others if k or table.names[k]]:
+        table.notes.append(f"{table.source}: made no use of the column {some(unused)}.")
     values = np.column_stack([table.numbers(k, np.nan, np.nan) for k in columns])
     for k, column in enumerate(columns):
         table.refuse(
@@ -73,7 +115,7 @@ def values_at_age(table: Table, names: Collection[str], used: Collection[int | N
         row = int(repeated.argmax())
         keys = [f"{table.names[k] or 'year'} {table.text(k)[row]}" for k in (year, age) if k is not None]
         raise table.error(
-            f"{', '.join(keys)} appears twice. Delete one row, or give each survey its own name."
+            f"{', '.join(keys)} appears twice. {_how_to_tell_apart(table, free, [year, *columns])}"
             if keys
             else f"has several rows, but no years or ages. {table.listing()} Add a column year or age.",
             row,

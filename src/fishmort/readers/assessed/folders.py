@@ -1,145 +1,134 @@
-"""Which file holds what, in a folder as SAM keeps it or among those that a Lowestoft index file lists."""
+"""Which file holds what, in a stock's folder or among those that a Lowestoft index file lists."""
 
-# ruff: noqa: PTH112, PTH113 (unlike those of Path, the tests of os.path never raise)
+# ruff: noqa: PTH113 (unlike those of Path, the tests of os.path never raise)
 
 import os
 import re
+from collections import Counter
 from pathlib import Path
 
 from fishmort.errors import InputError, some
-from fishmort.readers.formats import lowestoft
-from fishmort.readers.formats.any_format import read_any
-from fishmort.readers.formats.asap import is_asap
+from fishmort.readers.assessed.contents import SamSettings
+from fishmort.readers.assessed.file_roles import (
+    CODES,
+    ENDINGS,
+    is_index_or_asap,
+    is_tuning,
+    listed_in,
+    looks_like_data,
+    named_as,
+    names_a_fleet,
+    text_of,
+    title_and_code,
+)
 
-# How the name of each kind of file ends. Any prefix may come before that.
-ENDINGS = {
-    "catch": "cn|canum|caa|catage|catch|catch.?at.?age",
-    "surveys": "surveys?|fleets?|ef|tun|tuning",
-    "assumed_M": "nm|natmor|natmort|natural.?mortality|assumed.?m",
-    "stock_weights": "sw|west|stock.?weights?",
-    "maturity": "mo|matprop|maturity",
-    "F_before_spawning": "pf|fprop",
-    "M_before_spawning": "pm|mprop",
-    "discards": "dn|dinum|discards?.?n",
-    "other": "cw|dw|lw|lf|weca|laton|caton",
-}
 INDEX_ORDER = (
-    *("other", "catch", "other", "stock_weights", "assumed_M", "maturity"),
+    *("other", "landings", "landings_weights", "stock_weights", "assumed_M", "maturity"),
     *("F_before_spawning", "M_before_spawning"),
 )
 SUFFIXES = ("", ".dat", ".txt", ".prn", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
-Files = dict[str, list[Path]]  # the candidates for each key of `ENDINGS`
+OTHER_PROGRAMS = {"Stock Synthesis": r"starter\.ss|data\.ss(_new)?|report\.sso", "SMS": r"sms\.dat|canum\.in"}
+NUMBERS = ("catch", "landings", "discards")
+MORE_SURVEYS = "more surveys"  # beside the main file of them, as `survey_autumn.csv` is beside `survey.csv`
+Files = dict[str, list[Path]]  # those for each key of `ENDINGS`, and for `MORE_SURVEYS`
 
 
-def text_of(path: Path, most: int = 20_000) -> str:
-    """The start of a regular file, and nothing for a pipe, a folder or a file that cannot be read."""
+def files_in(folder: Path) -> list[Path]:
+    """A folder's regular files, in order, without hidden and temporary ones."""
     try:
-        if not path.is_file():
-            return ""
-        with path.open("rb") as file:
-            raw = file.read(most)
-    except (OSError, ValueError):
-        return ""
-    wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return raw.decode("utf-16" if wide else "utf-8-sig", errors="replace").rstrip("\x1a")
-
-
-def _listed(path: Path) -> list[str]:
-    """The names in an index file, which follow a title and a number. Empty for any other kind of file."""
-    _, code, *names = [*filter(None, (line.strip(' \t",') for line in text_of(path).splitlines())), "", ""]
-    named = [re.fullmatch(r"[^,;\t]{1,200}\.[A-Za-z]\w{0,3}|\*+", name) for name in names[:4]]
-    return names[:-2] if re.fullmatch(r"\d[\d\s]*", code) and len(named) == 4 and all(named) else []
-
-
-def named_as(path: Path) -> tuple[str, str]:
-    """What a file's name says that it holds, as a key of `ENDINGS` or empty, and the prefix before that."""
-    for role, endings in ENDINGS.items():
-        if match := re.fullmatch(f"(.*?)({endings})", path.stem.lower()):
-            return role, match[1]
-    return "", ""
-
-
-def _files_in(folder: Path) -> list[Path]:
-    try:
-        paths = sorted(folder.iterdir())
+        return [
+            path for path in sorted(folder.iterdir()) if path.name[0] not in ".~" and os.path.isfile(path)
+        ]
     except OSError:
         return []
-    return [p for p in paths if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~" and os.path.isfile(p)]
 
 
-def _starts(folder: Path) -> list[Path]:
-    """The files from which to read a folder: its catch files, or else its index and ASAP files.
-
-    The subfolder `data` is searched too, since SAM's site keeps them there.
-    """
-    for files in map(_files_in, (folder, folder / "data")):
-        found = [path for path in files if named_as(path)[0] == "catch" and not _is_whole_stock(path)]
-        if found := found or list(filter(_is_whole_stock, files)):
-            return found
-    return []
+def _tables_in(folder: Path) -> list[Path]:
+    return [path for path in files_in(folder) if path.suffix.lower() in SUFFIXES]
 
 
-def _is_whole_stock(path: Path) -> bool:
-    return bool(_listed(path)) or is_asap(text_of(path))
+def _of_fleets(files: list[Path], role: str, prefixes: tuple[str, ...] | None = None) -> list[Path]:
+    """The files that are each named for this role and for a fleet."""
+    named = {path: name for path in files if (name := named_as(path)).role == role}
+    return [
+        path
+        for path, name in named.items()
+        if names_a_fleet(name.suffix) and name.prefix in (prefixes or [name.prefix])
+    ]
 
 
-def holds_surveys(source: object) -> bool:
-    """Whether this is the path of a stock's folder, a Lowestoft index file or an ASAP 3 input file.
-
-    Only names and the starts of files are read, and nothing is raised.
-    """
-    if not isinstance(source, str | os.PathLike):
-        return False
-    return bool(_starts(Path(source))) if os.path.isdir(source) else _is_whole_stock(Path(source))
-
-
-def is_stock(source: object) -> bool:
-    """Whether to read this as a whole stock. Any folder counts, so that an error can say it has no catch."""
-    return holds_surveys(source) or (isinstance(source, str | os.PathLike) and os.path.isdir(source))
-
-
-def _is_tuning(path: Path) -> bool:
-    if not re.search(r"(?m)^\s*\d{4}\s+\d{4}\s*\n\s*1\s+1\s+\S+\s+\S+", text_of(path)):
-        return False
-    return read_any(path, (), "").kind == lowestoft.TUNING
+def _surveys_beside(files: list[Path], named: list[Path], prefix: str) -> Files:
+    """The main file of surveys and any others. Without a main one, they are also known by their content."""
+    more = _of_fleets(files, "surveys", (prefix, ""))
+    if named:
+        return {"surveys": named, MORE_SURVEYS: more}
+    spare = [path for path in files if named_as(path).suffix and path not in more]
+    more += [path for path in files if path not in more + spare and is_tuning(path)]
+    others = [
+        path
+        for path in files
+        if named_as(path)[::2] == ("surveys", "")
+        or (re.match(r"(?i)ind(ex|ices)(\b|_)", path.stem) and not listed_in(path))
+    ]
+    return {MORE_SURVEYS: more or others or list(filter(is_tuning, spare))}
 
 
-def _beside(catch: Path) -> Files:
-    """Find the stock's other files in the catch file's folder.
-
-    They have the catch's prefix, or failing that none. Surveys are also known by their content.
-    """
-    files = _files_in(catch.parent)
+def _beside(start: Path) -> Files:
+    """Find a stock's files in the folder of one of them. They have its prefix, or failing that none."""
+    files, prefix = _tables_in(start.parent), named_as(start).prefix
     found: Files = {}
     for role in ENDINGS:
-        for prefix in (named_as(catch)[1], ""):
-            found[role] = found.get(role) or [path for path in files if named_as(path) == (role, prefix)]
-    return found | {"catch": [catch], "surveys": found["surveys"] or list(filter(_is_tuning, files))}
+        for own in (prefix, ""):
+            found[role] = found.get(role) or [path for path in files if named_as(path) == (role, own, "")]
+        if role in (*NUMBERS, "catch_weights") and not found[role]:
+            found[role] = _of_fleets(files, role, (prefix,))
+    for path in files:
+        role = CODES.get(title_and_code(path)[1] or 0, "")
+        if role in NUMBERS and not named_as(path).role:  # only its code says what it is
+            found[role].append(path)
+    return found | _surveys_beside(files, found["surveys"], prefix)
+
+
+def _role_in_index(path: Path, place: int, prefixes: Counter[str], is_coded: bool) -> str:
+    """What a listed file holds, by its name, or its code, or else by its place in the list."""
+    name, (_, code) = named_as(path), title_and_code(path)
+    if is_tuning(path):
+        return "surveys"
+    if name.is_plain or (name.role and not name.suffix and (prefixes[name.prefix] > 1 or code not in CODES)):
+        return name.role
+    if code in CODES:
+        return CODES[code]
+    if name.role in NUMBERS:
+        return name.role
+    if code is not None and is_coded:
+        return "landings"
+    return INDEX_ORDER[place] if place < len(INDEX_ORDER) else "other"
 
 
 def _in_index(index: Path, notes: list[str]) -> Files:
-    """Find the files that an index lists. Each one's name says what it holds, or else its place does."""
-    found: Files = {}
-    here = {path.name.lower(): path for path in index.parent.iterdir()}
-    for place, name in enumerate(_listed(index)):
-        if not name.strip("*"):
-            continue
+    here, paths = {path.name.lower(): path for path in files_in(index.parent)}, dict[int, Path]()
+    for place, name in enumerate(listed_in(index)):
         path = index.parent / name.replace("\\", "/")
-        path = path if os.path.isfile(path) else here.get(path.name.lower(), path)
-        role = named_as(path)[0]
-        if place < len(INDEX_ORDER):
-            role = "other" if place == 0 else role or INDEX_ORDER[place]
-        elif _is_tuning(path):
-            role = "surveys"
-        elif role not in ("surveys", "discards"):
-            continue
-        if os.path.isfile(path) or role in ("catch", "surveys"):
-            found.setdefault(role, []).append(path)
+        if name.strip("*"):
+            paths[place] = path if os.path.isfile(path) else here.get(path.name.lower(), path)
+    prefixes = Counter(named_as(path).prefix for path in paths.values())
+    codes = [title_and_code(path)[1] for path in paths.values()]
+    is_coded = codes.count(2) == 1 or sum(code in CODES for code in codes) > codes.count(2)
+    found: Files = {}
+    for place, path in paths.items():
+        role = _role_in_index(path, place, prefixes, is_coded)
+        if os.path.isfile(path) or role in (*NUMBERS, "surveys"):
+            own = found.setdefault(MORE_SURVEYS if role == "surveys" else role, [])
+            own += [] if path in own else [path]
         elif role != "other":
-            notes.append(f"{index}: lists {name}, which is not there.")
-    if "catch" not in found:
-        raise InputError(f"{index}: lists no catch at age, which is the second file of an index. Add it.")
-    return {"surveys": _beside(found["catch"][0])["surveys"]} | found if "surveys" not in found else found
+            notes.append(f"{index}: lists {path.name}, which is not there.")
+    if not (catch := found.get("catch") or found.get("landings")):
+        raise InputError(
+            f"{index}: lists no catch or landings at age, to judge by the files' names and codes."
+        )
+    if MORE_SURVEYS not in found:
+        found |= {key: paths for key, paths in _beside(catch[0]).items() if key in ("surveys", MORE_SURVEYS)}
+    return found
 
 
 def only(files: Files, role: str, source: object, remedy: str) -> Path | None:
@@ -150,23 +139,70 @@ def only(files: Files, role: str, source: object, remedy: str) -> Path | None:
     return found[0] if found else None
 
 
-def stock_files(path: Path, notes: list[str]) -> Files:
-    """The files of a folder or an index file. An ASAP file is returned alone, as the catch."""
-    if os.path.isdir(path):
-        start = only({"catch": _starts(path)}, "catch", path, "Name the right file, in place of the folder.")
-        if start is None:
-            raise InputError(
-                f"{path}: holds no catch at age, such as cn.dat, canum.txt or catch.csv, and no index or "
-                "ASAP file. Name the catch's file, with --surveys FILE."
-            )
-        if not _is_whole_stock(start):
-            return _beside(start)
-        path = start
-    return _in_index(path, notes) if _listed(path) else {"catch": [path]}
+def start_of(folder: Path) -> Path | None:
+    """The file from which to read a folder: its catch, or its index or ASAP file, or a part of its catch.
+
+    The subfolder `data` is searched too, since SAM's site and TAF keep the files there.
+    """
+    for files in map(_tables_in, (folder, folder / "data")):
+        whole = list(filter(is_index_or_asap, files))
+        catch, landings = (
+            [path for path in files if named_as(path)[::2] == (role, "") and path not in whole]
+            for role in NUMBERS[:2]
+        )
+        found = (
+            catch or whole or landings or (_of_fleets(files, "catch") or _of_fleets(files, "landings"))[:1]
+        )
+        if found:
+            return only({"catch": found}, "catch", folder, "Name the right file, in place of the folder.")
+    return None
 
 
-def mean_F_ages(folder: Path) -> tuple[int, int] | None:
-    """The ages of mean F in SAM's configuration, if the folder has one."""
-    text = text_of(folder / "model.cfg") or text_of(folder / "conf" / "model.cfg")
-    match = re.search(r"\$fbarRange\s+(?:#.*\n\s*)*(\d{1,3})\s+(\d{1,3})", text)
-    return (int(match[1]), int(match[2])) if match else None
+def no_stock_in(folder: Path) -> InputError:
+    """The refusal of a folder in which no stock was found."""
+    names = [path.name.lower() for path in files_in(folder)]
+    programs = [
+        name for name, own in OTHER_PROGRAMS.items() if any(re.fullmatch(own, each) for each in names)
+    ]
+    found = (
+        f"is a folder of {programs[0]}, whose files fishmort cannot read"
+        if programs
+        else "holds no catch at age"
+    )
+    return InputError(
+        f"{folder}: {found}. A stock's folder must hold the catch at age (as cn.dat, canum.txt, catage.csv "
+        "or catch.csv) and its surveys (as survey.dat or survey_NAME.csv), or else an index file, an ASAP 3 "
+        "file, an FLStock or SAM's data. For any other table, name the file itself."
+    )
+
+
+def stock_files(start: Path, notes: list[str]) -> Files:
+    """The files that an index file lists, or else those that stand beside a file of the catch."""
+    return _in_index(start, notes) if listed_in(start) else _beside(start)
+
+
+def unused_in(folder: Path, used: list[Path]) -> list[str]:
+    """The names of a folder's other files that look like data."""
+    return [
+        path.name
+        for path in files_in(folder)
+        if path not in used and path.suffix != ".cfg" and looks_like_data(path)
+    ]
+
+
+def sam_settings(folder: Path) -> SamSettings:
+    """What SAM's configuration says, if it is in the folder, or where SAM's site keeps it."""
+    places = [
+        folder,
+        folder / "conf",
+        *([folder.absolute().parent / "conf"] if folder.absolute().name == "data" else []),
+    ]
+    text = re.sub(
+        r"#.*", "", next(filter(None, (text_of(each / "model.cfg", 200_000) for each in places)), "")
+    )
+
+    def numbers(key: str) -> tuple[int, ...]:
+        match = re.search(rf"\${key}\b((?:\s+\d{{1,3}}\b)*)", text)
+        return tuple(map(int, match[1].split())) if match else ()
+
+    return SamSettings(tuple(flag == 1 for flag in numbers("maxAgePlusGroup")), numbers("fbarRange"))

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fishmort.errors import InputError, plural, some
-from fishmort.numerics.arrays import Floats, Ints
 from fishmort.readers.assessed.at_age import ValuesAtAge
-from fishmort.readers.assessed.sources import QUANTITIES, StockContents, read_contents
+from fishmort.readers.assessed.biology import carried_on, with_sound_biology
+from fishmort.readers.assessed.contents import StockContents
+from fishmort.readers.assessed.settling import without_timing
+from fishmort.readers.assessed.sources import read_contents
 from fishmort.readers.assessed.stock import FEWEST_VALUES, AssessedStock
 from fishmort.readers.assessed.surveys import SurveyAtAge
 from fishmort.readers.fishery import Span
@@ -23,17 +24,7 @@ FEWEST_AGES, MOST_AGES = 3, 40
 MOST_SURVEYS = 20
 
 
-def _carried_on(table: ValuesAtAge, years: Ints, ages: Ints) -> Floats:
-    """Place a table on these years and ages. A year past its end takes its last row.
-
-    A table that never changes serves every year, the earlier ones too.
-    """
-    if table.years is not None and (table.values == table.values[0]).all():
-        table = replace(table, years=None)
-    return table.on(years if table.years is None else np.minimum(years, table.years[-1]), ages)
-
-
-def _closed_years(contents: StockContents, spans: Sequence[Span]) -> tuple[int, ...]:
+def closed_years(contents: StockContents, spans: Sequence[Span]) -> tuple[int, ...]:
     """The years of `--closed`, from the first of the catch to the last that the catch or a survey reaches."""
     catch = contents.catch
     assert catch.years is not None
@@ -74,16 +65,11 @@ def _empty_years(contents: StockContents, stock: AssessedStock, asked: Span | No
 
 def _uncut(source: str, contents: StockContents, closed: tuple[int, ...]) -> AssessedStock:
     """Make a stock of all the catch and biology, with one more year for a survey after the last catch."""
-    catch, notes = contents.catch, list(contents.notes)
+    catch = contents.catch
     assert catch.years is not None
     years = np.arange(catch.years[0], max([catch.years[catch.sampled[0]][-1], *closed]) + 2)
-    if catch.plus_group and not catch.plus_group_noted:
-        notes.append(
-            f"{catch.source}: took the last age, {catch.ages[-1]}, as a plus group. --no-plus-group turns "
-            "that off."
-        )
     biology: dict[str, Any] = {
-        key: _carried_on(table, years, catch.ages) for key, table in contents.biology.items()
+        key: carried_on(table, years, catch.ages) for key, table in contents.biology.items()
     }
     values = ValuesAtAge(source, catch.counts[0], catch.years, catch.ages).on(years, catch.ages)
     values[np.isin(years, closed)] = 0
@@ -98,27 +84,30 @@ def _uncut(source: str, contents: StockContents, closed: tuple[int, ...]) -> Ass
         closed_years=closed,
         oldest=int(max([catch.ages[(values > 0).any(axis=0)][-1], *surveyed])),
         mean_F_ages=contents.mean_F_ages,
-        reading_notes=tuple(notes),
+        reading_notes=tuple(contents.notes),
         reading_warnings=tuple(contents.warnings),
         **biology,
     )
 
 
-def _why_apart(survey: SurveyAtAge, stock: AssessedStock) -> str:
-    """A sentence that says that the survey shares no years, or no ages, with the catch. Empty if it does."""
+def _why_apart(survey: SurveyAtAge, stock: AssessedStock) -> tuple[str, str] | None:
+    """What the survey does not share with the catch, `years` or `ages`, and a sentence that says so."""
     rows, columns = np.nonzero(survey.values > 0)
     ages = np.minimum(survey.ages, stock.ages[-1]) if stock.plus_group else survey.ages
     shared = {"years": np.isin(survey.years[rows], stock.years), "ages": np.isin(ages[columns], stock.ages)}
     for what, common in shared.items():
         if rows.size and not common.any():
-            return (
+            return what, (
                 f"{survey.source}: {survey.name!r} ({survey.extent}) has no {what} in common with the catch "
                 f"({stock.years[0]} to {stock.last_catch_year}, ages {stock.ages[0]} to {stock.ages[-1]})."
             )
-    return ""
+    return None
 
 
-def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> AssessedStock:
+def _cut(
+    stock: AssessedStock, contents: StockContents, years: Span | None, ages: Span | None
+) -> AssessedStock:
+    """The stock in these years and ages, with its surveys."""
     low, high = years or (-math.inf, math.inf)
     kept = (stock.years >= low) & ((stock.years <= high) | (high >= stock.last_catch_year))
     caught = stock.years[kept & (stock.catch_at_age > 0).any(axis=1)]
@@ -136,6 +125,8 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
             f"{last - MOST_YEARS + 1}:{last}, or fewer."
         )
     low, high = ages or (-math.inf, math.inf)
+    if stock.plus_group and contents.plus_age is not None:
+        high = min(high, contents.plus_age)
     used = stock.ages[(stock.ages >= low) & (stock.ages <= high)]
     if not FEWEST_AGES <= used.size <= MOST_AGES:
         within = " within --ages" if ages else ""
@@ -145,54 +136,34 @@ def _cut(stock: AssessedStock, years: Span | None, ages: Span | None) -> Assesse
             f"{stock.ages[0]} to {stock.ages[-1]}; --ages chooses among them."
         )
     stock = stock.in_years(kept & (stock.years <= last + 1))
-    stock = stock.with_plus_group(used[-1]) if stock.plus_group else stock
+    surveys = contents.surveys
+    if stock.plus_group:
+        surveys, notes = stock.reaching(surveys, used[-1])
+        stock = replace(stock, reading_notes=(*stock.reading_notes, *notes)).with_plus_group(used[-1])
     if (others := stock.ages[~np.isin(stock.ages, used)]).size:
         note = f"{stock.source}: left out the catch at age {some(others.tolist())}, as --ages asks."
         stock = replace(stock, reading_notes=(*stock.reading_notes, note))
     stock = stock.in_ages(np.isin(stock.ages, used))
     if not (stock.catch_at_age > 0).any():
         raise InputError(f"{stock.source}: has no catch in the years and ages asked for. Widen --ages.")
-    return stock
+    return stock.with_surveys(surveys)
 
 
-def _with_sound_biology(
-    stock: AssessedStock, contents: StockContents, given: dict[str, Any]
-) -> AssessedStock:
-    """Check the tables of biology, and fill the gaps in all but M from neighbouring years.
-
-    A faulty M is refused, and so is any faulty table that the user named. Others are left unused.
-    """
-    notes, warnings, changed = list(stock.reading_notes), list(stock.reading_warnings), dict[str, Any]()
-    for key, table in contents.biology.items():
-        values, quantity = getattr(stock, key), QUANTITIES[key]
-        if table.years is not None and table.years[-1] < stock.years[-1]:
-            notes.append(
-                f"{table.source}: the years after {table.years[-1]} take that year's {quantity.label}."
-            )
-        if key == "assumed_M":
-            needed, sound = "above 0 and at most 20", (values > 0) & (values <= 20)
-        else:
-            filled = pd.DataFrame(values).ffill().bfill().to_numpy(copy=True)
-            if gaps := int((np.isnan(values) & ~np.isnan(filled)).sum()):
-                notes.append(
-                    f"{table.source}: filled {plural(gaps, 'missing value')} from neighbouring years."
-                )
-            changed[key] = values = filled
-            most = math.inf if key == "stock_weights" else 1
-            needed, sound = "from 0 to 1" if most == 1 else "0 or more", (values >= 0) & (values <= most)
-        if sound.all():
-            continue
-        y, a = np.argwhere(~sound)[0]
-        fault = (
-            f"{table.source}: the {quantity.label} must be {needed}, at every age and year of the catch. "
-            f"At age {stock.ages[a]} in {stock.years[y]} it is "
-            f"{'missing or negative' if np.isnan(values[y, a]) else f'{values[y, a]:g}'}."
-        )
-        if key == "assumed_M" or key in given:
-            raise InputError(f"{fault} Correct it, or give {quantity.flag} another.")
-        changed[key] = None
-        warnings.append(f"{fault} So it was not used.")
-    return replace(stock, reading_notes=tuple(notes), reading_warnings=tuple(warnings), **changed)
+def _without_strays(stock: AssessedStock, contents: StockContents) -> AssessedStock:
+    """Note the surveys that share no ages with the catch, and warn of those that share no years."""
+    faults = {survey.name: fault for survey in contents.surveys if (fault := _why_apart(survey, stock))}
+    if len(faults) == len(contents.surveys):
+        raise InputError(f"{next(iter(faults.values()))[1]} Correct it, or give other --surveys.")
+    contents.surveys = [survey for survey in contents.surveys if survey.name not in faults]
+    notes, warnings = (
+        [f"{fault} It was left out." for what, fault in faults.values() if what == kind]
+        for kind in ("ages", "years")
+    )
+    return replace(
+        stock,
+        reading_notes=(*stock.reading_notes, *notes),
+        reading_warnings=(*stock.reading_warnings, *warnings),
+    )
 
 
 def read_assessed_stock(
@@ -201,6 +172,7 @@ def read_assessed_stock(
     assumed_m: Any = None,
     stock_weights: Any = None,
     maturity: Any = None,
+    catch_weights: Any = None,
     years: Span | None = None,
     ages: Span | None = None,
     options: ReadOptions | None = None,
@@ -212,14 +184,15 @@ def read_assessed_stock(
 
     Args:
         source: The catch, as a file, a DataFrame, or an array `[year, age]` that starts at `first_year`
-            and `first_age`. Or a folder, Lowestoft index file or ASAP 3 file, which holds the rest too.
-        surveys: A tuning file, a table or a list of them. Like the next three, it replaces the source's own.
+            and `first_age`. Or a folder, or a file that holds a whole stock.
+        surveys: A tuning file, a table or a list of them. Like the next four, it replaces the source's own.
         assumed_m: A file or DataFrame of M by age, year or both, or one number.
         stock_weights: A file or DataFrame of weight at age.
         maturity: A file or DataFrame of the share that is mature at each age.
+        catch_weights: A file or DataFrame of weight at age in the catch.
         years: The first and last year. If they reach the catch's last, a survey's next year is kept too.
         ages: The first and last age. Older fish join the plus group, or are left out if there is none.
-        options: How to read the catch's table, and whether its last age is no plus group.
+        options: What the files mean.
         closed: A list of the first and last years of each period with no fishing.
 
     Returns:
@@ -228,22 +201,17 @@ def read_assessed_stock(
     Raises:
         InputError: If a file is faulty or ambiguous, or the data are too few or too many to fit.
     """
-    listed = list(surveys) if isinstance(surveys, list | tuple) else [] if surveys is None else [surveys]
-    named = {"assumed_M": assumed_m, "stock_weights": stock_weights, "maturity": maturity}
-    given = {key: value for key, value in (named | {"surveys": listed or None}).items() if value is not None}
-    contents = read_contents(source, given, options or ReadOptions(), first_year, first_age)
+    named = {"assumed_M": assumed_m, "stock_weights": stock_weights, "catch_weights": catch_weights}
+    given = {key: value for key, value in (named | {"maturity": maturity}).items() if value is not None}
+    contents = read_contents(
+        source, given | {"surveys": surveys}, options or ReadOptions(), first_year, first_age
+    )
     stock = _uncut(
-        str(source) if is_path(source) else contents.catch.source, contents, _closed_years(contents, closed)
+        str(source) if is_path(source) else contents.catch.source, contents, closed_years(contents, closed)
     )
     if not contents.surveys:
         raise InputError(f"{stock.source}: has no survey at age. Give one with --surveys FILE.")
-    faults = [fault for survey in contents.surveys if (fault := _why_apart(survey, stock))]
-    if faults and (listed or len(contents.surveys) == 1):
-        raise InputError(f"{faults[0]} Correct it, or take it out.")
-    left_out = (f"{fault} It was left out." for fault in faults)
-    stock = replace(stock, reading_warnings=(*stock.reading_warnings, *left_out))
-
-    stock = _cut(stock, years, ages).with_surveys(contents.surveys)
+    stock = _cut(_without_strays(stock, contents), contents, years, ages)
     if not stock.surveys:
         raise InputError(
             f"{stock.source}: no survey has {FEWEST_VALUES} values above zero in common with the catch, in "
@@ -252,9 +220,11 @@ def read_assessed_stock(
         )
     if len(stock.surveys) > MOST_SURVEYS:
         raise InputError(
-            f"{stock.source}: has {len(stock.surveys)} surveys; the limit is {MOST_SURVEYS}. Give --surveys "
-            "a file with fewer."
+            f"{stock.source}: has {len(stock.surveys)} surveys; the limit is {MOST_SURVEYS}. Leave some out "
+            "with --drop-survey."
         )
-    return _with_sound_biology(
-        replace(stock, empty_years=_empty_years(contents, stock, years)), contents, given
+    if fault := without_timing(stock.surveys):
+        raise InputError(fault)
+    return with_sound_biology(
+        replace(stock, empty_years=_empty_years(contents, stock, years)), contents.biology, given
     )

@@ -8,10 +8,24 @@ import numpy as np
 
 from fishmort.errors import InputError, plural, suggest
 from fishmort.numerics.arrays import Flags, Floats, Ints
-from fishmort.readers.assessed.surveys import SurveyAtAge, matched, summed_from, unusable_values
+from fishmort.readers.assessed.surveys import (
+    MOST_UNSEEN,
+    SurveyAtAge,
+    matched,
+    summed_from,
+    unusable_values,
+    within_reach,
+)
 
 FEWEST_VALUES = 5  # above zero, in a survey that is used
-BIOLOGY = ("assumed_M", "stock_weights", "maturity", "F_before_spawning", "M_before_spawning")
+BIOLOGY = (
+    "assumed_M",
+    "stock_weights",
+    "catch_weights",
+    "maturity",
+    "F_before_spawning",
+    "M_before_spawning",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +53,7 @@ class AssessedStock:
     surveys: tuple[SurveyAtAge, ...] = ()
     assumed_M: Floats | None = None
     stock_weights: Floats | None = None
+    catch_weights: Floats | None = None
     maturity: Floats | None = None
     F_before_spawning: Floats | None = None
     M_before_spawning: Floats | None = None
@@ -153,7 +168,20 @@ class AssessedStock:
             catch_at_age=summed_from(self.catch_at_age, first),
             reading_notes=(*self.reading_notes, f"{self.source}: {note}"),
         )
-        return summed.with_surveys(self.surveys) if self.surveys else summed
+        if not self.surveys:
+            return summed
+        surveys, notes = self.reaching(self.surveys, age)
+        return replace(summed, reading_notes=(*summed.reading_notes, *notes)).with_surveys(surveys)
+
+    def reaching(self, surveys: Iterable[SurveyAtAge], age: int) -> tuple[list[SurveyAtAge], list[str]]:
+        """The surveys as a plus group from this age can use them, and notes on what that leaves out.
+
+        A survey counts the group only if the ages past its last hold at most a tenth of the group's catch.
+        """
+        ages, notes = self.ages[self.ages >= age], list[str]()
+        fish = np.nansum(self.catch_at_age[:, self.ages >= age], axis=0).cumsum()
+        needed = int(ages[np.argmax(fish >= (1 - MOST_UNSEEN) * fish[-1])])
+        return [within_reach(survey, age, needed, notes) for survey in surveys], notes
 
     def in_years(self, kept: Flags) -> "AssessedStock":
         """Only these years, in the catch, the surveys and the biology alike."""

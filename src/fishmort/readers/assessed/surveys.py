@@ -1,27 +1,19 @@
-"""Surveys at age, from a Lowestoft tuning file or a table, and how each is matched to the catch's ages."""
+"""A survey at age, and how it is matched to the catch's ages."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fishmort.errors import InputError, plural, some
+from fishmort.errors import InputError, plural
 from fishmort.numerics.arrays import Floats, Ints
 from fishmort.readers.ages.tally import first_to_last
-from fishmort.readers.assessed.at_age import ValuesAtAge, values_at_age
-from fishmort.readers.columns import labels, vocabulary
-from fishmort.readers.formats import lowestoft
-from fishmort.readers.formats.any_format import read_any
-from fishmort.readers.options import ReadOptions, with_options
+from fishmort.readers.assessed.at_age import ValuesAtAge
 from fishmort.readers.tables import cells
-from fishmort.readers.tables.sheets import own_name
-from fishmort.readers.tables.table import Source, Table, is_path
 
-SURVEY_NAMES = ("survey", "surveys", "survey name", "series", *vocabulary.FLEET_NAMES, "name")
-INDEX_NAMES = ("index", "indices", "value", "obs", "data", *vocabulary.COUNT_NAMES)
-TIMING_NAMES = ("timing", "time of year", "survey timing", "survey time", "fraction of year")
 COMMERCIAL = re.compile(
     r"[lc]pue|commerc|recreat|logbook|landings|fishery|\bcomm?\b|(trawl|sein|lin|nett)ers?\b|pair ?trawl"
 )
@@ -34,7 +26,8 @@ class SurveyAtAge:
     """One series: `values[year, age]`, NaN where not observed. Zeros are kept, so that ages can be summed.
 
     `timing` is the middle of its season, as a part of the year. It is `commercial` if its name or a season
-    of the whole year suggests a fishing fleet. `plus_group` says that its oldest age was marked with a +.
+    of the whole year suggests a fishing fleet. `plus_group` says that its last age takes in all older fish.
+    While the files are being read, `timing` is NaN if they give none.
     """
 
     name: str
@@ -45,11 +38,21 @@ class SurveyAtAge:
     timing: float
     commercial: bool = False
     plus_group: bool = False
+    plus_by_default: bool = False  # its file calls the last age a plus group, as it would any last age
 
     def on(self, years: Ints, ages: Ints) -> "SurveyAtAge":
         """The same series on another grid, without whatever lies outside it."""
         values = ValuesAtAge(self.source, self.values, self.years, self.ages).on(years, ages)
         return replace(self, years=years, ages=ages, values=values)
+
+    @property
+    def last_age(self) -> int:
+        """The oldest age at which it has a value, if only a zero."""
+        return int(self.ages[np.isfinite(self.values).any(axis=0)].max(initial=self.ages[0]))
+
+    def with_own_plus_group(self) -> "SurveyAtAge":
+        """The same series, with its last age known to take in all older fish."""
+        return replace(self.on(self.years, self.ages[self.ages <= self.last_age]), plus_group=True)
 
     @property
     def extent(self) -> str:
@@ -58,7 +61,8 @@ class SurveyAtAge:
         if not rows.size:
             return "no fish"
         years, ages = self.years[rows], self.ages[columns]
-        return f"{years.min()} to {years.max()}, ages {ages.min()} to {ages.max()}"
+        plus = "+" if self.plus_group else ""
+        return f"{years.min()} to {years.max()}, ages {ages.min()} to {ages.max()}{plus}"
 
 
 def survey_of(name: str, read: ValuesAtAge, season: tuple[float, float]) -> SurveyAtAge:
@@ -69,7 +73,7 @@ def survey_of(name: str, read: ValuesAtAge, season: tuple[float, float]) -> Surv
             "columns survey, year, age, index and timing, or its ages across."
         )
     start, end = season
-    if not 0 <= start <= end <= 1:
+    if not (0 <= start <= end <= 1 or np.isnan(season).all()):
         stated = f"{start:g}" if end == start else f"{start:g} to {end:g}"
         raise InputError(
             f"{read.source}: the timing of {name!r}, {stated}, is not "
@@ -81,94 +85,6 @@ def survey_of(name: str, read: ValuesAtAge, season: tuple[float, float]) -> Surv
     return SurveyAtAge(
         name, read.source, read.years, read.ages, read.values, timing, commercial, read.plus_group
     )
-
-
-def _timing(rows: Table, column: int, name: str) -> float:
-    times = rows.numbers(column, np.nan, np.nan)
-    message = "is not within the year. Give the timing from 0 to 1, such as 0.75 for 1 October."
-    rows.refuse((times < 0) | (times > 1), column, message)
-    if not (times := times[~np.isnan(times)]).size:
-        raise rows.error(f"{name!r} has no timing. Give it as a part of the year, from 0 to 1.", 0, column)
-    if not np.ptp(times):
-        return float(times[0])
-    said = f"the timing of {name!r} runs from {times.min():g} to {times.max():g}, and its mean was used."
-    if np.ptp(times) > 0.25:
-        rows.warn(f"{said} If these are different surveys, give each its own name.")
-    else:
-        rows.notes.append(f"{rows.source}: {said}")
-    return float(times.mean())
-
-
-def _surveys_in(table: Table, unnamed: str) -> list[SurveyAtAge]:
-    if table.kind not in ("", lowestoft.TUNING):
-        raise table.error(f"is a file of {table.kind}, and not of surveys. Give --surveys a tuning file.")
-    group, timing, effort = table.find(*SURVEY_NAMES), table.find(*TIMING_NAMES), table.find("effort")
-    if timing is None and not table.seasons:
-        raise table.error(
-            f"has no timing for its surveys. {table.listing()} Add a column timing, with the part of the "
-            "year that has passed, such as 0.75 for 1 October."
-        )
-    declared = [int(title) - 100 for title in table.titles if re.fullmatch("1[0-9][0-9]", title)]
-    if table.seasons and declared and declared[-1] > len(table.seasons):
-        table.warn(f"declares {declared[-1]} series, but holds {len(table.seasons)}. It may be cut short.")
-    names, codes = [unnamed], np.zeros(len(table), np.int64)
-    if group is not None:
-        table.refuse(table.empty(group), group, "names no survey. Fill it in on every row.")
-        names, codes = table.distinct(group) if table.seasons else labels.groups_down(table, group)
-    surveys = []
-    for code in dict.fromkeys(codes.tolist()):
-        name, rows = names[code], table.where(codes == code)
-        read = values_at_age(rows, INDEX_NAMES, (group, timing, effort))
-        # Beside a column named index, which is already a rate, effort is only a remark.
-        if effort is not None and not table.matching("index"):
-            divisor = _effort(rows, effort)
-            read = replace(read, values=read.values / np.where(divisor > 0, divisor, np.nan))
-        season = (
-            table.seasons.get(name, (np.nan,) * 2) if timing is None else (_timing(rows, timing, name),) * 2
-        )
-        surveys.append(survey_of(name, read, season))
-    return surveys
-
-
-def _effort(rows: Table, effort: int) -> Floats:
-    """`effort[year, age]` from a tidy table, or `effort[year, 1]` from one with its ages across."""
-    keys = rows.matching(*vocabulary.YEAR_NAMES) + rows.matching(*vocabulary.AGE_NAMES)
-    kept = [*keys, effort]
-    alone = replace(
-        rows, names=[rows.names[k] for k in kept], columns=[rows.columns[k] for k in kept], _distinct={}
-    )
-    if not rows.kind:
-        rows.notes.append(f"{rows.source}: divided the values by {rows.names[effort]!r}.")
-    return values_at_age(alone, ["effort"]).values
-
-
-def _copied_years(survey: SurveyAtAge) -> list[int]:
-    values = np.nan_to_num(survey.values)
-    same = (values[1:] == values[:-1]).all(axis=1) & ((values[1:] > 0).sum(axis=1) > 1)
-    return list(survey.years[1:][same].tolist())
-
-
-def read_surveys(
-    sources: Sequence[Source], options: ReadOptions, notes: list[str], warnings: list[str]
-) -> list[SurveyAtAge]:
-    """Every series with ages in these files or DataFrames, as written, in the order of the files."""
-    surveys: dict[str, SurveyAtAge] = {}
-    for number, source in enumerate(options.in_sheets(list(sources)), 1):
-        if not (is_path(source) or isinstance(source, pd.DataFrame)):
-            raise InputError("surveys must be a file, a DataFrame, or a list of them.")
-        table = read_any(source, ["survey", "index", "timing"], "the table of surveys")
-        table = with_options(table, ReadOptions(missing=options.for_series(table, "index").missing))
-        for survey in _surveys_in(table, own_name(table.source) if is_path(source) else f"survey {number}"):
-            if surveys.setdefault(survey.name, survey) is not survey:
-                raise table.error(
-                    f"{survey.name!r} is also in {surveys[survey.name].source}. Give each survey once, "
-                    "under a name of its own."
-                )
-            if copies := _copied_years(survey):
-                table.notes.append(f"{survey.name}: kept {some(copies)}, though it repeats the year before.")
-        notes += table.notes
-        warnings += table.warnings
-    return list(surveys.values())
 
 
 def tidy_surveys(surveys: Sequence[SurveyAtAge]) -> pd.DataFrame:
@@ -197,6 +113,18 @@ def summed_from(values: Floats, first: int) -> Floats:
     usual = np.nansum(tail, axis=0) / np.maximum(seen.sum(axis=0), 1)
     whole = seen.any(axis=1) & (~seen @ usual <= MOST_UNSEEN * usual.sum())
     return np.column_stack([values[:, :first], np.where(whole, np.nansum(tail, axis=1), np.nan)])
+
+
+def within_reach(survey: SurveyAtAge, plus_age: int, needed: int, notes: list[str]) -> SurveyAtAge:
+    """The survey without its ages in a new plus group, if it stops short of the age `needed` for that."""
+    if survey.plus_group or not plus_age <= survey.last_age < needed:
+        return survey
+    notes.append(
+        f"{survey.name}: left out its fish of age {plus_age} or more, since it ends at age {survey.last_age} "
+        f"and so has not counted all of {plus_age}+. If its last age takes in all older fish, give "
+        f"--survey-plus-group {shlex.quote(survey.name)}."
+    )
+    return replace(survey, values=np.where(survey.ages < plus_age, survey.values, np.nan))
 
 
 def matched(survey: SurveyAtAge, years: Ints, ages: Ints, plus_group: bool, notes: list[str]) -> SurveyAtAge:

@@ -6,6 +6,7 @@ Tuning series: a title and a code; then for each series its name, the years, fou
 ages, and a row a year of effort followed by numbers at age. A negative number was not observed.
 """
 
+import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from fishmort.readers.tables.table import Table
 MAX_LINES = 100_000
 CATCH, TUNING, TOTALS, WEIGHTS = "catch at age", "tuning series", "total catch", "weight at age"
 TIMING = "the share of mortality before spawning"
+NAMED_AS_CATCH = re.compile(r"(?i)(\b|_)(cn|canum)\.\w+$")
 CONTENTS = {
     **{5: "natural mortality", 6: "maturity", 7: TIMING, 8: TIMING},
     **dict.fromkeys((3, 4, 23, 26), WEIGHTS),
@@ -44,6 +46,11 @@ class Line(NamedTuple):
         return [cells.number(word) for word in self.cells]
 
     @property
+    def is_remark(self) -> bool:
+        """Whether it is mostly words, even if it begins with a number, as `2018 was read again` does."""
+        return len(self.cells) <= 2 and len(self.words) > 2 * len(self.cells)
+
+    @property
     def is_years(self) -> bool:
         return len(self.values) == 2 and all(year in CALENDAR for year in self.values)
 
@@ -62,7 +69,7 @@ class File:
         return InputError(f"{self.source}, line {self.lines[min(at, len(self.lines) - 1)].number}: {message}")
 
     def span(self, at: int, what: str, most: int) -> range:
-        ends = self.lines[at].values if at < len(self.lines) else []
+        ends = self.lines[at].values[:2] if at < len(self.lines) else []
         if len(ends) != 2 or any(end % 1 for end in ends) or not 0 <= ends[1] - ends[0] < most:
             raise self.error(
                 at,
@@ -74,6 +81,8 @@ class File:
     def block(self, start: int, stop: int, count: int, width: int, first_year: int) -> list[Line]:
         """`count` rows of `width` values, from the lines between `start` and `stop`."""
         rows = list(takewhile(lambda line: line.cells, self.lines[start:stop]))
+        while len(rows) > count and rows[-1].is_remark:
+            self.notes.append(f"{self.source}: took line {rows.pop().number} for a remark.")
         if all(len(row.cells) > width and row.values[0] == year for year, row in enumerate(rows, first_year)):
             rows = [Line(row.number, row.words[1:]) for row in rows]  # each begins with its own year
         flat = [Line(row.number, [word]) for row in rows for word in row.cells]
@@ -107,8 +116,17 @@ class File:
 
 def _lines(grid: Grid, stop: int) -> list[Line]:
     rows = zip(grid.lines[:stop].tolist(), grid.rows(0, stop), strict=True)
-    lines = (Line(number, " ".join(row).replace("#", " #").split()) for number, row in rows)
-    return [line for line in lines if line.words and not line.words[0].startswith("#")]
+    lines = [
+        Line(number, words) for number, row in rows if (words := " ".join(row).replace("#", " #").split())
+    ]
+    kept: list[Line] = []
+    for at, line in enumerate(lines):
+        # A series' name may begin with # too. It then stands between a line of numbers and the years.
+        if not line.words[0].startswith("#") or (
+            kept and _begins_series(lines, at + 1) and kept[-1].cells == kept[-1].words
+        ):
+            kept.append(line)
+    return kept
 
 
 def _at_age(file: File, at: int, title: str) -> tuple[str, list[str], list[Line]]:
@@ -128,6 +146,8 @@ def _at_age(file: File, at: int, title: str) -> tuple[str, list[str], list[Line]
     kind = CONTENTS.get(
         int(codes[1]) if codes[1:] and codes[1] == codes[1] else 2, TOTALS if layout == 5 else CATCH
     )
+    if layout != 5 and NAMED_AS_CATCH.search(file.source):
+        kind = CATCH  # SAM ignores the codes, so its files may have any
     if layout == 5:
         unit = catch_unit(title)
         return kind, ["year", f"catch ({unit})" if unit in ("kg", "t") else "catch"], dated
@@ -136,7 +156,9 @@ def _at_age(file: File, at: int, title: str) -> tuple[str, list[str], list[Line]
 
 def _begins_series(lines: list[Line], at: int) -> bool:
     """Whether the lines from `at` hold a tuning series' years, timing and ages."""
-    return lines[at].is_years and [len(line.cells) for line in lines[at + 1 : at + 3]] == [4, 2]
+    if at + 2 >= len(lines) or not lines[at].is_years:
+        return False
+    return len(lines[at + 1].cells) == 4 and len(lines[at + 2].cells) >= 2
 
 
 def _tuning(file: File) -> tuple[str, list[str], list[Line]]:
@@ -146,7 +168,7 @@ def _tuning(file: File) -> tuple[str, list[str], list[Line]]:
         name = " ".join(lines[at - 1].words).replace(" #", "#")
         name += f" ({len(series) + 1})" if name in series else ""
         file.seasons[cells.clean(name)] = lines[at + 1].values[2], lines[at + 1].values[3]
-        if min(lines[at + 2].values) < 0:
+        if min(lines[at + 2].values[:2]) < 0:
             file.notes.append(f"{file.source}: left out {name!r}, an index of biomass that has no ages.")
             continue
         years, ages = file.span(at, "year", MAX_YEARS), file.span(at + 2, "age", MAX_AGE)

@@ -8,8 +8,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
-from pathlib import PurePosixPath
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
 
 from fishmort.errors import InputError
 from fishmort.readers.tables.grid import MAX_BYTES
@@ -18,11 +18,12 @@ WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 NOT_DATA = re.compile(r".*/|__macosx/.*|(.*/)?\..*|.*\.(pdf|docx?|html?|md)")
 PAPERWORK = re.compile(r"read ?_?me|disclaimer|citation|licen[cs]e")
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".rds", ".rda", ".rdata", ".gz")
-COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
+COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
+FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
 def _is_paperwork(packed: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
@@ -63,7 +64,7 @@ def unpacked(raw: bytes, source: str) -> bytes:
                     raw = file.read(size) if size <= MAX_BYTES else b""
         else:
             return raw
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError) as error:
+    except FAULTS as error:
         raise InputError(
             f"{source}: cannot be opened as a workbook, or unpacked ({error}). "
             "Save it again, with no password."
@@ -73,3 +74,17 @@ def unpacked(raw: bytes, source: str) -> bytes:
             f"{source}: unpacks to over {MAX_BYTES // 10**6} MB, the limit. Download less at once."
         )
     return raw
+
+
+def unpacked_start(path: Path) -> bytes:
+    """The first bytes of a regular file, after any compression is undone. Empty if it cannot be read."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            start = file.read(64)
+            file.seek(0)
+            openers = [opener for mark, opener in COMPRESSED.items() if re.match(mark, start)]
+            return bytes(openers[0](file).read(64)) if openers else start
+    except (*FAULTS, ValueError):
+        return b""

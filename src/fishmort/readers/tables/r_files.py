@@ -2,52 +2,23 @@
 
 import datetime
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from rdata.parser import CharFlags, RObject, RObjectType
+from rdata.parser import RObject, RObjectType
 
 from fishmort.errors import InputError
 from fishmort.readers.tables.cells import typed_text
 from fishmort.readers.tables.grid import Grid, check_size
+from fishmort.readers.tables.r_objects import attribute, found_in, pairs, refusing_damage, texts_of
 from fishmort.readers.tables.r_parser import parsed
 
 VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 DAY = 86_400  # seconds
-# The parser has no error of its own for a damaged file.
-FAULTS = (AssertionError, AttributeError, LookupError, OverflowError, RuntimeError, TypeError, ValueError)
-
-
-def _text(letters: RObject) -> str:
-    if letters.value is None:
-        return "NA"
-    try:
-        return str(letters.value.decode("cp1252" if letters.info.gp & CharFlags.LATIN1 else "utf-8"))
-    except UnicodeDecodeError:
-        return str(letters.value.decode("cp1252", errors="replace"))
-
-
-def _pairs(node: RObject | None) -> dict[str, RObject]:
-    """The named items of a pairlist, such as an object's attributes or the objects of a workspace."""
-    found = {}
-    while node is not None and node.info.type is RObjectType.LIST:
-        if node.tag is not None:
-            found[_text((node.tag.referenced_object or node.tag).value)] = node.value[0]
-        node = node.value[1]
-    return found
-
-
-def _texts(node: RObject | None) -> list[str]:
-    return list(map(_text, node.value)) if node is not None and node.info.type is RObjectType.STR else []
-
-
-def _attribute(node: RObject, name: str) -> list[str]:
-    return _texts(_pairs(node.attributes).get(name))
 
 
 def _days(seconds: Any, zone: list[str]) -> list[str]:
@@ -62,18 +33,18 @@ def _days(seconds: Any, zone: list[str]) -> list[str]:
 def _cells(vector: RObject) -> pa.Array:
     """A vector as text: factors by their levels, and dates as 2024-01-31."""
     if vector.info.type is RObjectType.STR:
-        return pa.array(_texts(vector), pa.string())
-    classes, values = _attribute(vector, "class"), vector.value
+        return pa.array(texts_of(vector), pa.string())
+    classes, values = attribute(vector, "class"), vector.value
     if "integer64" in classes:
         values = np.ma.masked_equal(np.asarray(values).view(np.int64), -(2**63))
     codes, distinct = pd.factorize(np.ma.filled(np.ma.asarray(values).astype(float), np.nan))
     if "factor" in classes:
-        levels = _attribute(vector, "levels")
+        levels = attribute(vector, "levels")
         texts = [levels[int(code) - 1] for code in distinct]
     elif "Date" in classes:
         texts = _days(np.floor(distinct) * DAY, [])
     elif "POSIXct" in classes:
-        texts = _days(distinct, _attribute(vector, "tzone"))
+        texts = _days(distinct, attribute(vector, "tzone"))
     elif vector.info.type is RObjectType.LGL:
         texts = ["TRUE" if value else "FALSE" for value in distinct]
     else:
@@ -82,14 +53,14 @@ def _cells(vector: RObject) -> pa.Array:
 
 
 def _frame_columns(frame: RObject, source: str) -> list[tuple[str, pa.Array]]:
-    row_names = _pairs(frame.attributes)["row.names"]
+    row_names = pairs(frame.attributes)["row.names"]
     numbered = np.ma.is_masked(row_names.value) if row_names.info.type is RObjectType.INT else False
     rows = abs(int(row_names.value[1])) if numbered else len(row_names.value)
     check_size(source, rows, len(frame.value))
     columns = [] if numbered else [("", _cells(row_names))]
-    for name, column in zip(_attribute(frame, "names"), frame.value, strict=True):
+    for name, column in zip(attribute(frame, "names"), frame.value, strict=True):
         texts = _cells(column) if column.info.type in VECTORS else pa.repeat("a list", rows)
-        if len(texts) != rows or "data.frame" in _attribute(column, "class"):
+        if len(texts) != rows or "data.frame" in attribute(column, "class"):
             raise InputError(
                 f"{source}: the column {name!r} is a table itself. Give each part its own column."
             )
@@ -102,10 +73,10 @@ def _array_columns(array: RObject, source: str) -> list[tuple[str, pa.Array]]:
 
     If all its dimensions have names, it gets a row for each value. Any other matrix keeps its layout.
     """
-    attributes = _pairs(array.attributes)
+    attributes = pairs(array.attributes)
     shape, dimnames = attributes["dim"].value.tolist(), attributes.get("dimnames")
-    labels = list(map(_texts, dimnames.value)) if dimnames else [[]] * len(shape)
-    names = (_attribute(dimnames, "names") if dimnames else []) or [""] * len(shape)
+    labels = list(map(texts_of, dimnames.value)) if dimnames else [[]] * len(shape)
+    names = (attribute(dimnames, "names") if dimnames else []) or [""] * len(shape)
     if len(shape) == 2 and labels[1] and not (all(names) and labels[0]):
         check_size(source, *shape)
         texts, rows = _cells(array), shape[0]
@@ -119,50 +90,26 @@ def _array_columns(array: RObject, source: str) -> list[tuple[str, pa.Array]]:
     check_size(source, math.prod(shape), len(shape) + 1)
     places = np.unravel_index(np.arange(math.prod(shape)), shape, order="F")
     keys = [(name, pa.array(own).take(at)) for name, own, at in zip(names, labels, places, strict=True)]
-    return [*keys, ("count" if "table" in _attribute(array, "class") else "data", _cells(array))]
-
-
-@contextmanager
-def _refusing_damage(source: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except FAULTS as error:
-        raise InputError(
-            f"{source}: is damaged, or holds something that only R can read ({str(error)[:60] or 'bad data'})"
-            ". In R, save the table alone, with saveRDS or write.csv."
-        ) from None
+    return [*keys, ("count" if "table" in attribute(array, "class") else "data", _cells(array))]
 
 
 def _grid(table: RObject, source: str) -> Grid:
-    with _refusing_damage(source):
+    with refusing_damage(source):
         named = (_frame_columns if table.info.type is RObjectType.VEC else _array_columns)(table, source)
     columns = [pa.concat_arrays([pa.array([name]), texts]) for name, texts in named]
     lines = np.arange(len(columns[0]) if columns else 0)  # the header is row 0, so that rows are R's
     return Grid(source, columns, lines, np.full(lines.size, len(columns)))
 
 
-def _tables(node: RObject, name: str) -> Iterator[tuple[str, RObject]]:
-    """The tables in an object, through its lists and slots, each named as in `stock$catch.n`."""
-    kind, parts = node.info.type, dict[str, RObject]()
-    is_frame = kind is RObjectType.VEC and "data.frame" in _attribute(node, "class")
-    if is_frame or (kind in VECTORS and "dim" in _pairs(node.attributes)):
-        yield name, node
-    elif kind is RObjectType.VEC:
-        names = _attribute(node, "names")
-        for k, part in enumerate(node.value):
-            parts[names[k] if names and names[k] and names[k] not in parts else str(k + 1)] = part
-    else:
-        parts = _pairs(node.attributes if kind is RObjectType.S4 else node)
-    for key, part in parts.items():
-        yield from _tables(part, f"{name}${key}" if name else key)
+def _is_table(node: RObject) -> bool:
+    is_frame = node.info.type is RObjectType.VEC and "data.frame" in attribute(node, "class")
+    return is_frame or (node.info.type in VECTORS and "dim" in pairs(node.attributes))
 
 
 def read_objects(raw: bytes, source: str) -> dict[str, Callable[[], Grid]]:
     """Each table's name in an unpacked .rds or .RData file, with the function that reads its cells."""
-    with _refusing_damage(source):
-        tables = dict(_tables(parsed(raw, source), ""))
+    with refusing_damage(source):
+        tables = dict(found_in(parsed(raw, source), _is_table))
     if not tables:
         raise InputError(
             f"{source}: holds no data frame or matrix. In R, make your table one, and save that."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fishmort.errors import InputError, some, suggest
-from fishmort.readers.tables.archives import unpacked
+from fishmort.readers.tables.archives import unpacked, unpacked_start
 from fishmort.readers.tables.delimited import read_delimited
 from fishmort.readers.tables.grid import MAX_BYTES, Grid
 from fishmort.readers.tables.layout import SEARCHED, find_header
@@ -49,7 +49,8 @@ def own_name(source: str) -> str:
     return within[1].rpartition("$")[2] if within else Path(source).stem
 
 
-def _chosen_by_user(file: Sheet, names: list[str]) -> str:
+def chosen_by_user(file: Sheet, names: list[str]) -> str:
+    """The one among these names that `--sheet` stands for."""
     like = [name for name in names if file.name.casefold() in name.casefold().strip().rpartition("$")[2:]]
     if file.name not in names and len(like) != 1:
         raise InputError(
@@ -94,11 +95,19 @@ def _chosen_sheet(file: Sheet, sheets: Sheets, expected: Collection[str]) -> str
     return named[0] if len(named) == 1 else first
 
 
-def _bytes_of(path: Path) -> bytes:
+def is_r_file(path: Path) -> bool:
+    """Whether R saved this file, to judge by its start. Nothing is raised."""
+    return bool(R_FILE.match(unpacked_start(path)))
+
+
+def bytes_of(path: Path) -> bytes:
+    """A file's bytes, unpacked, within the limit on size."""
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder, but one file is needed here. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if max(size, len(raw)) > MAX_BYTES:
@@ -111,7 +120,7 @@ def _bytes_of(path: Path) -> bytes:
 def read_grid(source: str | os.PathLike[str], notes: list[str], expected: Collection[str] = ()) -> Grid:
     """Read a file's cells, judging its kind by its content. `expected` column names help to find a table."""
     file, path = source if isinstance(source, Sheet) else Sheet(os.fspath(source)), Path(source)
-    raw = _bytes_of(path)
+    raw = bytes_of(path)
     if from_r := R_FILE.match(raw):
         from fishmort.readers.tables.r_files import read_objects
 
@@ -125,7 +134,7 @@ def read_grid(source: str | os.PathLike[str], notes: list[str], expected: Collec
     else:
         return read_delimited(raw, str(path), notes)
     if file.name:
-        return sheets[_chosen_by_user(file, list(sheets))]()
+        return sheets[chosen_by_user(file, list(sheets))]()
     name = _chosen_object(file, list(sheets)) if from_r else _chosen_sheet(file, sheets, expected)
     if others := [repr(other) for other in sheets if other != name]:
         notes.append(f"read {sheets[name]().source}, and not {some(others)}. {file.flag()} chooses another.")

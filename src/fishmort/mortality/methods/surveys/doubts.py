@@ -19,6 +19,7 @@ from fishmort.mortality.methods.surveys.structures import FLAT, FREE, SAM, depen
 from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import USABLE, Z_95
+from fishmort.readers.assessed.duplicates import duplicate_warning, duplicates
 
 LITTLE_CONTRAST = 0.15  # an sd over the years of log mean F
 HIGH_M = 0.5  # the most in the simulations that the method was tested on
@@ -191,6 +192,10 @@ def _of_the_data(fit: SurveyFit) -> Iterator[Concern]:
             f"There is no catch in {year_ranges(years)}, which was taken to mean that it was not observed. "
             f"If there was no fishing, M is wrong: give {flags}. If there was, write NA for that catch.",
             "years without catch may have been closed to fishing (see --closed)",
+        )
+    for first, second in duplicates(fit.data.surveys, fit.data.years, fit.data.ages):
+        yield Concern(
+            "duplicate_survey", duplicate_warning(first, second), f"{first} and {second} may be the same fish"
         )
     yield from (Concern("commercial_fleet", text) for text in fit.data.commercial_warnings)
 

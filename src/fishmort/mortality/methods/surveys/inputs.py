@@ -134,7 +134,7 @@ def _without_sparse_tail(stock: AssessedStock) -> AssessedStock:
 def read_stock(files: FitFiles, options: FitOptions) -> tuple[AssessedStock, FitOptions]:
     """The stock as it will be fitted, with its ages of mean F, once the options are known to suit it."""
     cuts, labels = (options.years, options.ages), (options.first_year, options.first_age)
-    biology = files.assumed_m, files.stock_weights, files.maturity
+    biology = files.assumed_m, files.stock_weights, files.maturity, files.catch_weights
     stock = read_assessed_stock(
         files.counts, files.surveys, *biology, *cuts, options.reading, *labels, closed=options.closed
     )

@@ -46,7 +46,9 @@ def _changes(stock: AssessedStock) -> Iterator[tuple[str, str, AssessedStock]]:
         yield ONE_M, "with one M for all ages and years", replace(stock, assumed_M=None)
     if stock.plus_group and stock.oldest > stock.ages[-1] and stock.ages.size >= FEWEST_AGES + 2:
         age = int(stock.ages[-3])
-        yield YOUNGER_PLUS_GROUP, f"with a plus group of {age}+", stock.with_plus_group(age)
+        _, cut_short = stock.reaching(stock.surveys, age)
+        if not cut_short:  # or the refit would also move that survey's flat top to younger ages
+            yield YOUNGER_PLUS_GROUP, f"with a plus group of {age}+", stock.with_plus_group(age)
 
 
 def refits(stock: AssessedStock, options: FitOptions, found: SurveyOptimum) -> pd.DataFrame:

@@ -20,7 +20,14 @@ if TYPE_CHECKING:
     from fishmort.readers.assessed.stock import AssessedStock
 
 AS_THEY_ARE = ("oldest", "plus_group", "mean_F_ages", "closed_years", "empty_years")
-BIOLOGY = ("assumed_M", "stock_weights", "maturity", "F_before_spawning", "M_before_spawning")
+BIOLOGY = (
+    "assumed_M",
+    "stock_weights",
+    "catch_weights",
+    "maturity",
+    "F_before_spawning",
+    "M_before_spawning",
+)
 
 
 class StoredSurvey(Settings):
@@ -46,6 +53,7 @@ class StoredStock(StoredData):
     surveys: list[StoredSurvey] = Field(min_length=1)
     assumed_M: list[Row] | None = None
     stock_weights: list[Row] | None = None
+    catch_weights: list[Row] | None = None
     maturity: list[Row] | None = None
     F_before_spawning: list[Row] | None = None
     M_before_spawning: list[Row] | None = None

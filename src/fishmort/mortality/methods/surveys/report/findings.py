@@ -33,6 +33,8 @@ SERIES = {"mean_F": "mean F", "spawning_biomass": "spawning biomass"}
 def _next_step(result: Fit) -> str:
     if "reading" in result.doubt_codes:
         return "Next, settle the warning about the file."
+    if "duplicate_survey" in result.doubt_codes:
+        return "Next, leave one of them out with --drop-survey."
     if "years_without_catch" in result.doubt_codes:
         return "Next, say whether those years were closed."
     if not result.outside:

@@ -9,6 +9,7 @@ __all__ = [
     "assess",
     "catch_curve",
     "check",
+    "compare",
     "example",
     "fit",
     "fit_growth",
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from fishmort.assessment.assess import assess
     from fishmort.catch_curves.catch_curve import catch_curve
     from fishmort.checking.check import check
+    from fishmort.comparing.compare import compare
     from fishmort.errors import InputError
     from fishmort.example_files import example
     from fishmort.growth.fit import fit_growth
@@ -45,6 +47,7 @@ else:
         "assess": "assessment.assess",
         "catch_curve": "catch_curves.catch_curve",
         "check": "checking.check",
+        "compare": "comparing.compare",
         "example": "example_files",
         "fit": "mortality.fit",
         "fit_growth": "growth.fit",

@@ -11,7 +11,7 @@ EXAMPLES = Path(__file__).with_name("examples")
 EXAMPLE = {
     "name": Argument(
         "Which example: mullet (real ages) or simulated, for fit, check and plan; surveyed, for fit with "
-        "surveys; growth; or assessment.",
+        "surveys; changed, for compare; growth; or assessment.",
         "NAME",
         default=REQUIRED,
     ),

@@ -23,17 +23,22 @@ def flag_of(keyword: str) -> str:
 def words_of(keyword: str, value: Any) -> list[str]:
     """The words that give a keyword this value on the command line. A tuple is a range, such as 2:4."""
     if isinstance(value, Mapping):
-        return [word for name, each in value.items() for word in (flag_of(keyword), f"{name}={_text(each)}")]
+        pairs = (
+            (name, one)
+            for name, each in value.items()
+            for one in (each if isinstance(each, list) else [each])
+        )
+        return words_of(keyword, [f"{name}={_text(each)}".removeprefix("=") for name, each in pairs])
     if isinstance(value, list) and isinstance(value[0], str | tuple):
         return [word for each in value for word in words_of(keyword, each)]
     return [flag_of(keyword)] if value is True else [flag_of(keyword), _text(value)]
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, list):
+    if isinstance(value, list) or getattr(value, "ndim", 0) > 0:
         return ",".join(map(_text, value))
     if isinstance(value, tuple):
-        return ":".join(_text(end) if math.isfinite(end) else "" for end in value)
+        return ":".join(_text(end) if math.isfinite(float(end)) else "" for end in value)
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 

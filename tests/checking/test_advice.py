@@ -8,7 +8,7 @@ import pytest
 import fishmort
 from fishmort.checking import advice
 from fishmort.checking.design import study_document
-from fishmort.checking.report.findings import findings
+from fishmort.checking.report.findings import printed
 from fishmort.checking.result import verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.mortality.mullet.case_study import DATA as MULLET
@@ -43,7 +43,7 @@ def test_the_monte_carlo_error_of_a_stress_is_its_scatter_over_repeated_studies(
 
 def test_a_shift_within_its_error_is_not_reported_as_a_change(mullet):
     result = verdict_of(made_up(mullet, {"stronger creep": 0.3, "a stronger dome": 0.005}))
-    lines = findings(result)
+    lines = printed(result)
     assert any(re.match(r"- stronger creep: \+0\.\d+ \(Monte Carlo error 0\.0", line) for line in lines)
     assert any(line.startswith("- a stronger dome: no change detected") for line in lines)
     assert result.stresses["stronger creep"] == pytest.approx(0.3, abs=0.05)
@@ -52,7 +52,7 @@ def test_a_shift_within_its_error_is_not_reported_as_a_change(mullet):
 
 def test_the_sea_mullet_reads_as_one_argument(mullet):
     result = verdict_of(made_up(mullet, {advice.AGEING: 0.137}))
-    text = " ".join([*findings(result), *result.warnings, *result.assumptions])
+    text = " ".join([*printed(result), *result.warnings, *result.assumptions])
     assert "Use the life-history value" in text
     assert "An ageing study would help" in text
     for contradiction in "before you use either", "--fix", "The estimate is in doubt", "add little":

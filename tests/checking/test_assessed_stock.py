@@ -9,7 +9,7 @@ import yaml
 
 import fishmort
 from fishmort.checking.design import study_document
-from fishmort.checking.report.findings import findings
+from fishmort.checking.report.findings import printed
 from fishmort.checking.trials import Trials
 from fishmort.errors import InputError
 from fishmort.kernels.surveys.fitting import full_fit
@@ -151,8 +151,8 @@ def test_only_trusted_data_change_an_assumed_M_and_the_answer_ends_with_the_advi
     ]
     for result, verdict, advice, words in cases:
         assert (result.verdict, result.summary()["assumed"]["advice"]) == (verdict, advice)
-        assert findings(result)[-1].startswith(words)
-        assert "Use " not in findings(result)[0]
+        assert printed(result)[-1].startswith(words)
+        assert "Use " not in printed(result)[0]
 
 
 def test_an_edited_stock_that_cannot_be_fitted_is_refused_with_its_cause(ragged):

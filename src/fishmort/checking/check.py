@@ -1,22 +1,17 @@
 """The public function `check`: fit a fishery, write its study, run that, and judge the results."""
 
-import os
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from fishmort.checking.design import study_document
 from fishmort.checking.keywords import CHECK
 from fishmort.checking.kinds.choice import data_kind
+from fishmort.checking.own_study import OwnStudy, Runner, in_subprocess
 from fishmort.checking.report import outline
 from fishmort.checking.result import Check, verdict_of
 from fishmort.checking.trials import Trials
 from fishmort.errors import InputError
-from fishmort.files import require_writable, write_text
 from fishmort.flag_values import Words
 from fishmort.keywords import documented, taking
 from fishmort.mortality.fit import report_of
@@ -32,56 +27,23 @@ from fishmort.mortality.options import (
     SurveyFiles,
     SurveyOptions,
 )
-from fishmort.outputs.result_folder import PathName, either, files_among, source_name
-from fishmort.pipeline import study_folder
+from fishmort.outputs.result_folder import PathName, files_among, source_name
 from fishmort.pipeline.machine import require_posix
-from fishmort.pipeline.subprocess_run import run_in_subprocess
 from fishmort.results import Report, with_report
-from fishmort.study.config import Study, plain, resolve
-from fishmort.study.identity import digest
+from fishmort.study.config import plain
 from fishmort.study.tables.fits_columns import FitsColumns
 
-REPLICATES = (2, 100_000)
-HEADER = """\
-# Your fishery as a simulation study. It needs no other file. To extend it, edit it, or send it to a cluster:
-#     fishmort run study.yaml
-# The fishery is fitted again at each true M. A scenario that names no M takes the one under settings.
-"""
-MARK = "# Written by fishmort check, with the digest "
+STUDY = OwnStudy(
+    "check",
+    outline.check,
+    "The fishery is fitted again at each true M. A scenario that names no M takes the one under settings.",
+)
 
 
 def _report() -> Report[Check]:
     from fishmort.checking.report import notebook
 
     return notebook
-
-
-def _text(study: dict[str, Any]) -> str:
-    body = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200)
-    return f"{MARK}{digest(HEADER + body)}\n{HEADER}{body}"
-
-
-def _require_room(out: Path, inputs: list[Path]) -> None:
-    """Refuse if a user's file is in the way. A check's study.yaml is known by the mark in it."""
-    study_folder.require_room(out, outline.check.figures, False, inputs)
-    require_writable(out)
-    path = out / "study.yaml"
-    if os.path.lexists(path) and not (path.is_file() and MARK.encode() in path.read_bytes()):
-        raise InputError(f"--out: {path} was not written by fishmort check. Move it, or name another folder.")
-
-
-def _make_room(path: Path, text: str) -> list[str]:
-    """Clear away what a check of other data left, but keep its study if that was edited. Returns notes."""
-    earlier = path.read_text(encoding="utf-8", errors="replace") if path.exists() else text
-    if earlier == text:
-        return []
-    (first, _, rest), notes = earlier.partition("\n"), []
-    if first != MARK + digest(rest):
-        names = (path.with_name(f"study-edited-{digest(earlier, n)[:6]}.yaml") for n in count())
-        kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-        notes.append(f"{path} had been edited, so it was kept as {kept.name}.")
-    study_folder.discard_results(path.parent)
-    return notes
 
 
 @dataclass(frozen=True)
@@ -108,35 +70,19 @@ def _tested_method(with_surveys: bool, name: str | None) -> FitMethod:
     return testable[name or next(iter(testable))]
 
 
-def run_check(arguments: CheckArguments, run: Callable[[Study], object]) -> Check:
-    """Do a check. `run` runs its study, while the folder is held."""
-    replicates, named = arguments.replicates, None if arguments.out == "check" else arguments.out
-    out = Path(either(out=named, outdir=arguments.outdir) or arguments.out)
-    if not (isinstance(replicates, int) and REPLICATES[0] <= replicates <= REPLICATES[1]):
-        raise InputError(
-            f"--replicates: must be from {REPLICATES[0]} to {REPLICATES[1]:,}, but is {replicates}."
-        )
-    files = FitFiles.of(arguments)
+def run_check(arguments: CheckArguments, runner: Runner) -> Check:
+    """Do a check, whose study the `runner` runs."""
+    run, files = STUDY.run_keys(arguments), FitFiles.of(arguments)
     method = _tested_method(has_surveys(files, arguments.sheet), arguments.method)
     options = FitOptions.of(method.traits, arguments)
-    _require_room(out.expanduser(), files_among(files.each()))
-    own: Any = arguments.estimator or []
-    written = study_document(
-        source_name(files.counts),
-        fit_files(method, files, options),
-        {"outdir": str(out), "seed": arguments.seed, "replicates": replicates},
-        [plain(each) for each in ([own] if isinstance(own, str | dict) or callable(own) else own)],
+    STUDY.require_room(
+        run["outdir"], files_among(files.each()), outline.M_TO_USE if method.traits.fits_surveys else ()
     )
-    study = resolve(written)
-    outdir, text = Path(study.config.outdir), _text(written)
-    study_folder.claim(outdir)
-    try:
-        notes = _make_room(outdir / "study.yaml", text)
-        write_text(outdir / "study.yaml", text)
-        study.announce(outdir / "study.yaml")
-        run(study)
-    finally:
-        study_folder.release(outdir)
+    own: Any = arguments.estimator or []
+    estimators = [plain(each) for each in ([own] if isinstance(own, str | dict) or callable(own) else own)]
+    document = study_document(source_name(files.counts), fit_files(method, files, options), run, estimators)
+    study, notes = STUDY.run(document, runner)
+    outdir = Path(study.config.outdir)
     result = verdict_of(Trials(study, FitsColumns(study, outdir / "fits.parquet")))
     shown = with_report(
         replace(result.fit, notes=result.fit.notes + notes), report_of(method.traits.name).load_page
@@ -183,9 +129,4 @@ def check(arguments: CheckArguments) -> Check:
     `surveys` and `assumed_m`, and read `result.assumed.advice`.
     """
     require_posix()
-
-    def run(study: Study) -> None:
-        study_folder.release(Path(study.config.outdir))  # the other process takes it
-        run_in_subprocess(study, arguments.cores, verbose=arguments.verbose)
-
-    return run_check(arguments, run)
+    return run_check(arguments, in_subprocess(arguments.cores, arguments.verbose))

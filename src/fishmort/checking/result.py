@@ -12,12 +12,14 @@ from fishmort.checking import advice
 from fishmort.checking.assumed import AdvisedM, advised
 from fishmort.checking.trials import Trials
 from fishmort.checking.verdict import DO_NOT_TRUST, TRUST, VERDICTS, has_estimate, reasons
+from fishmort.mortality.methods.surveys.decisions import with_decisions
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.result import FLAG_HINT, UNSEEN_FISHING, Fit, Interval
 from fishmort.results import Result
 
 # In place of the remedy of `fit`, which gives no verdict.
 AFTER_CONFLICT = "Until you know the cause, the second opinion is the safer of the two."
-IN_SUMMARY = ("structures",)  # tables of the fit
+IN_SUMMARY = ("structures", "advice", "decisions")  # tables of the fit
 OF_THE_ESTIMATE = ("open_interval", "several_dips", "too_high_for_oldest")  # idle where there is none
 
 
@@ -69,7 +71,9 @@ class Check(Result):
     fit : Fit
         The fit to your data.
     tables : dict of DataFrame
-        "estimators", and the tables of the `fit`.
+        "estimators", and the tables of the `fit`. With surveys, "decisions" follows from `use`.
+    mohns_rho : dict of float or None
+        With surveys, that of the `fit`.
     outdir : Path
         The folder of report.html and the study, which `fishmort.load` can read.
     shifts, gains, trials
@@ -126,6 +130,10 @@ class Check(Result):
     @property
     def conflict(self) -> bool | None:
         return self.fit.conflict
+
+    @property
+    def mohns_rho(self) -> dict[str, float] | None:
+        return self.fit.mohns_rho if isinstance(self.fit, SurveyFit) else None
 
     @property
     def warnings(self) -> list[str]:
@@ -190,6 +198,7 @@ class Check(Result):
             "use": self.use and asdict(self.use) | {"source": self.source},
             **({"assumed": asdict(self.assumed)} if self.assumed else {}),
             **{name: rows.to_dict("records") for name, rows in self.tables.items() if name in IN_SUMMARY},
+            **({"mohns_rho": self.mohns_rho} if self.mohns_rho else {}),
             "doubt_codes": self.fit.doubt_codes,
             "real_estimates": self.real_estimates,
             "status": self.fit.status,
@@ -207,6 +216,8 @@ def verdict_of(trials: Trials) -> Check:
         source, use = "outside", fit.outside
     else:
         source, use = ("combined", fit.combined) if verdict != TRUST and fit.combined else ("data", fit.M)
+    if isinstance(fit, SurveyFit):
+        fit = with_decisions(fit, source if use else None)
     shifts, gains = advice.stresses(trials), advice.improvements(trials)
     return Check(
         verdict=VERDICTS[verdict],

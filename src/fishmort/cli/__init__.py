@@ -15,7 +15,7 @@ from fishmort.startup import announce_compiling, restart_if_r_swapped_python, st
 # The commands, under their headings in --help. Each is the function `command` of the module with that name.
 COMMANDS = {
     "Simulation studies": ["run", "init", "replay"],
-    "M from your own data": ["check", "fit", "life-history", "plan"],
+    "M from your own data": ["check", "fit", "compare", "life-history", "plan"],
     "Other models": ["catch-curve", "growth", "assess"],
     "Files": ["read", "example"],
 }

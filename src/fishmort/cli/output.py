@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +46,29 @@ def print_table(table: pd.DataFrame) -> None:
         columns.append([align(cell, width) for cell in cells])
     for row in zip(*columns, strict=True):
         print("  ".join(row).rstrip())
+
+
+def print_parts(parts: Iterable[str | pd.DataFrame]) -> None:
+    """Print lines and tables in their order."""
+    for part in parts:
+        if isinstance(part, str):
+            print_lines([part])
+        else:
+            print_table(part)
+
+
+def print_study_result(
+    result: Any, as_json: bool, parts: Callable[[], Iterable[str | pd.DataFrame]], notes: list[str], out: Path
+) -> None:
+    """Print the result of a study of the user's data, as JSON or as its `parts`, and then its warnings."""
+    if as_json:
+        print_json(result.summary())
+    else:
+        print_parts(parts())
+    print_notes(result.warnings, "warning")
+    print_notes(notes)
+    if not as_json:
+        print(f"\nReport: {out / 'report.html'}")
 
 
 def print_status(result: FitResult) -> None:

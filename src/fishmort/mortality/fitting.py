@@ -57,7 +57,8 @@ def fit_fishery(fitter: Fitter[Any, AnyFit], fishery: Fishery | AssessedStock, o
 def fit_data(method: FitMethod, data: Fishery | AssessedStock, options: FitOptions) -> Fit:
     """Fit data that have been read, and set the result beside any second opinion."""
     opinion = stated_opinion(options.longevity, options.prior)
-    return with_second_opinion(fit_fishery(method.load_fitter(), data, options), opinion, options.longevity)
+    fit = with_second_opinion(fit_fishery(method.load_fitter(), data, options), opinion, options.longevity)
+    return method.conclude(fit) if method.conclude else fit
 
 
 def fit_files(method: FitMethod, files: FitFiles, options: FitOptions) -> Fit:

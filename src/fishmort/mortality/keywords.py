@@ -6,9 +6,10 @@ those tables is a flag of each such command, and needs only a field in `options.
 
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from fishmort.errors import InputError
-from fishmort.flag_values import number, numbers, span
+from fishmort.flag_values import assignments, number, numbers, span
 from fishmort.keywords import FIX_AND_BOUND, MODEL_PANEL, OUT, REQUIRED, Argument, Keyword, Option, switch
 from fishmort.mortality.methods.catalogue import METHODS, WITH_EFFORT
 from fishmort.readers.keywords import (
@@ -49,6 +50,13 @@ def _whole_years(text: str, flag: str) -> list[int]:
 def _form_or_values(text: str, flag: str) -> str | list[float]:
     text = text.strip().lower()
     return text if text[:1].isalpha() else _any_numbers(text, flag)
+
+
+def _held_values(texts: list[str], flag: str) -> dict[str, float | str]:
+    return {
+        name: value if (name, value) == ("M", "assumed") else number(value, f"{flag} {name}")
+        for name, value in assignments(texts, flag).items()
+    }
 
 
 COUNTS = Argument(
@@ -225,8 +233,22 @@ SURVEYS = {
         python_type="(first, last)",
     ),
     **STOCK_MEANING,
+    "m_shape": Option(
+        "How M differs between ages and years: assumed, as in `assumed_m`; constant; or lorenzen, as the "
+        "stock weight to the power -0.288. The level that is tested still comes from `assumed_m`.",
+        "SHAPE",
+        default="assumed",
+        panel=SURVEYS_PANEL,
+    ),
+    "spr": Option(
+        "The reference F leaves this percentage of the unfished spawning biomass per recruit.",
+        "PERCENT",
+        float,
+        default=40.0,
+        panel=SURVEYS_PANEL,
+    ),
     "stock_weights": Option(
-        "Weight at age in the stock. With `maturity`, it gives spawning biomass.",
+        "Weight at age in the stock. With `maturity`, it gives spawning biomass and reference points.",
         "FILE",
         Path,
         panel=SURVEYS_PANEL,
@@ -256,6 +278,11 @@ FIT = {
     ),
     **SURVEYS,
     **MODEL,
+    "fix": replace(
+        cast(Option, MODEL["fix"]),
+        meaning=f"{MODEL['fix'].meaning} With surveys, M=assumed holds the assumed M as it was given.",
+        parse=_held_values,
+    ),
     "method": replace(
         METHOD,
         meaning=f"How to estimate M. One of: {', '.join(METHODS)}. By default, surveys if there are surveys, "

@@ -88,4 +88,5 @@ class FitMethod:
     load_reader: Callable[[], Reader] | None = None
     load_report: Callable[[], FitReport] | None = None
     for_studies: Callable[[], InStudies[Any]]
+    conclude: Callable[[Any], Fit] | None = None  # adds to a fit whatever needs its second opinion
     in_check: bool = True

@@ -7,10 +7,11 @@ means.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
 from fishmort.concerns import Concern, percent_warnings
-from fishmort.errors import InputError
+from fishmort.errors import InputError, suggest
 from fishmort.flag_values import Pairs, Words, flag_of, words_of, year_spans
 from fishmort.mortality.limits import Limits
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 Selectivity = str | Sequence[float]
 Span = tuple[float, float]
+M_SHAPES = ("assumed", "constant", "lorenzen")
+ASSUMED = "assumed"
 USUAL_CATCH_CV = 0.05
 MOST_AGEING_CV = 0.99  # above 1 it is refused, and a 1 is likely to mean 1%
 
@@ -125,6 +128,8 @@ class SurveyOptions(SurveyMeaning):
 
     fbar: Span | None = None
     closed: Span | Sequence[Span] = ()
+    m_shape: str = "assumed"
+    spr: float = 40.0
 
 
 ONLY_WITH_SURVEYS = dict.fromkeys(
@@ -141,7 +146,7 @@ class ModelOptions:
     blocks: Sequence[int] = ()
     widths: Sequence[float] = ()
     unweighted: bool = False
-    fix: Mapping[str, float] | None = None
+    fix: Mapping[str, float | str] | None = None
     bound: Mapping[str, Span] | None = None
     retro: int | None = None
     compare: bool = True
@@ -188,6 +193,12 @@ class FitOptions(AllOptions):
             raise InputError(f"--catch-cv: must be from 0.001 to 10, but is {self.catch_cv:g}. 5% is 0.05.")
         if not 0 <= self.ageing_cv <= 1:
             raise InputError(f"--ageing-cv: must be from 0 to 1, but is {self.ageing_cv:g}. 5% is 0.05.")
+        if self.m_shape not in M_SHAPES:
+            raise InputError(f"--m-shape: {self.m_shape} is unknown. {suggest(self.m_shape, M_SHAPES)}")
+        if not (isinstance(self.spr, Real) and 1 <= self.spr <= 99):
+            raise InputError(f"--spr: must be a percentage from 1 to 99, such as 40, but is {self.spr}.")
+        if self.holds_assumed_M and not self.traits.fits_surveys:
+            raise InputError(f"--fix M=assumed: the method {self.method} has no assumed M. Give a number.")
 
     @classmethod
     def of(cls, traits: MethodTraits, arguments: object) -> Self:
@@ -200,6 +211,11 @@ class FitOptions(AllOptions):
     @property
     def method(self) -> str:
         return self.traits.name
+
+    @property
+    def holds_assumed_M(self) -> bool:
+        """Whether `--fix M=assumed` was given. Reading the stock puts the number in its place."""
+        return str(self.fix.get("M")) == ASSUMED
 
     @property
     def limits(self) -> Limits:
@@ -234,13 +250,20 @@ class FitOptions(AllOptions):
             for warning in percent_warnings(name, value, most)
         ]
 
-    def flags(self) -> list[str]:
-        """The words that give `fishmort fit` these options, for data that need no `FileOptions`."""
-        stated = {"method": self.method} if self.method != "survival" else {}
-        used_up = vars(FileOptions()) | vars(SurveyMeaning())
-        stated |= {name: value for name, value in self.stated().items() if name not in used_up}
-        if isinstance(self.prior, list):
-            stated["prior"] = ":".join(map(str, self.prior))
+    def flags(self, whole: bool = False) -> list[str]:
+        """The words that give `fishmort fit` these options. If `whole`, those of reading, but no method."""
+        stated: dict[str, Any] = {"method": self.method} if self.method != "survival" and not whole else {}
+        used_up, as_text = vars(FileOptions()) | vars(SurveyMeaning()), vars(self.reading)
+        stated |= {
+            name: as_text.get(name, value)
+            for name, value in self.stated().items()
+            if whole or name not in used_up
+        }
+        stated |= {
+            name: tuple(stated[name])
+            for name in ("ages", "years", "fbar", "prior")
+            if isinstance(stated.get(name), list)
+        }
         return [word for name, value in stated.items() if name != "compare" for word in words_of(name, value)]
 
     def _is_set(self, name: str) -> bool:

@@ -58,6 +58,21 @@ def _curves(fit: Fit, prior: Prior) -> pd.DataFrame:
     return pd.DataFrame({"M": M, "data": data, "outside": outside, "combined": data + outside})
 
 
+def interval_of(fit: Fit, source: str, cutoff: float) -> tuple[float, float]:
+    """The least and the most M within this rise in the nll of the source: data, outside or combined."""
+    prior = stated_opinion(fit.options.longevity, fit.options.prior)
+    if prior and source == "outside":
+        reach = math.exp(math.sqrt(2 * cutoff) * prior.log_sd)
+        return prior.median / reach, prior.median * reach
+    if prior and source == "combined":
+        M, rise = _curves(fit, prior)[["M", "combined"]].to_numpy().T
+    else:
+        M = np.linspace(fit.M.lower, fit.M.upper, POINTS)
+        rise = _rise(fit, M)
+    within = M[rise <= rise.min() + cutoff]
+    return float(within.min()), float(within.max())
+
+
 def _with_prior(fit: AnyFit, prior: Prior) -> AnyFit:
     """Add the second opinion. It conflicts if a likelihood ratio rejects one M for both at the 5% level."""
     fit = replace(fit, outside=Interval(prior.median, prior.lower, prior.upper))

@@ -180,8 +180,12 @@ class OutputFolder:
         warning = (
             f"{path} was saved or changed while fishmort was running, so your file is kept as {kept.name}."
         )
+        self.warn(kept, warning)
+
+    def warn(self, about: Path, warning: str) -> None:
+        """Print a warning about a file. A study's job leaves it for the run to print."""
         if self._kind == "study":
-            write_text(self.path / RECORD / WARNINGS / f"{kept.name}.txt", warning)
+            write_text(self.path / RECORD / WARNINGS / f"{about.name}.txt", warning)
         else:
             print_notes([warning], "warning")
 

@@ -14,6 +14,9 @@ from fishmort.outputs.folder import OutputFolder
 Value = TypeVar("Value")
 PathName = str | os.PathLike[str]
 PAGE = "report.html"
+# Tables that are skipped if a user's file is in their way, so that scripts from before they were written
+# still work.
+OPTIONAL = ("structures.csv", "at_age.csv", "decisions.csv", "peels.csv", "advice.csv")
 
 
 def either(**spellings: Value | None) -> Value | None:
@@ -80,13 +83,13 @@ class ResultFolder:
     def write(self, files: Mapping[str, str | bytes], pdfs: Mapping[str, bytes]) -> None:
         """Replace the last result with these `files`, and these `pdfs` of figures.
 
-        A user's file in the way of a PDF only skips that PDF, so that scripts from before fishmort wrote
-        PDFs still work.
+        A user's file in the way of a PDF only skips that PDF, as it does an `OPTIONAL` table.
         """
         folder = self._folder
-        folder.require(files)
+        optional = [name for name in files if name in OPTIONAL]
+        folder.require(name for name in files if name not in optional)
         figures = dict(zip(_figure_files(pdfs), pdfs.values(), strict=True))
-        blocked = {name: path for name in figures if (path := folder.obstacle(name))}
+        blocked = {name: path for name in (*figures, *optional) if (path := folder.obstacle(name))}
         written = {name: content for name, content in (figures | dict(files)).items() if name not in blocked}
         folder.start_record()
         dropped = [name for name in folder.names() if name not in written and folder.owns(name)]
@@ -97,4 +100,5 @@ class ResultFolder:
             print_notes([f"removed the rest of the earlier result in {folder.path}: {some(dropped)}."])
         if blocked:
             yours = some(list(dict.fromkeys(blocked.values())))
-            print_notes([f"skipped {len(blocked)} PDF figure(s), since fishmort did not write {yours}."])
+            what = some(list(blocked)) if blocked.keys() & optional else f"{len(blocked)} PDF figure(s)"
+            print_notes([f"skipped {what}, since fishmort did not write {yours}."])

@@ -3,6 +3,7 @@
 import io
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr
 from importlib.util import find_spec
 from pathlib import Path
@@ -159,3 +160,8 @@ if __name__ == "__main__":
             keep_records=True,
         )
     )
+
+
+def in_this_process(cores: int | None, verbose: bool) -> Callable[[Study], object]:
+    """What runs the study that a command has made of a user's data."""
+    return lambda study: snakemake(arguments_for(cores), study, verbose)

@@ -59,6 +59,8 @@ class StudyRun:
         tabulated = study_folder.STAGE_TABLES if config.keep_stages and has_tables(study) else []
         self.stage_tables = [str(self.outdir / name) for name in tabulated]
         self._results = [*study_folder.result_files(self.figures, config.mullet), *tabulated]
+        self._topic_files = [name for topic in topics for name in topic.files]
+        self._results += self._topic_files
         self.environment, self.r_environments = conda.of_python_jobs(workflow), r_environments
         self._workdir, self._began = Path.cwd(), time.time()
         self._prefixed = workflow.modifier.path_modifier.replace_prefix
@@ -167,6 +169,8 @@ class StudyRun:
             write_text(design, json.dumps(self.study.document))
         self._kept.prepare()
         self._ask_for_fits_csv()
+        if any(not (self._folder / name).exists() for name in {*self._output.names()} & {*self._topic_files}):
+            requests.renew(self._on_disk(self.requests["figures"]))
         self.writing[self._folder] = self
         if not self.launched:  # Snakemake's onsuccess is skipped when there is nothing to do
             atexit.register(self._at_exit)

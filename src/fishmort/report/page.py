@@ -3,7 +3,8 @@
 import base64
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from PIL import Image
 from fishmort import __version__
 from fishmort.files import csv_text
 from fishmort.outputs.result_folder import PAGE, ResultFolder
+from fishmort.report.headers import in_words
 from fishmort.report.style import WIDTH, lay_out, render
 from fishmort.report.text import cell_text, column_text
 
@@ -47,6 +49,9 @@ class Code:
     caption: str
 
 
+Block = str | Picture | PageTable | Code
+
+
 @dataclass(frozen=True)
 class PageHead:
     """The top of a page: its title, its main conclusion, and what was done.
@@ -58,6 +63,7 @@ class PageHead:
     lead: str = ""
     sound: bool = True
     design: Mapping[str, str] = field(default_factory=dict)  # what was done, under headings
+    for_panel: bool = False  # its tables have headers in words
 
 
 @dataclass(frozen=True)
@@ -65,7 +71,7 @@ class Section:
     """A titled part of a page. A plain string among the `blocks` is a paragraph."""
 
     title: str
-    blocks: Sequence[str | Picture | PageTable | Code]
+    blocks: Sequence[Block]
 
 
 def figures_in(sections: Sequence[Section]) -> dict[str, Figure]:
@@ -121,9 +127,23 @@ class Page:
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
 
+    def _numbered(self) -> list[Section]:
+        """The sections, with a number before the caption of each figure and each table."""
+        figures, tables = count(1), count(1)
+
+        def numbered(block: Block) -> Block:
+            if isinstance(block, Picture):
+                return replace(block, caption=f"Figure {next(figures)}. {block.caption}")
+            if isinstance(block, PageTable):
+                rows = in_words(block.rows) if self.front.for_panel else block.rows
+                return replace(block, rows=rows, caption=f"Table {next(tables)}. {block.caption}")
+            return block
+
+        return [replace(section, blocks=list(map(numbered, section.blocks))) for section in self.sections]
+
     def html(self) -> str:
         """The page as one file, which asks nothing of the network."""
-        parts = {"findings": self.findings, "warnings": self.warnings, "sections": self.sections}
+        parts = {"findings": self.findings, "warnings": self.warnings, "sections": self._numbered()}
         return template("page.html").render(
             **vars(self.front), **parts, version=__version__, max_rows=MAX_ROWS
         )

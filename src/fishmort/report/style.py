@@ -16,9 +16,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
+    FuncFormatter,
     LogFormatter,
     LogFormatterMathtext,
     MaxNLocator,
+    NullFormatter,
     ScalarFormatter,
     StrMethodFormatter,
 )
@@ -33,6 +35,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, BLACK)
 MARKERS = "osD^vP*X"
 WIDTH = 7.2  # inches: a journal's full text width
 DPI = 150
+DECADES = 30  # the greatest value over the least, beyond which an axis is logarithmic
 MINUS = "\N{MINUS SIGN}"
 BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # of a letter that a line may cross
 SAVE_OPTIONS: dict[str, Any] = {
@@ -125,6 +128,22 @@ def residual_colours(residuals: ArrayLike) -> NDArray[np.str_]:
 def whole_numbers(axes: Axes) -> None:
     """Tick the x axis only at whole years or ages."""
     axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True))
+
+
+def scale_to(axes: Axes, values: ArrayLike, may_be_log: bool = True) -> None:
+    """Start the y axis at zero, or give it a log scale if the values that were drawn span decades."""
+    drawn = np.asarray(values, dtype=float)
+    drawn = drawn[np.isfinite(drawn) & (drawn > 0)]
+    if may_be_log and drawn.size and drawn.max() > DECADES * drawn.min():
+        axes.set_yscale("log", nonpositive="mask")
+        axes.yaxis.set_major_formatter(FuncFormatter(_power_or_plain))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_ylim(bottom=0)
+
+
+def _power_or_plain(value: float, _position: int) -> str:
+    return f"{value:,g}" if 1e-3 <= value < 1e5 else power_of_ten(round(math.log10(value)))
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:

@@ -46,3 +46,8 @@ def listed(items: Iterable[object], most: int = 24) -> str:
 def power_of_ten(exponent: int) -> str:
     """A power of ten with a raised exponent, as a journal prints it."""
     return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def three_digits(value: float) -> str:
+    """An amount to three significant digits, as in `12,300` and `0.457`."""
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"

@@ -3,6 +3,7 @@
 from types import ModuleType
 
 from fishmort.checking.report.outline import check
+from fishmort.comparing.report.outline import comparison
 from fishmort.study.config import Study
 from fishmort.study.report.topic import Topic, added_axes, always, topic
 
@@ -122,7 +123,19 @@ def mullet() -> ModuleType:
     return mullet
 
 
-TOPICS = [axis, robustness, estimators, paper, check, growth, structures, size_selective, surveys, mullet]
+TOPICS = [
+    axis,
+    robustness,
+    estimators,
+    paper,
+    check,
+    comparison,
+    growth,
+    structures,
+    size_selective,
+    surveys,
+    mullet,
+]
 
 
 def topics_of(study: Study) -> list[Topic]:

@@ -30,6 +30,12 @@ def _fitted_surveys() -> OperatingModel:
     return FITTED_SURVEYS
 
 
+def _fitted_changes() -> OperatingModel:
+    from fishmort.study.models.own_data.fitted_changes import FITTED_CHANGES
+
+    return FITTED_CHANGES
+
+
 def _growth() -> OperatingModel:
     from fishmort.study.models.growth import GROWTH
 
@@ -67,6 +73,12 @@ def _of_copies(methods: dict[str, FitMethod]) -> dict[str, Estimator]:
     return {name: on_copies(method) for name, method in methods.items()}
 
 
+def _of_assessed_copies() -> dict[str, Estimator]:
+    from fishmort.study.adapters.changes import CHANGES
+
+    return _of_copies(WITH_SURVEYS) | {"changes": CHANGES}
+
+
 def _of_surveys() -> dict[str, Estimator]:
     return {name: method.for_studies().of_samples for name, method in WITH_SURVEYS.items()}
 
@@ -87,6 +99,7 @@ MODELS = {
     "paper": _paper,
     "fitted": _fitted,
     "fitted_surveys": _fitted_surveys,
+    "fitted_changes": _fitted_changes,
     "growth": _growth,
     "structures": _structures,
     "size_selective": _size_selective,
@@ -96,7 +109,7 @@ MODELS = {
 ESTIMATORS: dict[str, Callable[[], dict[str, Estimator]]] = {
     "ages": _of_ages,
     "fishery": partial(_of_copies, WITH_EFFORT),
-    "assessed": partial(_of_copies, WITH_SURVEYS),
+    "assessed": _of_assessed_copies,
     "surveys": _of_surveys,
     "age at size": _of_growth,
     "assessment": _of_assessments,

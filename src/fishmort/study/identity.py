@@ -17,7 +17,17 @@ LIBRARIES = ("numpy", "scipy", "numba")
 # Any other source can change a row of fits.parquet, so code that is new or has moved is hashed by default.
 NEVER_MODEL = {"report", "report.py", "keywords.py", "__pycache__"}  # in any folder
 NOT_MODEL = {
-    *("cli", "running", "checking", "planning", "pipeline", "examples", "bundled", "__init__.py"),
+    *(
+        "cli",
+        "running",
+        "checking",
+        "comparing",
+        "planning",
+        "pipeline",
+        "examples",
+        "bundled",
+        "__init__.py",
+    ),
     *(
         f"study/tables/{name}.py"
         for name in ("performance", "measures", "fits_columns", "fits_csv", "results")

@@ -20,6 +20,16 @@ class Errors:
     dome: float = 0.0  # the yearly fall in log selectivity, from one year past the age at half selection
 
 
+@dataclass(frozen=True)
+class Changed:
+    """What has changed, in a straight line, over the ten years that end five years before the data do."""
+
+    rise_in_M: float = 0.0
+    missing_catch: float = 0.0  # as a share of the true catch
+    catchability: float = 1.0  # as a multiple
+
+
+UNCHANGED = Changed()
 CLEAN = Errors(0.02, 0.05)
 ORDINARY = Errors(0.1, 0.2, 0.1, 0.05, 0.05, 0.005)
 DOMED = replace(ORDINARY, dome=0.25)
@@ -51,7 +61,9 @@ def _sampled(rng, true, fish, sd_total, ageing_cv):
     return counts / fish * (true.sum(axis=1) * rng.lognormal(0, sd_total, years))[:, None]
 
 
-def simulate(seed, errors=ORDINARY, years=35, ages=10, surveys=2, fish=500, M=None, flat=False):
+def simulate(
+    seed, errors=ORDINARY, years=35, ages=10, surveys=2, fish=500, M=None, flat=False, changed=UNCHANGED
+):
     """The true M, N and F, and the data. F rises and falls every 35 years, and later surveys start late."""
     rng = np.random.default_rng(seed)
     M = rng.uniform(0.1, 0.5) if M is None else M
@@ -61,12 +73,15 @@ def simulate(seed, errors=ORDINARY, years=35, ages=10, surveys=2, fish=500, M=No
     full = rng.uniform(0.5, 1.1) * min(1, 10 / ages) * history * rng.lognormal(0, 0.1, years)
     half = rng.uniform(2, 3.5) + np.cumsum(rng.normal(0, errors.selectivity_drift, years))
     F = full[:, None] * _selectivity(age, half[:, None], errors.dome)
-    Z = F + M
+    done = np.clip((year[:, None] - (years - 16)) / 10, 0, 1)
+    Z = F + (M + changed.rise_in_M * done)
     N = _numbers(rng, Z, errors.survival)
     catch = _sampled(rng, N * F / Z * (1 - np.exp(-Z)), 2 * fish, errors.total_catch, errors.ageing_cv)
+    catch *= 1 - changed.missing_catch * done
     timing, indices = np.resize(TIMING, surveys), []
     for k in range(surveys):
         q = 1e-3 * np.exp(errors.creep * year)[:, None] * _selectivity(age, rng.uniform(1, 2.5), errors.dome)
+        q = q * (1 + (changed.catchability - 1) * done)
         indices.append(
             _sampled(rng, q * N * np.exp(-timing[k] * Z), fish, errors.year_effect, errors.ageing_cv)
         )

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import minimize_scalar
 
 from fishmort.assessment.analyses.analysis import Analysis
 from fishmort.assessment.engine.fitting import ModelFit
 from fishmort.assessment.engine.outlook import steady_state
 from fishmort.assessment.inputs.model import AssessmentModel
 from fishmort.assessment.result_tables import with_interval
+from fishmort.fishing.per_recruit import F_at_spr
 from fishmort.numerics.arrays import Floats
 
 NAMES = ("MSY", "B_MSY", "F_MSY", "yield_SPR", "B_SPR", "F_SPR", "B_over_B_MSY", "F_over_F_MSY")
@@ -44,9 +45,6 @@ def points(model: AssessmentModel, outcome: Any, near: dict[str, float] | None =
     def steady(F: float) -> Floats:
         return under(F * shares)
 
-    def above_target(F: float) -> float:
-        return float(steady(F)[PER_RECRUIT] - spec.spr_target * steady(0.0)[PER_RECRUIT])
-
     # The yield may have two peaks, so the whole range is scanned before one is climbed.
     rates = np.geomspace(2e-4, 1, 50) * spec.max_F
     if near:
@@ -57,8 +55,7 @@ def points(model: AssessmentModel, outcome: Any, near: dict[str, float] | None =
         about = grid[best - 1], grid[best + 1]
         F = minimize_scalar(lambda F: -steady(F)[YIELD], bounds=about, options={"xatol": 1e-10}).x
         found |= {"MSY": steady(F)[YIELD], "B_MSY": steady(F)[SPAWNING], "F_MSY": F}
-    if past := np.argmax([above_target(F) < 0 for F in grid]):
-        F = brentq(above_target, grid[past - 1], grid[past])
+    if np.isfinite(F := F_at_spr(lambda F: float(steady(F)[PER_RECRUIT]), spec.spr_target, grid)):
         found |= {"yield_SPR": steady(F)[YIELD], "B_SPR": steady(F)[SPAWNING], "F_SPR": F}
     found["B_over_B_MSY"] = np.asarray(population.spawning_biomass)[-1] / found["B_MSY"]
     found["F_over_F_MSY"] = np.asarray(population.F)[-1].sum() / found["F_MSY"]

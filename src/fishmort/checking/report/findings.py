@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from fishmort.checking import advice
 from fishmort.checking.advice import Change
@@ -12,7 +13,8 @@ from fishmort.checking.result import Check
 from fishmort.checking.trials import coverage
 from fishmort.checking.verdict import has_estimate
 from fishmort.mortality.methods.surveys.inputs import has_pattern
-from fishmort.mortality.methods.surveys.report.findings import on_structures
+from fishmort.mortality.methods.surveys.report import consequences
+from fishmort.mortality.methods.surveys.report.findings import on_change, on_pattern, on_structures
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report.findings import with_interval
 from fishmort.mortality.result import UNSEEN_FISHING
@@ -42,7 +44,7 @@ def estimates(result: Check) -> list[str]:
     usable = has_estimate(fit) and M.lower == M.lower
     lines = [f"From the data alone, M is {with_interval(M)}."] if usable and result.source != "data" else []
     if isinstance(fit, SurveyFit):
-        lines += on_structures(fit)
+        lines += [*on_pattern(fit), *on_structures(fit)]
     if not fit.outside and result.verdict != "trust" and (ceiling := fit.ceiling):
         lines.append(
             f"The oldest fish in the sample is {fit.data.oldest}. Were that the longevity, life history "
@@ -117,6 +119,34 @@ def on_assumed(result: Check) -> list[str]:
     return [f"{said}."]
 
 
+def on_M_to_use(result: Check) -> list[str]:
+    """Which files hold the M to use, or why there are none."""
+    if not isinstance(result.fit, SurveyFit):
+        return []
+    if not result.use:
+        return [
+            "There is no M to use, and so no decision table and no M_to_use files, since the data are not "
+            "trusted and there is no second opinion."
+        ]
+    source = SOURCES.get(str(result.source), "from the second opinion alone")
+    return [
+        f"The M to use is {with_interval(result.use)}, {source}. M_to_use.csv has it by year and age, and "
+        "M_to_use.dat has the same for SAM and FLR."
+    ]
+
+
+def on_consequences(result: Check) -> list[str]:
+    """What M does to an assessed stock's advice, and what each choice of it risks."""
+    if not isinstance(fit := result.fit, SurveyFit):
+        return []
+    return [
+        *consequences.on_advice(fit),
+        *consequences.on_risks(fit, with_doubts=False),
+        *consequences.on_rho(fit),
+        *on_change(fit),
+    ]
+
+
 def shift_in_M(shift: Change) -> str:
     return f"{shift.value:+z.3f}" if shift.detected else "no change detected"
 
@@ -147,18 +177,30 @@ def main_points(result: Check) -> list[str]:
     if any(shift.detected for shift in result.shifts.values()):
         most.append(f"The largest stress on M, which these data cannot reveal, is {stresses(result)[0]}.")
     others = [*other_estimators(result), *added_estimators(result)]
-    return [*on_assumed(result), *result.reasons, *estimates(result), *most, *others]
+    return [
+        *on_assumed(result),
+        *on_M_to_use(result),
+        *on_consequences(result),
+        *result.reasons,
+        *estimates(result),
+        *most,
+        *others,
+    ]
 
 
-def findings(result: Check) -> list[str]:
-    """Every line that `fishmort check` prints as its result."""
+def printed(result: Check) -> list[str | pd.DataFrame]:
+    """Every line and table that `fishmort check` prints as its result."""
     groups = {
         "Why:": result.reasons,
         "What would help, the most first:": result.would_help,
         "How far M would be off, by what these data cannot reveal:": stresses(result),
     }
-    lines = [headline(result), *estimates(result)]
+    lines: list[str | pd.DataFrame] = [headline(result), *estimates(result)]
     for title, points in groups.items():
         lines += ["", title, *(f"- {point}" for point in points)] if points else []
     lines += ["", *about_stresses(result), *other_estimators(result), *added_estimators(result)]
-    return [*lines, UNSEEN_FISHING, *(["", *on_assumed(result)] if result.assumed else [])]
+    lines.append(UNSEEN_FISHING)
+    if isinstance(fit := result.fit, SurveyFit):
+        lines += [*consequences.printed(fit, with_doubts=False), *consequences.on_rho(fit), *on_change(fit)]
+        lines += ["", *on_M_to_use(result), *on_assumed(result)]
+    return lines

@@ -49,7 +49,7 @@ def sections(result: Check) -> list[Section]:
     """The warnings, the second opinion and the fit to the data."""
     fit, warnings = result.fit, Section("Warnings", [f"Warning: {warning}" for warning in result.warnings])
     if isinstance(fit, SurveyFit):
-        return [warnings, *surveys_page.sections(fit)]
+        return [warnings, *surveys_page.sections(fit, with_doubts=False)]
     parameters = PageTable(
         fit.tables["parameters"].drop(columns="se_hessian"), "The state-space fit.", folded=True
     )

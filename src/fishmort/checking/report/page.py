@@ -8,10 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishmort.checking.design import AS_FITTED
+from fishmort.checking.report import files as own_files
 from fishmort.checking.report import findings as words
 from fishmort.checking.report import fit_sections
 from fishmort.checking.result import Check, verdict_of
 from fishmort.checking.trials import OF_THE_PROFILE, Trials, coverage
+from fishmort.mortality.methods.surveys.report import record
+from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.report.page import PageHead, PageTable, Section
 from fishmort.report.style import BLACK, GREY, ORANGE, legend_above, panels
 from fishmort.study.report import marks
@@ -134,7 +137,9 @@ def head(tables: StudyTables) -> PageHead:
     """The top of the page, which leads with the verdict."""
     result = _check(tables)
     title = f"Can M from {tables.study.scenarios[0].settings.stored.name} be trusted?"
-    return PageHead(title, f"{words.headline(result)} {_scope(tables)}".strip(), result.verdict == "trust")
+    return PageHead(
+        title, f"{words.headline(result)} {_scope(tables)}".strip(), result.verdict == "trust", for_panel=True
+    )
 
 
 def findings(tables: StudyTables) -> list[str]:
@@ -154,7 +159,7 @@ def _stress_table(result: Check) -> pd.DataFrame:
     for name, shift in result.shifts.items():
         settings, meanings = result.trials.settings(name), result.trials.kind.meanings
         meaning = "; ".join(text.format(settings[key]) for key, text in meanings.items() if settings[key])
-        moved = {"shift in M": words.shift_in_M(shift), "Monte Carlo error": f"{shift.mcse:.3f}"}
+        moved = {"shift in M (per year)": words.shift_in_M(shift), "Monte Carlo error": f"{shift.mcse:.3f}"}
         rows.append({"stress": name, **moved, "what is simulated": meaning})
     return pd.DataFrame(rows)
 
@@ -168,8 +173,8 @@ def sections(tables: StudyTables) -> list[Section]:
     )
     self_test = PageTable(
         result.estimators[result.estimators["scenario"] == AS_FITTED][SELF_TEST].round(3),
-        "coverage is that of 1.96 standard errors. interval_coverage is that of the profile interval, which "
-        "is the one given above and the one on which the verdict rests.",
+        "How often each interval held the true M. The profile interval is the one given above, and the one "
+        "on which the verdict rests.",
     )
     found = [
         Section("The self-test", [self_test] if result.trials.true_values() else []),
@@ -181,3 +186,23 @@ def sections(tables: StudyTables) -> list[Section]:
         Section("Assumptions", assumptions),
     ]
     return [section for section in found if section.blocks]
+
+
+def closing(tables: StudyTables) -> list[Section]:
+    """The command, the files and the methods of an assessed stock's check."""
+    result, config = _check(tables), tables.study.config
+    if not isinstance(result.fit, SurveyFit):
+        return []
+    tested = (
+        f"To test the estimate, the stock was refitted at {len(result.trials.true_values())} values of M, "
+        f"and {config.replicates:,} copies of its data were simulated at each and fitted in the same way. "
+        "The verdict weighed how often their intervals held the true M, the width of the interval, any "
+        "misfit, and any second opinion."
+    )
+    flags = f"--method {result.method} --replicates {config.replicates} --seed {config.seed}"
+    return record.closing(result.fit, "check", [*record.methods(result.fit), tested], flags)
+
+
+def files(tables: StudyTables) -> dict[str, str]:
+    """The M to use, and the tables of the fit."""
+    return own_files.files(_check(tables))

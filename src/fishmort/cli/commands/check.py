@@ -6,7 +6,6 @@ from typing import Any
 from fishmort.checking.keywords import CHECK
 from fishmort.cli import output
 from fishmort.cli.flags import Json, with_flags
-from fishmort.messages import print_notes
 from fishmort.pipeline.machine import require_posix
 
 
@@ -20,18 +19,9 @@ def command(as_json: Json = False, **keywords: Any) -> None:
     """
     require_posix()
     from fishmort.checking.check import CheckArguments, run_check
-    from fishmort.checking.report.findings import findings
-    from fishmort.pipeline.launch import arguments_for, snakemake
+    from fishmort.checking.report.findings import printed
+    from fishmort.pipeline.launch import in_this_process
 
     arguments = CheckArguments(**keywords)
-    result = run_check(
-        arguments, lambda study: snakemake(arguments_for(arguments.cores), study, arguments.verbose)
-    )
-    if as_json:
-        output.print_json(result.summary())
-    else:
-        output.print_lines(findings(result))
-    print_notes(result.warnings, "warning")
-    print_notes(result.fit.notes)
-    if not as_json:
-        print(f"\nReport: {Path(arguments.out) / 'report.html'}")
+    result = run_check(arguments, in_this_process(arguments.cores, arguments.verbose))
+    output.print_study_result(result, as_json, lambda: printed(result), result.fit.notes, Path(arguments.out))

@@ -22,11 +22,7 @@ def _print(result: "Fit") -> None:
     lead, rest = report_of(result.method).printed(result)
     output.print_lines(lead)
     _print_messages(result)
-    for part in rest:
-        if isinstance(part, str):
-            output.print_lines([part])
-        else:
-            output.print_table(part)
+    output.print_parts(rest)
 
 
 @with_flags(FIT)

@@ -17,6 +17,9 @@
 `surveys_free` is `surveys` without a flat top. Each survey's oldest age has a q of its own, and the last
 age's F is a free multiple of the F before it.
 
+A change of size d rises along `x[y]`, from 0 to 1. It multiplies M or every survey's q by `exp(d x[y])`, or
+the recorded catch by `exp(-d x[y])`.
+
 The priors are in `parameters`. In a closed year F is zero, and its random walk goes on unseen.
 
 The first year's states have flat priors, so the data must pin each of them down. Where they cannot:
@@ -34,6 +37,7 @@ import numpy as np
 from fishmort.kernels.surveys.data import SurveyData
 from fishmort.kernels.surveys.laplace import (
     CATCH,
+    CHANGE,
     CORRELATED,
     MEAN,
     MULTIPLE,
@@ -46,8 +50,9 @@ from fishmort.kernels.surveys.laplace import (
     TREND,
     Terms,
 )
-from fishmort.kernels.surveys.parameters import LAST_AGE_F, fleet_name
+from fishmort.kernels.surveys.parameters import CATCH_CHANGED, LAST_AGE_F, M_CHANGED, Change, fleet_name
 from fishmort.numerics.arrays import Flags, Floats, Ints
+from fishmort.numerics.ramp import ramp
 
 
 class States(NamedTuple):
@@ -202,3 +207,17 @@ def set_shares(data: SurveyData, terms: Terms) -> None:
     for each in set(fleet[observations["parameter"][:, POWER] > 0].tolist()):
         own = fleet == each
         observations["loading"][own, POWER] = np.log(share[own] / np.median(share[own]))
+
+
+def set_change(data: SurveyData, at: States, terms: Terms, change: Change, parameter: int) -> None:
+    """Make the terms depend on the size of a change, which is the parameter in that place."""
+    years = len(at.N)
+    rise = ramp(np.arange(years), change.first, change.last)[terms["state"][:, 0] // (at.size // years)]
+    if change.story == M_CHANGED:
+        own = (terms["pattern"] != 0) | (terms["gap_by_M"] != 0)
+        terms["rise"], terms["steady"] = own * rise, np.column_stack([terms["pattern"], terms["gap_by_M"]])
+    else:
+        is_catch, is_observed = terms["kind"] == CATCH, np.arange(terms.size) < np.count_nonzero(data.seen)
+        own, sign = (is_catch, 1) if change.story == CATCH_CHANGED else (is_observed & ~is_catch, -1)
+        terms["loading"][:, CHANGE] = sign * own * rise
+    terms["parameter"][own & (rise > 0), CHANGE] = parameter

@@ -10,7 +10,8 @@ The joint nll J of the states u and the data is a sum of terms, each a normal re
 A term's first state is its log F, if it has one. The loss is `exposure * Z`, or for a catch
 `log(Z / (1 - exp(-Z)))`. The plus group's term also has `-log(1 + exp(gap))`, where the gap is the log ratio
 of its own survivors to those that join it. So r bends in two directions only: log F, and the gap. The last
-age's F may be a multiple of its state's, and the gap then has the difference between the two.
+age's F may be a multiple of its state's, and the gap then has the difference between the two. A change of
+size d either shifts r, or multiplies the pattern of M by `exp(d * rise)`.
 
     drift = trace(H^-1 dH/du) / 2
     d nll/dx = dJ/dx + trace(H^-1 dH/dx) / 2 - (H^-1 drift)^T d2J/(du dx)        for a parameter x
@@ -36,21 +37,24 @@ NEWTON_STEPS, HALVINGS = 80, 25
 LONGEST_STEP = 2.0  # of a log F, in one of Newton's steps
 SMALL_Z = 0.01  # below this, a series gives the loss of a catch without cancellation
 
-# A term depends on six parameters: M or atanh(rho), two that shift r, the log multiple of the last age's F,
-# and two that shift log sd. Its `loading` is the derivative by each. A spare place has a parameter and a
-# loading of zero.
-OWN, MEAN, TREND, MULTIPLE, SD, POWER = range(6)
+# A term depends on seven parameters: M or atanh(rho), two that shift r, the log multiple of the last age's F,
+# the size of a change, and two that shift log sd. Its `loading` is the derivative by each. A spare place has
+# a parameter and a loading of zero.
+SLOTS = 7
+OWN, MEAN, TREND, MULTIPLE, CHANGE, SD, POWER = range(SLOTS)
 TERM = np.dtype(
     [
         ("state", np.uint32, 4),
-        ("parameter", np.uint32, 6),
+        ("parameter", np.uint32, SLOTS),
         ("kind", np.uint32),
         ("coefficient", float, 4),
-        ("loading", float, 6),
+        ("loading", float, SLOTS),
         ("observed", float),
         ("exposure", float),
         ("pattern", float),
         ("gap_by_M", float),
+        ("rise", float),  # how far a change in M has come. The kernel then rescales the two above
+        ("steady", float, 2),  # those two without the change
         # The kernel fills the rest.
         ("offset", float),
         ("log_sd", float),
@@ -113,6 +117,11 @@ def _set_parameters(terms: Terms, x: Floats) -> float:
         if t.parameter[MULTIPLE]:
             t.offset += t.coefficient[0] * x[t.parameter[MULTIPLE]]
             t.multiple = math.exp(x[t.parameter[MULTIPLE]])
+        if t.rise:
+            factor = math.exp(t.rise * x[t.parameter[CHANGE]])
+            t.pattern, t.gap_by_M = factor * t.steady[0], factor * t.steady[1]
+        elif t.parameter[CHANGE]:
+            t.offset += t.loading[CHANGE] * x[t.parameter[CHANGE]]
         if t.kind == CORRELATED:
             t.coefficient[2], t.coefficient[3], t.loading[POWER] = -rho, rho, -rho
             t.log_sd += unexplained
@@ -176,6 +185,8 @@ def _set_states(terms: Terms, fishing: Ints, rates: Floats, M: float, u: Floats)
             t.loading[MULTIPLE] = share * last_F if t.parameter[MULTIPLE] else 0.0
         elif t.kind == CORRELATED:
             t.loading[OWN] = (t.coefficient[3] * t.coefficient[3] - 1) * (u[t.state[2]] - u[t.state[3]])
+        if t.rise:
+            t.loading[CHANGE] = M * t.rise * t.loading[OWN]
         t.residual = r + loss
         squares += t.weight * t.residual * t.residual
     return float(squares / 2)
@@ -303,11 +314,20 @@ def _plus_group_traces(
 
 
 @inlined
-def _traces(terms: Terms, exact: bool, inverse: Floats, reach: int, drift: Floats, gradient: Floats) -> None:
+def _add_by_M(t: Term, M: float, by_M: float, gradient: Floats) -> None:
+    """Add a term's derivative by M, and the one that follows from it by the size of any change in M."""
+    gradient[M_INDEX] += by_M
+    if t.rise:
+        gradient[t.parameter[CHANGE]] += M * t.rise * by_M
+
+
+@inlined
+def _traces(
+    terms: Terms, M: float, exact: bool, inverse: Floats, reach: int, drift: Floats, gradient: Floats
+) -> None:
     """Fill `drift`, and add to `gradient` the part of `trace(H^-1 dH/dx) / 2` that is due to r' and r''."""
     for i in range(drift.size):
         drift[i] = 0.0
-    by_M = 0.0
     for i in range(terms.size):
         t = terms[i]
         for k in range(4):
@@ -322,20 +342,20 @@ def _traces(terms: Terms, exact: bool, inverse: Floats, reach: int, drift: Float
         third = t.bend_F + (t.loss[1] * F + twist) * F
         by_log_F = t.weight * (t.bend_F * t.spread[0] + r * variance * third / 2)
         drift[t.state[0]] += by_log_F
-        by_M += t.weight * t.pattern * through_Z
+        by_M = t.weight * t.pattern * through_Z
         if t.kind == PLUS_GROUP:
             by_M += _plus_group_traces(t, r, inverse, reach, drift, gradient)
         elif t.parameter[MULTIPLE]:
             gradient[t.parameter[MULTIPLE]] += by_log_F
+        _add_by_M(t, M, by_M, gradient)
         if not exact:
             t.bend_trace = 0.0
         for k in range(4):
             drift[t.state[k]] += t.weight * t.bend_trace * t.slope[k] / 2
-    gradient[M_INDEX] += by_M
 
 
 @inlined
-def _add_gradient(terms: Terms, shift: Floats, gradient: Floats) -> None:
+def _add_gradient(terms: Terms, M: float, shift: Floats, gradient: Floats) -> None:
     """Add the rest of the gradient, given `shift = H^-1 drift`."""
     for i in range(terms.size):
         t = terms[i]
@@ -345,15 +365,15 @@ def _add_gradient(terms: Terms, shift: Floats, gradient: Floats) -> None:
             variance += t.slope[k] * t.spread[k]
         by_residual = w * (r + t.bend_trace / 2 - moved)
         by_log_sd = 1 - w * (variance + r * (r + t.bend_trace - 2 * moved))
-        for k in range(6):
+        for k in range(SLOTS):
             if t.loading[k] != 0:
                 gradient[t.parameter[k]] += t.loading[k] * (by_residual if k < SD else by_log_sd)
         of_F = shift[t.state[0]]
         apart, by_multiple = shift[t.state[3]] - shift[t.state[2]] + t.gap_by_F * of_F, t.bend_F * of_F
         if t.kind == CATCH:
-            gradient[M_INDEX] -= w * r * t.loss[1] * t.F * t.pattern * of_F
+            _add_by_M(t, M, -w * r * t.loss[1] * t.F * t.pattern * of_F, gradient)
         elif t.kind == PLUS_GROUP:
-            gradient[M_INDEX] -= w * r * t.bend_gap * t.gap_by_M * apart
+            _add_by_M(t, M, -w * r * t.bend_gap * t.gap_by_M * apart, gradient)
             by_multiple = -t.multiple * t.F * (t.slope[3] * of_F + t.bend_gap * apart)
         elif t.kind == CORRELATED:
             rho = t.coefficient[3]
@@ -377,7 +397,7 @@ def evaluate(w: Workspace, x: Floats, u: Floats, tolerance: float, gradient: Flo
         return math.nan
     nll = constant + squares + band.log_determinant(w.hessian) / 2 - u.size * HALF_LOG_2PI
     band.invert(w.hessian, w.reach, w.inverse)
-    _traces(w.terms, w.exact, w.inverse, w.reach, w.drift, gradient)
+    _traces(w.terms, x[M_INDEX], w.exact, w.inverse, w.reach, w.drift, gradient)
     if not w.exact:
         _factorised(w, True)
     for i in range(u.size):
@@ -385,7 +405,7 @@ def evaluate(w: Workspace, x: Floats, u: Floats, tolerance: float, gradient: Flo
         w.drift[i] += w.score[i]
         u[i] -= w.step[i]
     band.solve(w.hessian, w.reach, w.drift)
-    _add_gradient(w.terms, w.drift, gradient)
+    _add_gradient(w.terms, x[M_INDEX], w.drift, gradient)
     return float(nll)
 
 
@@ -411,10 +431,10 @@ def information_parts(w: Workspace, direct: Floats, through_states: Floats) -> b
     for i in range(w.terms.size):
         t = w.terms[i]
         of_spread = -math.sqrt(2) * t.residual
-        for k in range(6):
+        for k in range(SLOTS):
             if t.loading[k] != 0:
                 weighted = t.weight * t.loading[k] * (1.0 if k < SD else of_spread)
-                for m in range(6):
+                for m in range(SLOTS):
                     if t.loading[m] != 0:
                         c = t.loading[m] * (1.0 if m < SD else of_spread)
                         direct[t.parameter[k], t.parameter[m]] += weighted * c

@@ -10,9 +10,9 @@ import numpy as np
 from fishmort.kernels.surveys import laplace
 from fishmort.kernels.surveys.band import padded
 from fishmort.kernels.surveys.data import SurveyData
-from fishmort.kernels.surveys.equations import equations
+from fishmort.kernels.surveys.equations import equations, set_change
 from fishmort.kernels.surveys.first_states import by_cohort_analysis, with_steady_F
-from fishmort.kernels.surveys.laplace import M_INDEX, MEAN
+from fishmort.kernels.surveys.laplace import M_INDEX, MEAN, POWER
 from fishmort.kernels.surveys.parameters import (
     KEPT_FROM_ZERO,
     KINDS,
@@ -41,10 +41,12 @@ class Objective:
 
     def __init__(self, data: SurveyData, options: SurveyModel) -> None:
         self.data, self.method, self.exact = data, options.method, options.exact
-        self.names = parameter_names(data, options.method)
+        self.names = parameter_names(data, options.method) + (["change"] if options.change else [])
         self.kinds = [kind_of(name) for name in self.names]
         self.lower, self.upper = box(self.names, options)
         self.at, self.terms = equations(data, self.names)
+        if options.change:
+            set_change(data, self.at, self.terms, options.change, len(self.names) - 1)
         self.first_states = by_cohort_analysis if self.method == "surveys_free" else with_steady_F
         self.longest_step = np.array([kind.longest_step for kind in self.kinds])
         self.precision = np.array([kind.prior_sd**-2 for kind in self.kinds]) * (self.lower < self.upper)
@@ -55,6 +57,12 @@ class Objective:
             self.terms, self.at.walks.flatten(), self.at.size, reach, options.exact
         )
         self._through_states = np.empty((self.at.size, padded(len(self.names))))
+
+    @property
+    def shares(self) -> Floats:
+        """A view of the observations' log shares. Fits can be compared only if they have the same."""
+        shares: Floats = self.terms["loading"][: np.count_nonzero(self.data.seen), POWER]
+        return shares
 
     @contextmanager
     def with_M_free(self) -> Iterator[None]:

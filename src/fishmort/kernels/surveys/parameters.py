@@ -16,6 +16,11 @@
 
     F_last_age                     the last age's F, over that of the age before
 
+A model with a `Change` has one more, which comes last:
+
+    change                         the factor by which M, the true catch over the recorded, or every q has
+    grown
+
 Surveys count from 1. The first words of a name, such as `creep` or `sd_year`, stand for every parameter
 whose name starts with them.
 """
@@ -38,6 +43,7 @@ POWER_SD, CREEP_SD, LAST_AGE_SD = 0.3, 0.01, 2.0  # of their priors
 # scale 1, which keeps them about one standard error from it (Chung et al. 2013).
 KEPT_FROM_ZERO = ("sd_year", "sd_survival")  # but not in `surveys_sam`
 LAST_AGE_F = "F_last_age"
+STORIES = M_CHANGED, CATCH_CHANGED, SURVEYS_CHANGED = "M_changed", "catch_changed", "surveys_changed"
 
 
 class Kind(NamedTuple):
@@ -71,6 +77,7 @@ KINDS = {
     "sd": Kind("log", -5.0, 3.5, 1.0),
     "q": Kind("log", -100.0, 100.0, 2.0),
     "F": Kind("log", -10.0, 10.0, 1.0, LAST_AGE_SD),
+    "change": Kind("log", -3.0, 3.0, 0.7),
     "power": Kind("plain", -3.0, 3.0, 0.3, POWER_SD),
     "creep": Kind("plain", -1.0, 1.0, 0.05, CREEP_SD),
 }
@@ -88,6 +95,14 @@ def limits(name: str) -> tuple[float, float]:
     return kind.natural(kind.lower), kind.natural(kind.upper)
 
 
+class Change(NamedTuple):
+    """A story of what changed, and the positions of the years in which the change starts and ends."""
+
+    story: str  # one of `STORIES`
+    first: float
+    last: float
+
+
 @dataclass(frozen=True)
 class SurveyModel:
     """Which model to fit, and what to hold or bound.
@@ -99,6 +114,7 @@ class SurveyModel:
         on_profile: If M is held or bounded, whether to take the shares from the fit with M free, so that the
             nll lies on that fit's profile. Otherwise they come from this fit.
         exact: Whether the Laplace approximation has the whole Hessian, or only Gauss and Newton's part of it.
+        change: A change over the years, whose size is then estimated.
 
     A longer name overrides a shorter, and a held value overrides a bound. A number beyond `limits` is moved
     to the nearest, so an sd can be held at 0.
@@ -109,6 +125,7 @@ class SurveyModel:
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     on_profile: bool = False
     exact: bool = True
+    change: Change | None = None
 
     def __post_init__(self) -> None:
         if self.method not in get_args(ModelName):

@@ -43,6 +43,7 @@ class StockAtM:
             `(x / sd)^2 / 2` for its year effects and the priors on its own parameters.
         process_nll: The rest of `nll`: the density of N and F, the constants of the year effects' density,
             and the whole log-determinant, which offsets those as an sd goes to zero.
+        point: The parameters and the states, from which a search can go on.
 
     The log-determinant belongs to no one source, so the split is a convention. It shows which fleets fit
     better or worse as M changes. Where a fleet's own sd nears zero, its part and the process's move in
@@ -56,6 +57,7 @@ class StockAtM:
     M_at_age: Floats
     fleet_nll: Floats
     process_nll: float
+    point: Evaluation
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,7 @@ class SurveyOptimum:
             residuals are correlated and their variance is under 1.
         year_effects: `[fleet, year]`, on the log scale. Zero for a fleet that has none.
         exact: As in `SurveyModel`. It is False if the exact approximation broke down.
+        shares: The log of each observation's share over its fleet's median, on which its sd depends.
         profile: In order of M, with `best` and the interval's ends among them, out to a rise of 4 in the nll
             or to M's bounds.
         interval: The 95% profile interval. An end is M's bound if the profile stays under the cutoff that
@@ -89,6 +92,7 @@ class SurveyOptimum:
     residuals: Floats
     year_effects: Floats
     exact: bool
+    shares: Floats
     profile: tuple[StockAtM, ...] = ()
     interval: tuple[float, float] = (math.nan, math.nan)
     second_optimum: StockAtM | None = None
@@ -121,7 +125,7 @@ def solution(objective: Objective, point: Evaluation) -> StockAtM:
     N, F = np.exp(point.states[at.N]), np.exp(point.states[at.F]) * at.fished
     if LAST_AGE_F in objective.names:
         F[:, -1] *= math.exp(point.x[objective.names.index(LAST_AGE_F)])
-    return StockAtM(M, nll, N, F, M * data.pattern, parts, nll - float(parts.sum()))
+    return StockAtM(M, nll, N, F, M * data.pattern, parts, nll - float(parts.sum()), point)
 
 
 def parameters(objective: Objective, x: Floats, errors: Floats) -> dict[str, ParameterEstimate]:
@@ -156,4 +160,5 @@ def optimum_at(objective: Objective, point: Evaluation, errors: Floats, status: 
         residuals / sd,
         effects,
         objective.exact,
+        objective.shares.copy(),
     )

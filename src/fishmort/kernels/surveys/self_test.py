@@ -6,7 +6,7 @@ import numpy as np
 
 from fishmort.kernels.surveys.data import SurveyData
 from fishmort.kernels.surveys.fitting import first_optimum, result_at
-from fishmort.kernels.surveys.laplace import M_INDEX, POWER
+from fishmort.kernels.surveys.laplace import M_INDEX
 from fishmort.kernels.surveys.objective import Objective
 from fishmort.kernels.surveys.parameters import SurveyModel
 from fishmort.kernels.surveys.profile import walked_to
@@ -28,8 +28,7 @@ class Resumable(NamedTuple):
 def resumable_fit(data: SurveyData, options: SurveyModel) -> tuple[SurveyOptimum, Resumable]:
     """The fit that `quick_fit` makes, and what `holds` needs of it."""
     objective, best = first_optimum(data, options)
-    shares = objective.terms["loading"][: np.count_nonzero(data.seen), POWER].copy()
-    return result_at(objective, best), Resumable(best.point.x, best.point.states, shares)
+    return result_at(objective, best), Resumable(best.point.x, best.point.states, objective.shares.copy())
 
 
 @np.errstate(all="ignore")
@@ -39,7 +38,7 @@ def holds(data: SurveyData, options: SurveyModel, optimum: Resumable, M: float) 
     lower, upper = objective.lower[M_INDEX], objective.upper[M_INDEX]
     if lower == upper or not lower <= M <= upper:
         return False
-    objective.terms["loading"][: optimum.shares.size, POWER] = optimum.shares
+    objective.shares[:] = optimum.shares
     point = objective.at_parameters(optimum.x, optimum.states)
     fit = Minimum(point, ridged_information(objective, point), True)
     highest = point.nll + CUTOFF_95

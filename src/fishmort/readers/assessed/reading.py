@@ -84,6 +84,11 @@ def _uncut(source: str, contents: StockContents, closed: tuple[int, ...]) -> Ass
         closed_years=closed,
         oldest=int(max([catch.ages[(values > 0).any(axis=0)][-1], *surveyed])),
         mean_F_ages=contents.mean_F_ages,
+        sources={
+            "catch": catch.source,
+            "surveys": ", ".join(dict.fromkeys(each.source for each in contents.surveys)),
+        }
+        | {key: table.source for key, table in contents.biology.items()},
         reading_notes=tuple(contents.notes),
         reading_warnings=tuple(contents.warnings),
         **biology,

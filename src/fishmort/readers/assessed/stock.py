@@ -1,7 +1,7 @@
 """An assessed stock's data on one grid of years and ages, and the ways in which a fit may cut them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ BIOLOGY = (
     "maturity",
     "F_before_spawning",
     "M_before_spawning",
+    "M_shape",
 )
 
 
@@ -39,6 +40,11 @@ class AssessedStock:
     Each array named in `BIOLOGY` is None or has a value in every cell. Weights are in their file's unit,
     and the two shares before spawning are from 0 to 1. `mean_F_ages` are the first and last age over which
     the assessment averages F. `oldest` is the oldest age with fish in the files, before any cut.
+
+    `M_shape` is the pattern of M that is fitted, at any scale, if that is not the assumed M's own.
+
+    For the record, `sources` names the file of the `catch`, the `surveys` and each table of biology, and
+    `arguments` are the words that give a command these data and options.
 
     The user has said that there was no fishing in the `closed_years`, whose catch is zero. The `empty_years`
     have no catch either, and nothing says whether they were closed or not observed.
@@ -57,9 +63,12 @@ class AssessedStock:
     maturity: Floats | None = None
     F_before_spawning: Floats | None = None
     M_before_spawning: Floats | None = None
+    M_shape: Floats | None = None
     mean_F_ages: tuple[int, int] | None = None
     closed_years: tuple[int, ...] = ()
     empty_years: tuple[int, ...] = ()
+    sources: dict[str, str] = field(default_factory=dict)
+    arguments: str = ""
     reading_notes: tuple[str, ...] = ()
     reading_warnings: tuple[str, ...] = ()
 

@@ -11,6 +11,7 @@ from fishmort.estimator import Batch
 from fishmort.kernels.surveys.parameters import fleet_name, named_by, parameter_names
 from fishmort.mortality.limits import Limits
 from fishmort.mortality.methods.catalogue import WITH_SURVEYS
+from fishmort.mortality.methods.surveys.inputs import assumed_adult_M
 from fishmort.mortality.methods.surveys.methods import SURVEYS
 from fishmort.mortality.options import FitOptions
 from fishmort.numerics.arrays import Floats
@@ -57,7 +58,10 @@ def other_tables(sample: Batch, settings: Any) -> dict[str, pd.DataFrame]:
         "timing": sample["timing"][survey],
     }
     tables = {"--surveys": pd.DataFrame(columns)}
-    if isinstance(settings, FittedSurveys) and (assumed := settings.stored.as_read().assumed_M) is not None:
+    if isinstance(settings, FittedSurveys) and settings.real.M_pattern is not None:
+        stock = settings.stored.as_read()
+        shaped = settings.real.pattern * (assumed_adult_M(stock) or settings.M)
+        assumed = stock.assumed_M if stock.M_shape is None and stock.assumed_M is not None else shaped
         tables["--assumed-m"] = _years_by_ages(assumed[settings.fished_as], settings)
     return tables
 
@@ -72,6 +76,7 @@ def options_of(estimator: str, settings: Any, limits: Limits) -> FitOptions:
     closed = settings.stored.first_year + np.flatnonzero(~settings.real.open_years[settings.fished_as])
     return replace(
         options,
+        m_shape="assumed",  # since the exported M has the shape
         closed=[(float(first), float(last)) for first, last in runs(closed.tolist())],
         fix={key: value for key, value in {**options.fix, **limits.fixed}.items() if named_by(key, names)},
         bound={key: ends for key, ends in {**options.bound, **limits.bounds}.items() if named_by(key, names)},

@@ -19,9 +19,10 @@ from fishmort.fishing.ageing import ageing_matrix
 from fishmort.fishing.baranov import catch_at_age, numbers_from
 from fishmort.fishing.selectivity import logistic
 from fishmort.numerics.arrays import Floats
-from fishmort.study.contract import OperatingModel, Settings
+from fishmort.study.contract import OperatingModel
 from fishmort.study.distributions import Distribution, Positive, uniform
 from fishmort.study.models.age_sampling import CV, aged_fish, lognormal_error, shares
+from fishmort.study.models.changes import Changes
 from fishmort.study.seeds import Streams
 
 # F as a share of its peak in the first year, at the turn, and in the last year.
@@ -32,7 +33,7 @@ SURVEY_Q = 1e-3
 MOST_UNREPORTED = 0.95
 
 
-class Surveyed(Settings):
+class Surveyed(Changes):
     """The settings of a stock with catch and surveys at age. The defaults give it clean data."""
 
     years: int = Field(35, ge=8, le=100)  # the limits of `fit`
@@ -107,14 +108,16 @@ def _numbers(s: Surveyed, streams: Streams, Z: Floats) -> Floats:
 def simulate(settings: Surveyed, streams: Streams) -> Batch:
     """Simulate a batch of stocks, with their true catch and what each survey would find without error.
 
-    `M_true` is the mean M of adults: the ages from the middle of the range up.
+    `M_true` is the mean M of adults: the ages from the middle of the range up, before any change.
     """
     s, age = settings, np.arange(1.0, settings.ages + 1)
     M, beta = s.M.draw(streams, "M"), s.beta.draw(streams, "beta")[:, :, None]
     pattern = age**-s.M_decline
     M_at_age = M * pattern / pattern[s.ages // 2 :].mean()
     F = _fishing(s, streams, age, beta)
-    Z = F + M_at_age[:, None]
+    changed = s.factors(np.arange(1, s.years + 1))
+    M_by_year = M_at_age[:, None] * changed.M
+    Z = F + M_by_year
     numbers = _numbers(s, streams, Z)
 
     timing = np.resize(TIMINGS, s.surveys)
@@ -123,11 +126,14 @@ def simulate(settings: Surveyed, streams: Streams) -> Batch:
     creep = (1 + s.creep) ** (np.arange(s.years) - (s.years - 1) / 2)
     return {
         "M_true": M[:, 0],
-        "M_at_age": M_at_age,
+        "M_at_age": M_at_age if s.M_change == 1 else M_by_year,
         "F_at_age": F,
         "numbers": numbers,
         "catch_at_age": catch_at_age(numbers, F, Z),
-        "surveys": q * creep[:, None] * numbers[:, None] * np.exp(-timing[:, None, None] * Z[:, None]),
+        "surveys": q
+        * (creep[:, None] * changed.surveys)
+        * numbers[:, None]
+        * np.exp(-timing[:, None, None] * Z[:, None]),
         "timing": np.tile(timing, (len(streams), 1)),
     }
 
@@ -143,7 +149,7 @@ def _recorded(true: Floats, fleet: str, fish: int, total_cv: float, s: Surveyed,
 def sample(population: Batch, s: Surveyed, streams: Streams, strategies: Sequence[str]) -> dict[str, Batch]:
     """The recorded `catch_at_age` and `surveys`, which are NaN before a survey starts, and `timing`."""
     reported = 1 - s.unreported - s.unreported_trend * np.linspace(0, 1, s.years)
-    landed = population["catch_at_age"] * reported[:, None]
+    landed = population["catch_at_age"] * reported[:, None] / s.factors(np.arange(1, s.years + 1)).catch
     surveys = np.stack(
         [
             _recorded(population["surveys"][:, k], f"survey {k}", s.sample_size, s.year_effect_cv, s, streams)

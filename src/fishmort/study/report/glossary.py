@@ -21,6 +21,7 @@ STRATEGIES = {  # each in a few words, and in full
 
 ESTIMATORS = {
     **{name: method.description for name, method in METHODS.items()},
+    "changes": "surveys_free with no change, whose M is the one judged here, and then with each story of one",
     "chapman_robson": "Chapman and Robson's catch curve",
     "regression": "a catch curve by regression",
     "rings_at_length": "a model of ring counts given length",

@@ -202,6 +202,7 @@ def side_by_side(
             errors = scale * bars(rows, name)
             panel.errorbar(scale * rows[name], y, xerr=errors, elinewidth=0.8, ls="none", **style)
         _rows_named(panel, names, ideal)
+        panel.locator_params(axis="x", nbins=5)
         panel.set(xlabel=label, xlim=(-3, 103) if name == "coverage" else panel.get_xlim())
     legend_above(figure)
     return figure

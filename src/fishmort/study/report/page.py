@@ -1,8 +1,10 @@
 """Writes a study's report.html and findings.txt."""
 
 import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from types import ModuleType
 
 import pandas as pd
@@ -130,12 +132,7 @@ def _provenance(tables: StudyTables) -> list[Section]:
 
 def _sections(tables: StudyTables) -> list[Section]:
     pictures = [
-        Picture(
-            name,
-            figure_file(tables, name, "png"),
-            f"Figure {n}. {_caption(tables, name)}",
-        )
-        for n, name in enumerate(tables.figures, start=1)
+        Picture(name, figure_file(tables, name, "png"), _caption(tables, name)) for name in tables.figures
     ]
     first, *others = (
         list(each.sections(tables) if hasattr(each, "sections") else ()) for each in _modules(tables)
@@ -148,7 +145,26 @@ def _sections(tables: StudyTables) -> list[Section]:
         Section("Performance", list(performance.blocks(tables))),
         *(section for sections in others for section in sections),
         *_provenance(tables),
+        *(
+            section
+            for each in _modules(tables)
+            if hasattr(each, "closing")
+            for section in each.closing(tables)
+        ),
     ]
+
+
+def write_own_files(outdir: Path, names: Sequence[str], files: Mapping[str, str]) -> None:
+    """Write those of a topic's `files` that it `names`, and remove any that it no longer has."""
+    folder = OutputFolder(outdir, "study")
+    folder.remove(name for name in names if name not in files)
+    for name in filter(files.__contains__, names):
+        if path := folder.obstacle(name):
+            folder.warn(
+                path, f"{path} is not as fishmort wrote it, so it is left alone. It is no result of this run."
+            )
+        else:
+            folder.write(name, files[name])
 
 
 def write_report(tables: StudyTables, processes: int = 1) -> None:
@@ -159,5 +175,8 @@ def write_report(tables: StudyTables, processes: int = 1) -> None:
         found, sections = findings(tables), _sections(tables)
     sections = list(with_pngs(sections, processes))
     folder = OutputFolder(tables.outdir, "study")
+    for module in _modules(tables):
+        if hasattr(module, "files"):
+            write_own_files(tables.outdir, tables.topics[0].files, module.files(tables))
     folder.write("report.html", Page(top, found, sections).html())
     folder.write("findings.txt", "\n".join(filter(None, [top.lead, *map(_as_bullet, found)])) + "\n")

@@ -1,8 +1,9 @@
 """A topic is one question that a study's report can answer, with its findings and figures.
 
 Its module has `findings(tables)`, which returns sentences, and a function of `tables` for each of its
-figures. It may also add `sections(tables)` to the page, or give the page's `head(tables)`. A figure's caption
-is `workflow/report/NAME.rst`, in plain text. `cases.py` says what a topic must keep apart.
+figures. It may also add `sections(tables)` or `closing(tables)` to the page, give the page's `head(tables)`,
+or give the text of further `files(tables)` by name. A figure's caption is `workflow/report/NAME.rst`, in
+plain text. `cases.py` says what a topic must keep apart.
 """
 
 from collections.abc import Callable, Iterable
@@ -33,6 +34,7 @@ class Topic:
     aim: str
     figures: dict[str, Condition]
     applies: Condition
+    files: tuple[str, ...]  # those that it may write
 
 
 def added_axes(study: Study) -> list[str]:
@@ -47,10 +49,14 @@ def added_axes(study: Study) -> list[str]:
 
 
 def topic(
-    title: str, aim: str, figures: dict[str, Condition], applies: Condition = always
+    title: str,
+    aim: str,
+    figures: dict[str, Condition],
+    applies: Condition = always,
+    files: tuple[str, ...] = (),
 ) -> Callable[[Callable[[], ModuleType]], Topic]:
     """Make a topic from the function that imports its module, and name it after that function."""
-    return lambda load_module: Topic(load_module.__name__, load_module, title, aim, figures, applies)
+    return lambda load_module: Topic(load_module.__name__, load_module, title, aim, figures, applies, files)
 
 
 def figures_of(study: Study, topics: Iterable[Topic]) -> dict[str, Topic]:

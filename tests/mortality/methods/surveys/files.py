@@ -1,4 +1,4 @@
-"""Simulated stocks as a user's tables. Run with a folder's name, this writes the example `surveyed`."""
+"""Simulated stocks as a user's tables. Run with an example's folder, this writes its files."""
 
 import sys
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.kernels.surveys.stocks import simulate
+from tests.kernels.surveys.stocks import Changed, simulate
 
 FIRST_YEAR, NAMES = 1990, ["spring", "autumn"]
+EXAMPLES = {"surveyed": {"M": 0.3}, "changed": {"M": 0.2, "changed": Changed(rise_in_M=0.25)}}
 
 
 def tables(data):
@@ -23,11 +24,12 @@ def tables(data):
 
 
 def write_example(folder):
-    catch, surveys = tables(simulate(1, M=0.3)[1])
+    catch, surveys = tables(simulate(1, **EXAMPLES.get(folder.name, EXAMPLES["surveyed"]))[1])
     age = np.arange(1, 11)
     biology = {
         "assumed_m": ("M", 0.2),
         "stock_weights": ("weight", (5 * (1 - np.exp(-0.25 * age)) ** 3).round(3)),
+        "catch_weights": ("weight", (5 * (1 - np.exp(-0.25 * (age + 0.5))) ** 3).round(3)),
         "maturity": ("maturity", (1 / (1 + np.exp(-2 * (age - 3.5)))).round(3)),
     }
     frames = {name: pd.DataFrame({"age": age, column: values}) for name, (column, values) in biology.items()}

@@ -27,7 +27,7 @@ NO_FISHING = 0.01  # mean F over M
 AGES_APART = 4.0  # standard errors between the mean residuals of a survey's oldest two ages
 AFTER_FAILURE = "Try fewer of the oldest ages with --ages, or fewer years with --years."
 MOVED_BY = {  # for each kind of refit: its doubt's code, and what M depends on
-    ONE_M: ("depends_on_pattern", "the assumed pattern of M"),
+    ONE_M: ("depends_on_pattern", "the pattern of M"),
     YOUNGER_PLUS_GROUP: ("depends_on_plus_group", "the age of the plus group"),
 }
 
@@ -101,6 +101,7 @@ def _drift(fit: SurveyFit) -> Iterator[Concern]:
             f"With the catch up to {peel['last_year']}, M is {peel['M']:.3f}, outside the interval from all "
             "the years. M, the reporting of catch or a survey's catchability may have changed.",
             "it drifts as the last years are dropped",
+            "fishmort compare tests which.",
         )
 
 
@@ -145,6 +146,7 @@ def _missing_catch(fit: SurveyFit) -> Iterator[Concern]:
             "The fish vanish much faster than the catch explains. Unless they are short-lived, catch that is "
             "missing from the data is as likely a cause as M, and no fit to these data can tell them apart.",
             "it is so high that missing catch is as likely",
+            "If either changed over the years, fishmort compare may.",
         )
 
 

@@ -1,18 +1,24 @@
 """From a user's files and options to the data and the model that the kernel takes."""
 
 import math
+import os
+import shlex
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from fishmort.errors import InputError, suggest
+from fishmort.errors import InputError, some, suggest
+from fishmort.flag_values import words_of
 from fishmort.kernels.surveys.data import SurveyData, sparse_tail
 from fishmort.kernels.surveys.parameters import ModelName, SurveyModel, limits, named_by, parameter_names
 from fishmort.mortality.options import FitFiles, FitOptions
-from fishmort.numerics.arrays import Flags
+from fishmort.numerics.arrays import Flags, Floats
 from fishmort.readers.assessed.reading import FEWEST_YEARS, read_assessed_stock
 from fishmort.readers.assessed.stock import AssessedStock
+from fishmort.readers.tables.table import is_path
+
+LORENZEN_POWER = -0.288  # of weight (Lorenzen 1996)
 
 
 def age_range(first: int, last: int) -> str:
@@ -41,9 +47,18 @@ def assumed_adult_M(stock: AssessedStock) -> float | None:
     return None if stock.assumed_M is None else round(float(stock.assumed_M[:, adult_ages(stock)].mean()), 12)
 
 
+def M_pattern(stock: AssessedStock, whole: AssessedStock | None = None) -> Floats | None:
+    """Any pattern of M, as `[year, age]`, with a mean of 1 over the adults of the `whole` stock."""
+    whole = whole or stock
+    own, of_whole = (each.assumed_M if each.M_shape is None else each.M_shape for each in (stock, whole))
+    if own is None or of_whole is None:
+        return None
+    return np.asarray(own / round(float(of_whole[:, adult_ages(whole)].mean()), 12))
+
+
 def has_pattern(stock: AssessedStock) -> bool:
-    """Whether there is an assumed M that differs between ages or years."""
-    return stock.assumed_M is not None and bool(np.ptp(stock.assumed_M) > 0)
+    """Whether the M that is fitted differs between ages or years."""
+    return (pattern := M_pattern(stock)) is not None and bool(np.ptp(pattern) > 0)
 
 
 def well_fished_ages(stock: AssessedStock) -> tuple[int, int]:
@@ -70,13 +85,12 @@ def survey_data(stock: AssessedStock, whole: AssessedStock | None = None) -> Sur
     whole = whole or stock
     index = np.full((len(whole.surveys), *stock.catch_at_age.shape), np.nan)
     index[[whole.survey_names.index(name) for name in stock.survey_names]] = stock.index
-    adult = assumed_adult_M(whole)
     return SurveyData(
         stock.catch_at_age[stock.years <= stock.last_catch_year],
         index[:, : np.count_nonzero(stock.years <= stock.last_catch_year + 1)],
         whole.timing,
         stock.plus_group,
-        stock.assumed_M / adult if adult and stock.assumed_M is not None else None,
+        M_pattern(stock, whole),
         int(stock.ages[0]),
         stock.closed[stock.years <= stock.last_catch_year],
     )
@@ -131,6 +145,52 @@ def _without_sparse_tail(stock: AssessedStock) -> AssessedStock:
     return replace(summed, reading_notes=(*summed.reading_notes, note))
 
 
+def _lorenzen(stock: AssessedStock) -> Floats:
+    """M in proportion to a power of each age's mean weight. A zero only says that none was weighed."""
+    if stock.stock_weights is None:
+        raise InputError("--m-shape lorenzen: needs the weight at each age. Give --stock-weights FILE.")
+    weights = stock.stock_weights[stock.years <= stock.last_catch_year]
+    if (unweighed := stock.ages[~(weights > 0).any(axis=0)]).size:
+        raise InputError(
+            f"--m-shape lorenzen: the stock weight at age {some(unweighed.tolist())} is zero in every year. "
+            "Give other --stock-weights, or leave that age out with --ages."
+        )
+    mean = weights.sum(axis=0) / (weights > 0).sum(axis=0)
+    return np.tile(mean**LORENZEN_POWER, (stock.years.size, 1))
+
+
+def _M_shape(stock: AssessedStock, name: str) -> Floats | None:
+    if name == "lorenzen":
+        return _lorenzen(stock)
+    return np.ones(stock.catch_at_age.shape) if name == "constant" else None
+
+
+def _with_mean_F_ages(stock: AssessedStock, asked: tuple[float, float] | None) -> AssessedStock:
+    first, last = _mean_F_ages(stock, asked)
+    notes = stock.reading_notes
+    if not (asked or stock.mean_F_ages) and first == stock.ages[0]:
+        notes += (
+            f"mean F is over {age_range(first, last)} by default, which takes in the recruits, since they "
+            "are the most caught. --fbar LO:HI gives your assessment's own ages.",
+        )
+    return replace(stock, mean_F_ages=(first, last), reading_notes=notes)
+
+
+def source_word(source: Any) -> str:
+    """A file or a number as a command has it. A table from Python is shown as TABLE."""
+    return os.fspath(source) if is_path(source) else str(source) if np.isscalar(source) else "TABLE"
+
+
+def _arguments(files: FitFiles, options: FitOptions) -> str:
+    """The words that give a command these files and options."""
+    words = [source_word(files.counts)]
+    for name, given in vars(files).items():
+        if name != "counts" and given is not None:
+            each = given if isinstance(given, list | tuple) else [given]
+            words += [word for source in each for word in words_of(name, source_word(source))]
+    return shlex.join(words + options.flags(whole=True))
+
+
 def read_stock(files: FitFiles, options: FitOptions) -> tuple[AssessedStock, FitOptions]:
     """The stock as it will be fitted, with its ages of mean F, once the options are known to suit it."""
     cuts, labels = (options.years, options.ages), (options.first_year, options.first_age)
@@ -143,5 +203,10 @@ def read_stock(files: FitFiles, options: FitOptions) -> tuple[AssessedStock, Fit
         raise InputError(
             f"--retro: must be from 0 to {most_peels(stock)}, to leave {FEWEST_YEARS} years of catch."
         )
+    stock = replace(stock, M_shape=_M_shape(stock, options.m_shape), arguments=_arguments(files, options))
+    if options.holds_assumed_M:
+        if (assumed := assumed_adult_M(stock)) is None:
+            raise InputError("--fix M=assumed: the stock's files assume no M. Give --assumed-m FILE.")
+        options = replace(options, fix={**options.fix, "M": assumed})
     check_limits(survey_data(stock), options)
-    return replace(stock, mean_F_ages=_mean_F_ages(stock, options.fbar)), options
+    return _with_mean_F_ages(stock, options.fbar), options

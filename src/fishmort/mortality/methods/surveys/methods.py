@@ -39,6 +39,12 @@ def _fitter() -> Fitter[AssessedStock, Fit]:
     return fit
 
 
+def _concluded(fit: Any) -> Fit:
+    from fishmort.mortality.methods.surveys.decisions import concluded
+
+    return concluded(fit)
+
+
 def _page() -> PagedReport[Any]:
     from fishmort.mortality.methods.surveys.report import page
 
@@ -46,7 +52,7 @@ def _page() -> PagedReport[Any]:
 
 
 def _tables(options: FitOptions) -> list[str]:
-    tables = ["by_year", "fishing_mortality", "structures"]
+    tables = ["by_year", "fishing_mortality"]
     if "M" not in options.fix:
         tables += ["advice", "pull"]
         tables += ["refits", "retrospective"] if options.compare else []
@@ -81,6 +87,7 @@ SURVEYS: FitMethod = FitMethod(
     load_fitter=_fitter,
     load_reader=_reader,
     load_report=_report,
+    conclude=_concluded,
     for_studies=lambda: _for_studies(SURVEYS.traits),
 )
 SURVEYS_SAM: FitMethod = replace(

@@ -43,7 +43,7 @@ def _changes(stock: AssessedStock) -> Iterator[tuple[str, str, AssessedStock]]:
         for name in stock.survey_names:
             yield WITHOUT_SURVEY, f"without {name}", stock.without_survey(name)
     if has_pattern(stock):
-        yield ONE_M, "with one M for all ages and years", replace(stock, assumed_M=None)
+        yield ONE_M, "with one M for all ages and years", replace(stock, assumed_M=None, M_shape=None)
     if stock.plus_group and stock.oldest > stock.ages[-1] and stock.ages.size >= FEWEST_AGES + 2:
         age = int(stock.ages[-3])
         _, cut_short = stock.reaching(stock.surveys, age)

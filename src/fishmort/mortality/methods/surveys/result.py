@@ -1,12 +1,17 @@
 """What `fishmort.fit` returns for catch and surveys at age."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from fishmort.kernels.surveys.results import SurveyOptimum
+from fishmort.mortality.methods.surveys.peels import mohns_rho
 from fishmort.mortality.methods.surveys.structures import Structure
 from fishmort.mortality.result import Fit
 from fishmort.readers.assessed.stock import AssessedStock
+
+IN_SUMMARY = ("structures", "advice", "decisions", "pull", "refits", "by_year")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,14 @@ class AssumedM:
 
     M: float
     contradicted: bool | None
+
+
+class Plausible(NamedTuple):
+    """The M to use, its source, and the stock's status at values of M across its interval."""
+
+    source: str
+    M: float
+    advice: pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,9 +52,15 @@ class SurveyFit(Fit):
         The surveys in order, so that `survey_1` in a parameter's name is the first of them.
     tables : dict of DataFrame
         "parameters", "fit" and "structures", which has M by each method, and where they apply "by_year",
-        "fishing_mortality", "profile", "advice", "pull", "refits", "retrospective" and "opinions".
-    structures
-        Internal: the records behind that table.
+        "at_age", "fishing_mortality", "profile", "advice", "decisions", "pull", "refits", "retrospective",
+        "peels" and "opinions".
+    mohns_rho : dict of float
+        Mohn's rho of "spawning_biomass", "mean_F" and "recruits", with M held as assumed, or else at its
+        estimate. NaN where there is none.
+    m_shape_gain : float or None
+        With `m_shape`, how much lower the nll is than with the assumed pattern of M.
+    structures, plausible
+        Internal: the records behind the tables.
 
     What every fit has
     ------------------
@@ -53,6 +72,13 @@ class SurveyFit(Fit):
     data: AssessedStock  # type: ignore[assignment]  # of which shared code needs only `oldest`
     estimate: SurveyOptimum
     structures: dict[str, Structure]
+    m_shape_gain: float | None = None
+    plausible: Plausible | None = None
+
+    @property
+    def mohns_rho(self) -> dict[str, float]:
+        """How far the last year's estimates lay above those that later data gave, as a share."""
+        return mohns_rho(self.tables.get("peels", pd.DataFrame()))
 
     @property
     def survey_names(self) -> list[str]:
@@ -61,9 +87,10 @@ class SurveyFit(Fit):
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        own = {name: getattr(self, name) for name in ("survey_names", "adult_ages", "mean_F_ages")}
+        own = {
+            name: getattr(self, name) for name in ("survey_names", "adult_ages", "mean_F_ages", "mohns_rho")
+        }
         own |= {"assumed": asdict(self.assumed)} if self.assumed else {}
-        shown = [
-            name for name in ("structures", "advice", "pull", "refits", "by_year") if name in self.tables
-        ]
+        own |= {} if self.m_shape_gain is None else {"m_shape_gain": self.m_shape_gain}
+        shown = [name for name in IN_SUMMARY if name in self.tables]
         return super().summary() | own | {name: self.tables[name].to_dict("records") for name in shown}

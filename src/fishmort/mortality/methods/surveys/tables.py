@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishmort.kernels.surveys.results import StockAtM, SurveyOptimum
+from fishmort.mortality.methods.surveys.outlook import Outlook, has_spawners, next_numbers
 from fishmort.numerics.arrays import Floats
 from fishmort.numerics.status import USABLE
 from fishmort.readers.assessed.stock import AssessedStock
@@ -47,7 +48,7 @@ def mean_F(stock: AssessedStock, at: StockAtM, ages: tuple[int, int]) -> Floats:
     return np.asarray(F[:, (ages[0] <= stock.ages) & (stock.ages <= ages[1])].mean(axis=1))
 
 
-def _series(stock: AssessedStock, at: StockAtM) -> dict[str, Floats]:
+def series(stock: AssessedStock, at: StockAtM) -> dict[str, Floats]:
     """Mean F and, if it can be had, spawning biomass, in each year up to the last catch."""
     assert stock.mean_F_ages
     series = {"mean_F": mean_F(stock, at, stock.mean_F_ages)}
@@ -66,20 +67,36 @@ def marked_points(found: SurveyOptimum, assumed: float | None) -> dict[str, Stoc
     return {name: by_M[M] for name, M in zip(POINTS, (*values, assumed), strict=True) if M in by_M}
 
 
-def by_year(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) -> pd.DataFrame:
-    """Mean F, spawning biomass and recruits, at the estimate and the other marked points of the profile."""
+def _points(found: SurveyOptimum, assumed: float | None) -> dict[str, StockAtM]:
+    return {"estimate": found.best} | marked_points(found, assumed)
+
+
+def history(stock: AssessedStock, at: StockAtM) -> pd.DataFrame:
+    """Mean F, spawning biomass and recruits, in each year up to the last catch."""
     caught = stock.years <= stock.last_catch_year
-    return pd.concat(
-        [
-            pd.DataFrame(
-                {"point": name, "M": at.M, "year": stock.years[caught]}
-                | _series(stock, at)
-                | {"recruits": at.N[caught, 0]}
-            )
-            for name, at in ({"estimate": found.best} | marked_points(found, assumed)).items()
-        ],
-        ignore_index=True,
-    )
+    return pd.DataFrame({"year": stock.years[caught]} | series(stock, at) | {"recruits": at.N[caught, 0]})
+
+
+def by_year(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) -> pd.DataFrame:
+    """The stock's history, at the estimate and the other marked points of the profile."""
+    tables = {(name, at.M): history(stock, at) for name, at in _points(found, assumed).items()}
+    return pd.concat(tables, names=["point", "M"]).reset_index(["point", "M"]).reset_index(drop=True)
+
+
+def at_age(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) -> pd.DataFrame:
+    """M, F and the numbers at the start of each year, at the same points, through the year after the catch.
+
+    That year's rates are the model's if a survey reaches it, and otherwise those of the year before.
+    """
+    years = np.arange(stock.years[0], stock.last_catch_year + 2)
+    row = np.minimum(np.arange(years.size), stock.years.size - 1)
+    place = {"year": years.repeat(stock.ages.size), "age": np.tile(stock.ages, years.size)}
+    tables = []
+    for name, at in _points(found, assumed).items():
+        numbers = np.vstack([at.N[: years.size - 1], next_numbers(stock, at)])
+        values = {"M": at.M_at_age[row].ravel(), "F": at.F[row].ravel(), "numbers": numbers.ravel()}
+        tables.append(pd.DataFrame({"point": name} | place | values))
+    return pd.concat(tables, ignore_index=True)
 
 
 def fishing_mortality(stock: AssessedStock, found: SurveyOptimum) -> pd.DataFrame:
@@ -89,18 +106,32 @@ def fishing_mortality(stock: AssessedStock, found: SurveyOptimum) -> pd.DataFram
     return pd.DataFrame({"year": stock.years[year], "age": stock.ages[age], "estimate": F.ravel()})
 
 
-def advice(stock: AssessedStock, found: SurveyOptimum, assumed: float | None) -> pd.DataFrame:
-    """A row for each M of the profile, with mean F and spawning biomass in the last year of catch.
+def status(stock: AssessedStock, at: StockAtM, spr: float) -> dict[str, float]:
+    """Mean F and spawning biomass in the last year of catch, each also over its mean of all the years.
 
-    Each is also given relative to its mean over all the years.
+    With weights and maturity, they are set against the reference points too, and next year's catch is added.
     """
-    marked, rows = marked_points(found, assumed), []
-    for at in found.profile:
+    row: dict[str, float] = {}
+    for name, values in series(stock, at).items():
+        row |= {name: values[-1], f"{name}_relative": values[-1] / values.mean()}
+    if has_spawners(stock):
+        outlook = Outlook.of(stock, at, spr)
+        row |= {
+            "F_spr": outlook.F_spr,
+            "F_over_F_spr": row["mean_F"] / outlook.F_spr,
+            "biomass_over_B_spr": row["spawning_biomass"] / outlook.B_spr,
+            "catch_at_F_spr": outlook.catch,
+        }
+    return row
+
+
+def advice(stock: AssessedStock, found: SurveyOptimum, assumed: float | None, spr: float) -> pd.DataFrame:
+    """The stock's `status` at each M of the profile, or at the one M that was held."""
+    marked, rows = marked_points(found, assumed) if found.profile else {"estimate": found.best}, []
+    for at in found.profile or [found.best]:
         names = [name for name, point in marked.items() if point is at]
         row = {"point": " and ".join(names), "M": at.M, "nll_rise": at.nll - found.best.nll}
-        for name, values in _series(stock, at).items():
-            row |= {name: values[-1], f"{name}_relative": values[-1] / values.mean()}
-        rows.append(row)
+        rows.append(row | status(stock, at, spr))
     return pd.DataFrame(rows)
 
 

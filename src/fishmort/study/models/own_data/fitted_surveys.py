@@ -18,6 +18,7 @@ from fishmort.fishing.ageing import ageing_matrix
 from fishmort.fishing.baranov import catch_at_age, numbers_from
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.study.contract import OperatingModel
+from fishmort.study.models.changes import Changes, Factors
 from fishmort.study.models.own_data.stored_data import OwnData
 from fishmort.study.models.own_data.stored_stock import StoredStock
 from fishmort.study.seeds import Streams
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 RECENT_YEARS = 3  # whose gaps and errors the extra years repeat
 
 
-class FittedSurveys(OwnData):
+class FittedSurveys(Changes, OwnData):
     """The settings of an assessed stock's check: the stock, its true M, and each stress and improvement."""
 
     unreported_at_end: float = Field(0.0, ge=0, lt=1)
@@ -62,7 +63,16 @@ class FittedSurveys(OwnData):
         return _real(self.stored.model_dump_json())
 
     def fitted(self) -> "SurveyedStock":
-        return _stock(self.stored.model_dump_json(), tuple(self.held.items()), self.M)
+        """The stock that best fits the data at this M, and with any changes."""
+        changes = Changes(**{name: getattr(self, name) for name in Changes.model_fields})
+        return _stock(self.stored.model_dump_json(), changes, tuple(self.held.items()), self.M)
+
+    @property
+    def changed(self) -> Factors:
+        """The factors of the changes in each simulated year. Extra years keep those of the last."""
+        real = self.factors(self.stored.first_year + np.arange(self.real.seen.shape[1]))
+        years = self._years_with(np.full(self.extra_years, len(self.real.catch_at_age) - 1))
+        return Factors(*(each[years] for each in real))
 
     @property
     def main_survey(self) -> int:
@@ -114,22 +124,40 @@ def _real(text: str) -> "SurveyData":
     return survey_data(StoredStock.model_validate_json(text).as_read())
 
 
+def _without(changes: Changes, text: str) -> "SurveyData":
+    """The real data, with the changes moved into the pattern of M, and undone in the catch and surveys."""
+    real = _real(text)
+    if changes == Changes():
+        return real
+    changed = changes.factors(
+        StoredStock.model_validate_json(text).first_year + np.arange(real.seen.shape[1])
+    )
+    return replace(
+        real,
+        catch_at_age=real.catch_at_age * changed.catch[: len(real.catch_at_age)],
+        surveys=real.observed[1:] / changed.surveys,
+        M_pattern=real.pattern * changed.M,
+    )
+
+
 @lru_cache(maxsize=64)
-def _stock(text: str, held: tuple[tuple[str, float], ...], M: float) -> "SurveyedStock":
+def _stock(text: str, changes: Changes, held: tuple[tuple[str, float], ...], M: float) -> "SurveyedStock":
     from fishmort.kernels.surveys.fitted_stock import stock_at
 
-    return stock_at(_real(text), *_best(text, held), M)
+    return stock_at(_without(changes, text), *_best(text, changes, held), M)
 
 
 @lru_cache(maxsize=4)
-def _best(text: str, held: tuple[tuple[str, float], ...]) -> tuple["SurveyModel", "SurveyOptimum"]:
+def _best(
+    text: str, changes: Changes, held: tuple[tuple[str, float], ...]
+) -> tuple["SurveyModel", "SurveyOptimum"]:
     from fishmort.kernels.surveys.fitting import best_fit
     from fishmort.mortality.methods.surveys.inputs import check_limits, survey_model
 
     stored = StoredStock.model_validate_json(text)
     check_limits(_real(text), options := stored.options_for(stored.tested, dict(held)))
     model = replace(survey_model(options), on_profile=False)
-    return model, best_fit(_real(text), model)
+    return model, best_fit(_without(changes, text), model)
 
 
 def _normal(streams: Streams, source: str, years: int, ages: int) -> Floats:
@@ -146,7 +174,7 @@ def _M_by_year_and_age(s: FittedSurveys) -> Floats:
         pattern * (stock.ages + 0.5) ** -s.M_decline * np.linspace(1, 1 + s.M_rise, len(pattern))[:, None]
     )
     adults = adult_ages(stock)
-    return np.asarray(s.M * stressed * pattern[:, adults].mean() / stressed[:, adults].mean())
+    return np.asarray(s.M * stressed * pattern[:, adults].mean() / stressed[:, adults].mean() * s.changed.M)
 
 
 def _dome(rate: float, seen: Flags) -> Floats:
@@ -166,7 +194,7 @@ def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
             * _dome(s.extra_dome, seen)
             * np.exp((stock.creep[survey] + s.extra_creep) * year)[:, None]
         )
-        indices.append(q * numbers * np.exp(-real.timing[survey] * Z))
+        indices.append(q * s.changed.surveys * numbers * np.exp(-real.timing[survey] * Z))
     return np.stack(indices, axis=1)
 
 
@@ -200,6 +228,7 @@ def sample(
     """Draw `catch_at_age[year, age]` and `surveys[survey, year, age]`, with the real gaps and zeros."""
     real, (years, ages) = s.stored.as_read(), population["catch_at_age"].shape[1:]
     reported = population["catch_at_age"] * np.linspace(1, 1 - s.unreported_at_end, years)[:, None]
+    reported /= s.changed.catch
     values = np.concatenate([reported[:, None], population["surveys"]], axis=1)
     values = values @ ageing_matrix(real.ages, s.extra_ageing_cv)
     for place, fleet in enumerate([0, *(1 + s.source_surveys)]):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fishmort.mortality.methods.surveys.result import SurveyFit
     from fishmort.readers.assessed.stock import AssessedStock
 
-AS_THEY_ARE = ("oldest", "plus_group", "mean_F_ages", "closed_years", "empty_years")
+AS_THEY_ARE = ("oldest", "plus_group", "mean_F_ages", "closed_years", "empty_years", "sources", "arguments")
 BIOLOGY = (
     "assumed_M",
     "stock_weights",
@@ -27,6 +27,7 @@ BIOLOGY = (
     "maturity",
     "F_before_spawning",
     "M_before_spawning",
+    "M_shape",
 )
 
 
@@ -49,6 +50,8 @@ class StoredStock(StoredData):
     mean_F_ages: tuple[int, int] | None = None
     closed_years: tuple[int, ...] = ()
     empty_years: tuple[int, ...] = ()
+    sources: dict[str, str] = Field(default_factory=dict)
+    arguments: str = ""
     catch_at_age: list[Row] = Field(min_length=2)
     surveys: list[StoredSurvey] = Field(min_length=1)
     assumed_M: list[Row] | None = None
@@ -57,6 +60,7 @@ class StoredStock(StoredData):
     maturity: list[Row] | None = None
     F_before_spawning: list[Row] | None = None
     M_before_spawning: list[Row] | None = None
+    M_shape: list[Row] | None = None  # the pattern of M, if it is not that of `assumed_M`
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -77,8 +81,8 @@ class StoredStock(StoredData):
         for name, rows in self._biology.items():
             if len(rows) not in (1, years):
                 raise ValueError(f"{name} needs one row, or one for each of the catch's {years} years.")
-        if any(None in row for row in self.assumed_M or []):
-            raise ValueError("assumed_M needs a value at every age.")
+        if any(None in row for row in (self.assumed_M or []) + (self.M_shape or [])):
+            raise ValueError("assumed_M and M_shape need a value at every age.")
         for survey in self.surveys:
             if not 0 <= survey.first_year - self.first_year <= years - len(survey.index):
                 raise ValueError(f"{survey.name!r} has a year for which catch_at_age has no row.")

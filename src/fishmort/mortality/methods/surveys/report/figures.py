@@ -7,27 +7,26 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishmort.mortality.methods.surveys.report.findings import SERIES
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.methods.surveys.tables import CATCH, PROCESS
 from fishmort.numerics.status import CUTOFF_95, USABLE, Z_95
 from fishmort.report import style
-from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels, whole_numbers
+from fishmort.report.style import BLACK, BLUE, GREY, ORANGE, legend_above, panels
 
 M_LABEL = "Natural mortality M (per year)"
-UNITS = {"mean_F": "Mean F (per year)", "spawning_biomass": "Spawning biomass\n(catch unit times weight)"}
 SURVEY_COLOURS = (BLUE, style.GREEN, style.PINK, style.RED, style.SKY)
 LONGEST_LABEL = 40
 MOST_FLEETS, MOST_AGES = 8, 16  # that get a figure, and a panel in it
 
 
-def _short(label: str) -> str:
+def short_label(label: str) -> str:
     """A user's name as a label. Matplotlib hides one that starts with an underscore."""
     label = label.lstrip("_")
     return label if len(label) <= LONGEST_LABEL else f"{label[:24]}...{label[-12:]}"
 
 
-def _mark_M(axes: Axes, result: SurveyFit) -> None:
+def mark_M(axes: Axes, result: SurveyFit) -> None:
+    """Shade the data's interval on an axis of M, and draw a line at any assumed M."""
     if not math.isnan(result.M.lower + result.M.upper):
         axes.axvspan(result.M.lower, result.M.upper, color=BLUE, alpha=0.1, linewidth=0, label="95% interval")
     if result.assumed:
@@ -45,10 +44,10 @@ def profile(result: SurveyFit) -> Figure:
         turn, place = divmod(n - 1, len(SURVEY_COLOURS))
         usual = SURVEY_COLOURS[place], ("-", "--", "-.", ":")[turn % 4]
         colour, line = {CATCH: (BLACK, "-"), PROCESS: (GREY, ":")}.get(source, usual)
-        parts.plot(rows["M"], rows["nll_rise"], color=colour, linestyle=line, label=_short(source))
+        parts.plot(rows["M"], rows["nll_rise"], color=colour, linestyle=line, label=short_label(source))
     parts.set(title="By source", ylabel="Change in its part of the nll")
     for axes in whole, parts:
-        _mark_M(axes, result)
+        mark_M(axes, result)
         axes.set_xlabel(M_LABEL)
     legend_above(figure)
     return figure
@@ -74,48 +73,6 @@ def structures(result: SurveyFit) -> Figure:
     return figure
 
 
-def advice(result: SurveyFit) -> Figure:
-    """Draw the last year's mean F and spawning biomass against M, both plain and over their means."""
-    rows, year = result.tables["advice"], result.data.last_catch_year
-    names = [name for name in SERIES if name in rows]
-    figure, axes = panels(2 * len(names), columns=2, height=2.1, sharex=True)
-    for name, own, relative in zip(names, axes[::2], axes[1::2], strict=True):
-        own.plot(rows["M"], rows[name], color=BLACK)
-        own.set(ylabel=UNITS[name], ylim=(0, 1.1 * rows[name].max() or 1))
-        relative.plot(rows["M"], rows[f"{name}_relative"], color=BLACK)
-        relative.axhline(1, color=GREY, linewidth=0.6)
-        top = 1.1 * np.fmax(rows[f"{name}_relative"].max(), 1)
-        relative.set(ylabel=f"Relative {SERIES[name]}", ylim=(0, top))
-    axes[0].set_title(f"In {year}")
-    axes[1].set_title(f"In {year}, over the mean of all years")
-    for panel in axes:
-        _mark_M(panel, result)
-    figure.supxlabel(M_LABEL)
-    legend_above(figure)
-    return figure
-
-
-def by_year(rows: pd.DataFrame) -> Figure:
-    """Mean F and spawning biomass over the years, at each marked value of M."""
-    looks = {
-        "lower": ("lower end", BLUE, ":"),
-        "estimate": ("best fit", BLACK, "-"),
-        "upper": ("upper end", BLUE, "-."),
-        "assumed": ("assumed", ORANGE, "--"),
-    }
-    names = [name for name in SERIES if name in rows]
-    figure, axes = panels(len(names))
-    for panel, name in zip(axes, names, strict=True):
-        for point, own in rows.groupby("point", sort=False):
-            label, colour, line = looks[point]
-            label = f"{label}, M = {own['M'].iloc[0]:.2f}"
-            panel.plot(own["year"], own[name], color=colour, linestyle=line, label=label)
-        panel.set(xlabel="Year", ylabel=UNITS[name], ylim=(0, None))
-        whole_numbers(panel)
-    legend_above(figure)
-    return figure
-
-
 def refits(result: SurveyFit) -> Figure:
     """M from each refit. One that gave no estimate has its status in place of a point."""
     rows = result.tables["refits"]
@@ -127,8 +84,8 @@ def refits(result: SurveyFit) -> Figure:
         status = f"on its bound, {row.M:g}" if row.status == "at_bound" else row.status.replace("_", " ")
         words = f"no estimate: {status}"
         axes.text(0.02, row.Index, words, transform=axes.get_yaxis_transform(), va="center", color=GREY)
-    _mark_M(axes, result)
-    axes.set_yticks(rows.index, list(map(_short, rows["refit"])))
+    mark_M(axes, result)
+    axes.set_yticks(rows.index, list(map(short_label, rows["refit"])))
     axes.set(xlabel=M_LABEL, ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
     legend_above(figure)
     return figure

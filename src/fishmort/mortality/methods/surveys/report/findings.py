@@ -1,11 +1,14 @@
 """Puts a fit to surveys into words, and lays it out for the terminal."""
 
 import math
+from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from fishmort.mortality.methods.surveys.inputs import age_range, has_pattern
+from fishmort.mortality.methods.surveys.inputs import M_pattern, age_range, has_pattern
 from fishmort.mortality.methods.surveys.refits import WITHOUT_SURVEY
+from fishmort.mortality.methods.surveys.report import consequences
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.methods.surveys.structures import (
     FLAT,
@@ -17,17 +20,17 @@ from fishmort.mortality.methods.surveys.structures import (
 )
 from fishmort.mortality.methods.surveys.tables import CATCH, PROCESS
 from fishmort.mortality.report import findings as shared
-from fishmort.mortality.result import Fit
+from fishmort.mortality.result import FLAG_HINT, UNSEEN_FISHING, Fit
 from fishmort.numerics.status import USABLE
 from fishmort.report.text import listed
 
 CLEAR_PULL = 1.0  # a change in a source's part of the nll, between the ends of the interval
+CLEAR_GAIN = 2.0  # a difference in the nll between two shapes of M
 RESTS_ON: dict[str, str] = {
     FLAT: "rests on a flat top: that the oldest fish are caught and surveyed as readily as the age before",
     FREE: "leaves the oldest fish free, and rests on how total mortality follows changes in fishing",
     SAM: "is SAM's own model, with the flat top and no year effects, so its interval is usually too narrow",
 }
-SERIES = {"mean_F": "mean F", "spawning_biomass": "spawning biomass"}
 
 
 def _next_step(result: Fit) -> str:
@@ -42,7 +45,7 @@ def _next_step(result: Fit) -> str:
     return "Do not change an assumed M on this alone."
 
 
-def headline(result: SurveyFit) -> str:
+def headline(result: SurveyFit, next_step: Callable[[Fit], str] = _next_step) -> str:
     """The first line. An interval that is open at an end gives only a limit on M, and is worded as one."""
     M, codes = result.M, result.doubt_codes
     open_ended = {"broken_interval", "M_may_be_zero", "open_interval"}
@@ -60,10 +63,10 @@ def headline(result: SurveyFit) -> str:
     elif result.status == "converged" and not (codes or result.M_held):
         return f"{shared.headline(result).removesuffix('.')}, if the assumptions below hold."
     else:
-        return shared.headline(result, _next_step)
+        return shared.headline(result, next_step)
     return (
         f"Doubtful: these data {reason} ({span}), so the best fit, {M.estimate:.3f} a year, is no firm "
-        f"estimate.{besides} {_next_step(result)}"
+        f"estimate.{besides} {next_step(result)}"
     )
 
 
@@ -114,6 +117,8 @@ def on_assumed(result: SurveyFit) -> list[str]:
     """Whether the data contradict the assumed M, and what else could explain it if they do."""
     if not result.assumed or result.status == "failed":
         return []
+    if result.M_held and math.isclose(result.M.estimate, result.assumed.M):
+        return []
     assumed, methods = f"the assumed M of {result.assumed.M:.3f}", judges(result.structures, result.method)
     if has_pattern(result.data):
         assumed += f" for adults ({age_range(*result.adult_ages)})"
@@ -134,30 +139,49 @@ def on_assumed(result: SurveyFit) -> list[str]:
     return [f"{by}{doubts}the data contradict {assumed}: they put M {side}. {causes} could do that too."]
 
 
-def marked_advice(result: SurveyFit) -> pd.DataFrame:
-    """The advice at the best fit, the ends of the interval and the assumed M, to three digits."""
-    rows = result.tables["advice"].query("point != ''").drop(columns="nll_rise").set_index("point")
-    rows = rows.rename(lambda point: point.replace("estimate", "best fit"))
-    return rows.map(lambda value: float(f"{value:.3g}")).reset_index()
-
-
-def on_advice(result: SurveyFit) -> list[str]:
-    """How far mean F and spawning biomass in the last year move over the interval for M."""
-    if "advice" not in result.tables or math.isnan(result.M.lower + result.M.upper):
-        return []
-    rows, year = result.tables["advice"], result.data.last_catch_year
-    rows, clauses = rows[rows["M"].between(result.M.lower, result.M.upper)], []
-    for name in filter(rows.__contains__, SERIES):
-        label = f"mean F ({age_range(*result.mean_F_ages)})" if name == "mean_F" else SERIES[name]
-        last, relative = rows[name], rows[f"{name}_relative"]
-        fold = f"{last.max() / last.min():.1f}" if last.max() < 100 * last.min() else "over 100"
-        size = (
-            f"is {last.min():.2f} to {last.max():.2f}, or"
-            if name == "mean_F"
-            else f"changes {fold}-fold, and is"
+def on_pattern(result: SurveyFit) -> list[str]:
+    """What a held M comes to by age and year, and how well any other shape of M fits."""
+    stock, shape, lines = result.data, result.options.m_shape, []
+    if result.M_held and has_pattern(stock) and (pattern := M_pattern(stock)) is not None:
+        M, of = result.M.estimate, "Lorenzen's shape"
+        if shape == "assumed" and result.assumed:
+            times = M / result.assumed.M
+            of = "the assumed table " + (
+                "exactly as it was given" if math.isclose(times, 1) else f"times {times:.3g}"
+            )
+        lines.append(
+            f"That is the mean for adults ({age_range(*result.adult_ages)}). By age and year, M is {of}, and "
+            f"runs from {M * pattern.min():.3g} to {M * pattern.max():.3g}."
         )
-        clauses.append(f"{label} {size} {relative.min():.2f} to {relative.max():.2f} times its series' mean")
-    return [f"Over the interval for M, in the last year ({year}): {'; '.join(clauses)}."]
+    is_patterned = stock.assumed_M is not None and bool(np.ptp(stock.assumed_M))
+    if (gain := result.m_shape_gain) is not None and (is_patterned or shape == "lorenzen"):
+        own = "Lorenzen's shape of M" if shape == "lorenzen" else "one M at all ages and in all years"
+        other = "the assumed pattern" if is_patterned else "a constant M"
+        if math.isnan(gain):
+            return [*lines, f"The fit with {other} failed, so {own} cannot be compared with it."]
+        how = "about as well as" if abs(gain) < CLEAR_GAIN else "better than" if gain > 0 else "worse than"
+        lines.append(
+            f"The data fit {own} {how} {other}: the nll is {abs(gain):.1f} "
+            f"{'lower' if gain > 0 else 'higher'}."
+        )
+        if result.assumed:
+            lines[-1] += " Wherever the assumed M is tested or shown, its level has this shape."
+    return lines
+
+
+def on_change(result: SurveyFit) -> list[str]:
+    """A pointer to `compare`, if M drifts or looks too high."""
+    against = [result.outside.estimate] if result.conflict and result.outside else []
+    against += [result.assumed.M] if result.assumed and result.assumed.contradicted else []
+    is_high = any(result.M.estimate > M for M in against) or {"missing_catch", "too_high_for_oldest"} & {
+        *result.doubt_codes
+    }
+    if result.M_held or not (is_high or "retrospective_drift" in result.doubt_codes):
+        return []
+    return [
+        f"M {'looks high' if is_high else 'drifts'}, as it would if it had changed or if catch had gone "
+        "missing. fishmort compare tests those stories."
+    ]
 
 
 def _spread(refits: pd.DataFrame) -> str:
@@ -199,8 +223,8 @@ def on_retrospective(result: SurveyFit) -> list[str]:
     return [f"Without the last {years}, {_spread(peels)}."]
 
 
-def _lead(result: SurveyFit) -> list[str]:
-    return [headline(result), *on_structures(result), *on_assumed(result), *shared.opinions(result)]
+def _after_headline(result: SurveyFit) -> list[str]:
+    return [*on_pattern(result), *on_structures(result), *on_assumed(result), *shared.opinions(result)]
 
 
 def _details(result: SurveyFit) -> list[str]:
@@ -209,33 +233,36 @@ def _details(result: SurveyFit) -> list[str]:
         f"Method: {result.method}, on the catch of {stock.years[0]} to {stock.last_catch_year} at ages "
         f"{stock.ages[0]} to {stock.ages[-1]}{'+' if stock.plus_group else ''}, with "
         f"{listed(result.survey_names)}. nll {result.nll:.3f}, AIC {result.aic:.2f}.",
-        *result.assumptions,
+        *(line for code, line in result.premises.items() if code != FLAG_HINT),
+        UNSEEN_FISHING,
     ]
 
 
 def findings(result: SurveyFit) -> list[str]:
-    """What was found, in sentences, the most important first."""
+    """What was found, in sentences, the most important first. What to type next is left to the terminal."""
     return [
-        *_lead(result),
-        *on_advice(result),
+        headline(result, lambda _: "").strip(),
+        *_after_headline(result),
+        *consequences.on_advice(result),
+        *consequences.on_risks(result),
         *on_pull(result),
         *on_retrospective(result),
+        *consequences.on_rho(result),
+        *on_change(result),
         *_details(result),
     ]
 
 
 def printed(result: SurveyFit) -> tuple[list[str], list[str | pd.DataFrame]]:
     """What the terminal shows before the warnings, and after them."""
-    tables, rest = result.tables, list[str | pd.DataFrame]()
-    if advice := on_advice(result):
-        rest += ["", *advice, marked_advice(result)]
-    if result.M_held and "by_year" in tables:
-        rest += ["", tables["by_year"].drop(columns="point").tail(1)]
+    tables, rest = result.tables, consequences.printed(result)
     if pull := on_pull(result):
         rest += ["", *pull]
     if "refits" in tables:
         rest.append(tables["refits"].drop(columns="kind").round(3))
     rest += ["", *on_retrospective(result)]
-    if result.options.retro:
+    if result.options.retro and not result.M_held:
         rest += [tables["retrospective"].round(3), ""]
-    return _lead(result), [*rest, *_details(result)]
+    hints = [line for code, line in result.premises.items() if code == FLAG_HINT]
+    rest += [*consequences.on_rho(result), *on_change(result), *_details(result), *hints]
+    return [headline(result), *_after_headline(result)], rest

@@ -1,20 +1,23 @@
 """The page that `fishmort fit --out` writes for a fit to surveys."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fishmort.mortality.methods.surveys.inputs import age_range
+from fishmort.mortality.methods.surveys.inputs import age_range, has_pattern
+from fishmort.mortality.methods.surveys.outlook import has_spawners
+from fishmort.mortality.methods.surveys.report import consequences, record, stock_figures
 from fishmort.mortality.methods.surveys.report import figures as draw
-from fishmort.mortality.methods.surveys.report.findings import RESTS_ON, marked_advice
+from fishmort.mortality.methods.surveys.report.findings import RESTS_ON
 from fishmort.mortality.methods.surveys.report.findings import findings as findings
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.mortality.report import page as shared
 from fishmort.mortality.report.page import main_table as main_table
 from fishmort.mortality.report.state_space_figures import opinions
-from fishmort.report.page import Page, PageHead, PageTable, Picture, Section, figures_in
+from fishmort.report.page import Block, Page, PageHead, PageTable, Picture, Section, figures_in
 from fishmort.report.text import listed
 
-Blocks = list[str | Picture | PageTable]
+Blocks = list[Block]
 SPLIT = (
     "Left: the profile of M. Values below the dashed line fit the data. Right: how each source's part of it "
     "changes, so a source favours the M at which its line is low. The process is the model of numbers and F. "
@@ -41,22 +44,70 @@ def _structures(result: SurveyFit) -> Blocks:
         f"{method} {rests_on}." for method, rests_on in RESTS_ON.items()
     )
     table = PageTable(
-        rows.round(3), "Each method's fit. Their nll cannot be compared, since their weights differ."
+        rows.round(3), "Each method's fit. Their likelihoods cannot be compared, since their weights differ."
     )
     return [Picture("structures", draw.structures(result), caption), table]
 
 
+def _M_by_age(result: SurveyFit) -> Blocks:
+    stock = result.data
+    is_patterned = stock.assumed_M is not None and bool(np.ptp(stock.assumed_M))
+    if not (has_pattern(stock) or is_patterned) or result.status == "failed":
+        return []
+    tables = {"held" if result.M_held else "best fit": result.estimate.best.M_at_age}
+    caption = "M by age. A band is its range over the years."
+    if result.options.m_shape == "lorenzen":
+        weights = stock.sources.get("stock_weights", "the study file")
+        caption += f" Its shape is Lorenzen's, from the weights in {weights}."
+    if stock.assumed_M is not None:
+        tables["assumed"] = stock.assumed_M
+        caption += f" The assumed M is from {stock.sources.get('assumed_M', 'the study file')}."
+    return [
+        Picture(
+            "M_by_age", stock_figures.M_by_age(stock.years, stock.ages, tables, result.adult_ages), caption
+        )
+    ]
+
+
 def _advice(result: SurveyFit) -> Blocks:
-    tables, blocks = result.tables, Blocks()
-    mean_F = f"Mean F is that of {age_range(*result.mean_F_ages)}."
-    if "advice" in tables:
-        caption = f"The last year of catch, with the model refitted at each M. {mean_F}"
-        blocks.append(Picture("advice", draw.advice(result), caption))
-        if len(marked := marked_advice(result)):
-            blocks.append(PageTable(marked, "The last year. A relative value is over its series' mean."))
+    tables, blocks = result.tables, Blocks(consequences.on_advice(result))
+    defined = f"Mean F is that of {age_range(*result.mean_F_ages)}."
+    defined += f" {record.spawning_time(result.data)}" if has_spawners(result.data) else ""
+    if "profile" in tables:
+        caption = f"The advice, with the model refitted at each M. {defined}"
+        blocks.append(Picture("advice", stock_figures.advice(result), caption))
+    if "advice" in tables and len(marked := consequences.marked_advice(result)):
+        named = f" The reference F is {consequences.reference(result)}." if has_spawners(result.data) else ""
+        blocks.append(PageTable(marked, f"The last year of catch, at the marked values of M.{named}"))
     if "by_year" in tables:
-        caption = f"The stock's history. The lines differ only in M, and show no other uncertainty. {mean_F}"
-        blocks.append(Picture("by_year", draw.by_year(tables["by_year"]), caption))
+        caption = f"The stock's history. The lines differ only in M, and show no other uncertainty. {defined}"
+        blocks.append(Picture("by_year", stock_figures.by_year(tables["by_year"]), caption))
+    return blocks
+
+
+def _decisions(result: SurveyFit, with_doubts: bool) -> Blocks:
+    if not (risks := consequences.on_risks(result, with_doubts)):
+        return []
+    caption = "What the catch that each M advises would do next year, if the true M were another."
+    return [
+        *risks,
+        PageTable(consequences.decision_table(result), consequences.about_decisions(result)),
+        Picture("decisions", stock_figures.decisions(result), caption),
+    ]
+
+
+def _retrospective(result: SurveyFit) -> Blocks:
+    blocks = Blocks()
+    if "peels" in result.tables:
+        caption = "The whole fit, in black, and each fit without the last years, which ends in a point."
+        blocks.append(
+            Picture("peels", stock_figures.peels(result), f"{caption} {consequences.on_rho(result)[0]}")
+        )
+    if "retrospective" in result.tables and not result.M_held:
+        of_M = shared.retrospective_section(result.tables["retrospective"].round(3))
+        (axes,) = figures_in([of_M])["retrospective"].axes
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], -0.02))  # M cannot be negative
+        blocks += of_M.blocks
     return blocks
 
 
@@ -93,18 +144,17 @@ def _parameters(result: SurveyFit) -> Blocks:
     return [f"In these names, {numbered}. {PARAMETERS}", PageTable(rows, caption, folded=True)]
 
 
-def sections(result: SurveyFit) -> list[Section]:
+def sections(result: SurveyFit, with_doubts: bool = True) -> list[Section]:
     """What M does to the advice, which data pull it where, and how well the model fits."""
     tables = result.tables
     found = [
-        Section("M by each method", _structures(result)),
         Section("What M does to the advice", _advice(result)),
+        Section("What each choice of M risks", _decisions(result, with_doubts)),
+        Section("M by each method", _structures(result)),
+        Section("M by age", _M_by_age(result)),
+        Section("Which data pull M where", _pull(result)),
+        Section("Retrospective", _retrospective(result)),
     ]
-    found.append(Section("Which data pull M where", _pull(result)))
-    if "retrospective" in tables:
-        found.append(shared.retrospective_section(tables["retrospective"]))
-        (axes,) = figures_in(found[-1:])["retrospective"].axes
-        axes.set_ylim(bottom=max(axes.get_ylim()[0], -0.02))  # M cannot be negative
     if result.status != "failed":
         found.append(Section("Fit to the data", _fit_to_data(tables["fit"])))
         found.append(Section("Parameters", _parameters(result)))
@@ -121,6 +171,6 @@ def page(result: SurveyFit, name: str) -> Page:
     sound = result.status == "converged" and not result.doubts
     lead, *rest = findings(result)
     notes = [Section("Notes", [f"Note: {note}" for note in result.notes])] if result.notes else []
-    return Page(
-        PageHead(f"Mortality from {name}", lead, sound), rest, sections(result) + notes, result.warnings
-    )
+    closing = record.closing(result, "fit", record.methods(result), f"--method {result.method}")
+    head = PageHead(f"Mortality from {name}", lead, sound, for_panel=True)
+    return Page(head, rest, sections(result) + notes + closing, result.warnings)

@@ -1,0 +1,1 @@
+"""`fishmort compare`: whether M has changed, or catch has gone missing, tested on copies of the stock."""

@@ -1,0 +1,1 @@
+"""The findings, figures and page of a comparison."""

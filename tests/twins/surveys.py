@@ -20,7 +20,7 @@ def _normal(x, mean, sd):
 class Twin:
     """`values` maps names to natural values. `shares[fleet, year, age]` is relative to a fleet's median."""
 
-    def __init__(self, data, method, shares=None):
+    def __init__(self, data, method, shares=None, change=None):
         catch, surveys = data.catch_at_age, data.surveys
         self.years = len(catch) + int((surveys[:, len(catch) :] > 0).any())
         self.ages = catch.shape[1]
@@ -29,6 +29,7 @@ class Twin:
         pattern = np.ones_like(catch) if data.M_pattern is None else data.M_pattern
         self.pattern = np.vstack([pattern, pattern[-1]])[: self.years]
         self.data, self.extended, self.shares = data, method != "surveys_sam", shares
+        self.change = change
         self.free = method == "surveys_free"
         self.size = self.years * (2 * self.ages - 1 + self.extended * len(self.fleets))
 
@@ -42,6 +43,15 @@ class Twin:
     def F(self, values, log_F):
         F = np.exp(log_F) * self.data.open_years[:, None]
         return np.concatenate([F, F[..., -1:] * values.get("F_last_age", 1)], axis=2)
+
+    def log_factor(self, values, story):
+        """The log of a story's factor in each year. It is zero unless that is the twin's story."""
+        if self.change is None or self.change.story != story:
+            return np.zeros(self.years)
+        return np.log(values["change"]) * np.interp(np.arange(self.years), self.change[1:], [0, 1])
+
+    def M(self, values):
+        return values["M"] * self.pattern * np.exp(self.log_factor(values, "M_changed"))[:, None]
 
     def _process(self, values, log_N, log_F, Z):
         survivors = np.exp(log_N - Z)[:, :-1]
@@ -61,14 +71,19 @@ class Twin:
         log_N, log_F, effects = self.split(u)
         name, (year, age) = self.fleets[k], np.nonzero(self.tables[k] > 0)
         F = self.F(values, log_F)[:, year, age]
-        Z = F + values["M"] * self.pattern[year, age]
+        Z = F + self.M(values)[year, age]
         mean, sd = log_N[:, year, age], values[f"sd_{name}"] * np.ones(year.size)
         if k == 0:
-            mean = mean + np.log(F / Z * (1 - np.exp(-Z)))
+            mean = mean + np.log(F / Z * (1 - np.exp(-Z))) - self.log_factor(values, "catch_changed")[year]
         else:
             last_free = age.max() if self.free else sorted(set(age))[-2:][0]
             q = [values[f"q_{name}_age_{self.data.first_age + min(a, last_free)}"] for a in age]
-            mean = mean + np.log(q) - self.data.timing[k - 1] * Z
+            mean = (
+                mean
+                + np.log(q)
+                - self.data.timing[k - 1] * Z
+                + self.log_factor(values, "surveys_changed")[year]
+            )
         if self.extended:
             mean = mean + (f"sd_year_{name}" in values) * effects[:, k, year]
             mean = mean + values.get(f"creep_{name}", 0) * (year - np.unique(year).mean())
@@ -78,7 +93,7 @@ class Twin:
 
     def joint(self, values, u):
         log_N, log_F, effects = self.split(u)
-        nll = self._process(values, log_N, log_F, self.F(values, log_F) + values["M"] * self.pattern)
+        nll = self._process(values, log_N, log_F, self.F(values, log_F) + self.M(values))
         for k, name in enumerate(self.fleets):
             cells, mean, sd = self.fleet(values, u, k)
             nll += _normal(np.log(self.tables[k][cells]), mean, sd)

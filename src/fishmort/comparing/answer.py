@@ -16,7 +16,7 @@ RIGHT = {"steady": NO_CHANGE, M_CHANGED: M_CHANGED, CATCH_CHANGED: NOT_M, SURVEY
 FALSE_ALARMS = 0.05
 FEWEST_COPIES = 19  # of which the largest gain is passed by chance one time in twenty
 LEAST_THRESHOLD = 5.0  # when the years are searched for
-CLEAR_LEAD = 2.0  # of one cause over the other
+CLEAR_LEAD = 1.0  # of one cause over the other, in the log-likelihood, which is 2 in AIC
 
 
 def threshold_of(steady: Floats, searched: bool) -> float:

@@ -150,21 +150,21 @@ class RealFits:
         """The history of the stock under each hypothesis, with the M of adults and the two factors."""
         return pd.concat(self._histories()).set_index("name").reset_index()
 
+    def _gain_row(self, fit: ChangeFit) -> dict[str, Any]:
+        story, first, last = fit.change
+        row = {"name": story, "middle_year": self.fit.data.years[0] + (first + last) / 2}
+        return row | {
+            "gain": self.search.gain(fit),
+            "M_before": fit.stock.M,
+            "factor": math.exp(fit.size),
+            "log_se": fit.se,
+        }
+
     @cached_property
     def gains(self) -> pd.DataFrame:
-        """Each story's gain in the nll, and its factor, at each middle year that was tried."""
-        first = self.fit.data.years[0]
-        rows = [
-            (
-                fit.change.story,
-                first + (fit.change.first + fit.change.last) / 2,
-                self.search.gain(fit),
-                math.exp(fit.size),
-                fit.se,
-            )
-            for fit in self.search.changes
-        ]
-        return pd.DataFrame(rows, columns=["name", "middle_year", "gain", "factor", "log_se"])
+        """Each story's gain in the nll, with its M and its factor, at each middle year that was tried."""
+        columns = ["name", "middle_year", "gain", "M_before", "factor", "log_se"]
+        return pd.DataFrame(list(map(self._gain_row, self.search.changes)), columns=columns)
 
 
 def real_fits(settings: FittedChanges) -> RealFits:

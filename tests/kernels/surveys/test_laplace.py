@@ -1,6 +1,7 @@
 """The kernel against its plain twin."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from fishmort.kernels.surveys.equations import set_shares
 from fishmort.kernels.surveys.fitting import STARTS, quick_fit
 from fishmort.kernels.surveys.laplace import POWER
 from fishmort.kernels.surveys.objective import Objective
-from fishmort.kernels.surveys.parameters import SurveyModel, fleet_name
+from fishmort.kernels.surveys.parameters import STORIES, Change, SurveyModel, fleet_name
 from fishmort.kernels.surveys.search import bounded_step
 from tests.kernels.surveys.stocks import simulate
 from tests.twins.surveys import Twin
@@ -56,12 +57,16 @@ def shares_by_twin(twin, values, states):
     return shares
 
 
-@pytest.mark.parametrize("method", ["surveys_sam", "surveys", "surveys_free"])
-@pytest.mark.parametrize("plus_group", [True, False])
-@pytest.mark.parametrize("patterned", [True, False])
-def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patterned):
+@pytest.mark.parametrize(
+    ("method", "plus_group", "patterned", "change"),
+    [
+        *product(["surveys_sam", "surveys", "surveys_free"], [True, False], [True, False], [None]),
+        *(("surveys_free", True, True, Change(story, 0.5, 3)) for story in STORIES),
+    ],
+)
+def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patterned, change):
     data, rng = awkward(plus_group, patterned, years=5), np.random.default_rng([plus_group, patterned])
-    objective, twin = Objective(data, SurveyModel(method)), Twin(data, method)
+    objective, twin = Objective(data, SurveyModel(method, change=change)), Twin(data, method, change=change)
     first = objective.start(STARTS[0])
     set_shares(data, objective.terms_at(first))
     twin.shares = shares_by_twin(twin, natural(objective, first.x), twin_states(objective, first.states))
@@ -78,13 +83,20 @@ def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patt
 
 
 @pytest.mark.parametrize("M", [0.4, 0.001])
-@pytest.mark.parametrize("method", ["surveys", "surveys_free"])
+@pytest.mark.parametrize(
+    ("method", "change"),
+    [
+        ("surveys", None),
+        ("surveys_free", None),
+        *(("surveys_free", Change(story, 2, 8)) for story in STORIES),
+    ],
+)
 @pytest.mark.parametrize("exact", [True, False])
-def test_each_entry_of_the_gradient_is_the_slope_of_the_objective(M, method, exact):
+def test_each_entry_of_the_gradient_is_the_slope_of_the_objective(M, method, change, exact):
     data = awkward(patterned=True, years=12)
     data.catch_at_age[:, 0] *= 1e-3  # with a small M, this makes Z small enough for the series
-    objective = Objective(replace(data), SurveyModel(method, exact=exact))
-    first = objective.start(STARTS[0] | {"M": M, "power": 0.2, "creep": 0.01, "F": 0.4})
+    objective = Objective(replace(data), SurveyModel(method, exact=exact, change=change))
+    first = objective.start(STARTS[0] | {"M": M, "power": 0.2, "creep": 0.01, "F": 0.4, "change": 1.6})
     set_shares(objective.data, objective.terms_at(first))
     assert objective.terms["loading"][:, POWER].any()
 

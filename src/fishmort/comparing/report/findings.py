@@ -7,8 +7,10 @@ import pandas as pd
 from fishmort.comparing.answer import ANSWERS, CLEAR_LEAD, FEWEST_COPIES, NO_CHANGE, NOT_M, RIGHT, UNCLEAR
 from fishmort.comparing.hypotheses import STEADY
 from fishmort.comparing.result import Comparison
+from fishmort.kernels.surveys.changes import NEAR_ZERO
 from fishmort.kernels.surveys.parameters import CATCH_CHANGED, M_CHANGED, SURVEYS_CHANGED
 from fishmort.mortality.methods.surveys.report.consequences import reference
+from fishmort.numerics.status import CUTOFF_95
 from fishmort.report.text import listed, three_digits
 
 NO_PROOF = "This is the best of these stories, and no proof: real data can misfit in other ways too."
@@ -90,6 +92,26 @@ def on_reliability(result: Comparison) -> list[str]:
     ]
 
 
+def on_size(result: Comparison) -> list[str]:
+    """How loosely the data fix the years and the size of a change in M, if that story is in the answer."""
+    if result.answer not in (M_CHANGED, UNCLEAR) or M_CHANGED not in _stories(result).index:
+        return []
+    rows, best = result.tables["gains"].query(f"name == '{M_CHANGED}'"), _stories(result).loc[M_CHANGED]
+    rows, lines = rows[rows["gain"] >= rows["gain"].max() - CUTOFF_95], []
+    if len(rows) > 1:
+        before, after = rows["M_before"], rows["M_before"] * rows["factor"]
+        lines.append(
+            f"Other years fit a change in M about as well, with middles from {rows['middle_year'].min():g} "
+            f"to {rows['middle_year'].max():g}. They put M at {before.min():.2f} to {before.max():.2f} "
+            f"before it, and {after.min():.2f} to {after.max():.2f} after."
+        )
+    if best["factor_lower"] < 1 < best["factor_upper"] or min(best["M_before"], best["M_after"]) < NEAR_ZERO:
+        lines.append(
+            "That story takes M close to zero, or leaves its size open, so do not use its values of M."
+        )
+    return lines
+
+
 def on_missed(result: Comparison) -> list[str]:
     """How large a change could have been missed, if none was found."""
     if result.answer != NO_CHANGE:
@@ -121,6 +143,7 @@ def on_advice(result: Comparison) -> list[str]:
     rows = result.hypotheses.dropna(subset="catch_at_F_spr")
     if rows.empty:
         return []
+    lacking = result.hypotheses.dropna(subset="nll").drop(rows.index)["name"]
     catch, F, F_spr, year = (
         rows["catch_at_F_spr"],
         rows["F_over_F_spr"],
@@ -128,9 +151,14 @@ def on_advice(result: Comparison) -> list[str]:
         result.fit.data.last_catch_year,
     )
     return [
-        f"Over all the hypotheses, F in {year} is {F.min():.2f} to {F.max():.2f} times {F_spr}, and the "
+        f"Over the hypotheses, F in {year} is {F.min():.2f} to {F.max():.2f} times {F_spr}, and the "
         f"catch at {F_spr} in {year + 1} is {three_digits(catch.min())} to {three_digits(catch.max())}. "
-        f"Under {CATCH_CHANGED}, that takes in the catch that is not recorded. None is a quota."
+        f"Under {CATCH_CHANGED}, that takes in the catch that is not recorded. None is a quota.",
+        *(
+            [f"There is no {F_spr} under {listed(lacking)}, as happens if M is zero or very high."]
+            if len(lacking)
+            else []
+        ),
     ]
 
 
@@ -153,7 +181,7 @@ def on_tables(result: Comparison) -> list[str]:
 
 def main_points(result: Comparison) -> list[str]:
     """The findings that stand under the headline."""
-    first = [*on_reliability(result), *on_missed(result), NO_PROOF] if result.answer else []
+    first = [*on_reliability(result), *on_missed(result), NO_PROOF, *on_size(result)] if result.answer else []
     return [*first, *on_gains(result), *on_advice(result), *on_tables(result)]
 
 

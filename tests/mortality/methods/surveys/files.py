@@ -9,7 +9,10 @@ import pandas as pd
 from tests.kernels.surveys.stocks import Changed, simulate
 
 FIRST_YEAR, NAMES = 1990, ["spring", "autumn"]
-EXAMPLES = {"surveyed": {"M": 0.3}, "changed": {"M": 0.2, "changed": Changed(rise_in_M=0.25)}}
+EXAMPLES = {
+    "surveyed": {"seed": 1, "M": 0.3},
+    "changed": {"seed": 3, "M": 0.2, "changed": Changed(rise_in_M=0.25)},
+}
 
 
 def tables(data):
@@ -24,7 +27,7 @@ def tables(data):
 
 
 def write_example(folder):
-    catch, surveys = tables(simulate(1, **EXAMPLES.get(folder.name, EXAMPLES["surveyed"]))[1])
+    catch, surveys = tables(simulate(**EXAMPLES.get(folder.name, EXAMPLES["surveyed"]))[1])
     age = np.arange(1, 11)
     biology = {
         "assumed_m": ("M", 0.2),

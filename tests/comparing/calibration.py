@@ -1,0 +1,77 @@
+"""How often `compare` is right on the tests' own simulator: `python -m tests.comparing.calibration [STOCKS]`.
+
+Only the copies with no change are simulated, since the others do not affect the answer. Nor can any threshold
+make a change of a gain below the least threshold, so such a stock needs no copies.
+"""
+
+import sys
+from itertools import product
+from multiprocessing import Pool
+
+import numpy as np
+import pandas as pd
+
+from fishmort.comparing.answer import ANSWERS, LEAST_THRESHOLD, answer_to, threshold_of
+from fishmort.comparing.design import study_document
+from fishmort.comparing.hypotheses import real_fits
+from fishmort.kernels.surveys.parameters import STORIES
+from fishmort.mortality.methods.surveys.methods import SURVEYS_FREE
+from fishmort.mortality.options import FitFiles, FitOptions
+from fishmort.study.config import resolve
+from fishmort.study.stages import in_memory
+from tests.kernels.surveys.stocks import DOMED, Changed, simulate
+from tests.mortality.methods.surveys.files import tables
+
+FIRST_SEED = 2000
+TRUTHS = {
+    "nothing changed": {},
+    "nothing changed, with domes": {"errors": DOMED},
+    "M rose by 0.25": {"changed": Changed(rise_in_M=0.25)},
+    "60% of the catch went missing": {"changed": Changed(missing_catch=0.6)},
+    "catchability rose 2.5-fold": {"changed": Changed(catchability=2.5)},
+}
+
+
+def _threshold(study):
+    steady, (method,), replicates = study.scenarios[0], study.methods, range(study.config.replicates)
+    (seen,) = in_memory.sample(
+        study, steady, replicates, in_memory.simulate(study, steady, replicates)
+    ).values()
+    fitted = method.fitter.fit(seen, steady.settings)
+    return threshold_of(np.column_stack([fitted[f"gain_{story}"] for story in STORIES]), searched=True)
+
+
+def one(truth, number, replicates=40):
+    """The answer for one stock, and the rise in M that is found. With no `replicates`, the threshold is 5."""
+    catch, surveys = tables(simulate(FIRST_SEED + number, **TRUTHS[truth])[1])
+    options = FitOptions(traits=SURVEYS_FREE.traits, compare=False)
+    run = {"replicates": replicates or 2, "seed": number}
+    study = resolve(study_document(FitFiles(catch, surveys=surveys), options, None, {}, run))
+    search = real_fits(study.scenarios[0].settings).search
+    best = search.best()
+    gains = np.array([search.gain(best.get(story)) for story in STORIES])
+    threshold = _threshold(study) if replicates and np.nanmax(gains) > LEAST_THRESHOLD else LEAST_THRESHOLD
+    rise = best["M_changed"].stock.M * np.expm1(best["M_changed"].size)
+    return {"truth": truth, "answer": answer_to(gains, threshold), "threshold": threshold, "rise": rise}
+
+
+def main(stocks=40):
+    with Pool() as pool:
+        rows = pd.DataFrame(pool.starmap(one, product(TRUTHS, range(int(stocks))), chunksize=1))
+    print(
+        pd.crosstab(rows["truth"], rows["answer"])
+        .reindex(index=list(TRUTHS), columns=ANSWERS, fill_value=0)
+        .to_string()
+    )
+    error = rows.loc[rows["truth"] == "M rose by 0.25", "rise"] - 0.25
+    print(
+        f"The rise in M: median error {error.median():+.3f}, median absolute error {error.abs().median():.3f}"
+    )
+    print(
+        f"The threshold was above 5 for {(rows['threshold'] > 5).sum()} stocks, and at most "
+        f"{rows['threshold'].max():.1f}"
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

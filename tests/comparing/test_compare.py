@@ -1,0 +1,198 @@
+"""`compare` finds what changed in simulated stocks, and says how far that can be believed."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import fishmort
+from fishmort.comparing.answer import answer_to, confusion, threshold_of
+from fishmort.comparing.design import study_document
+from fishmort.comparing.hypotheses import real_fits
+from fishmort.example_files import EXAMPLES
+from fishmort.mortality.methods.surveys.methods import SURVEYS_FREE
+from fishmort.mortality.options import FitFiles, FitOptions
+from fishmort.study.config import resolve
+from fishmort.study.models.own_data.fitted_surveys import FITTED_SURVEYS
+from fishmort.study.models.surveyed import SURVEYED, Surveyed
+from fishmort.study.seeds import Streams
+from tests.browser import check_page
+from tests.commands import fishmort as command
+from tests.comparing import calibration
+from tests.kernels.surveys.stocks import CLEAN, Changed, simulate
+from tests.mortality.methods.surveys.files import tables
+
+YEARS, STATED = 22, (1996, 2006)  # in which the tests' simulator makes its change
+CHANGES = {
+    "M_changed": (Changed(rise_in_M=0.3), 2.0),
+    "catch_changed": (Changed(missing_catch=0.6), 2.5),
+    "surveys_changed": (Changed(catchability=2.5), 2.5),
+}
+
+
+def stock(changed, years=YEARS):
+    return tables(simulate(2, CLEAN, years=years, ages=6, fish=2000, M=0.3, changed=changed)[1])
+
+
+def study_of(changed, change=STATED, **files):
+    catch, surveys = stock(changed)
+    options = FitOptions(traits=SURVEYS_FREE.traits, compare=False)
+    hypotheses = files.pop("hypotheses", {})
+    return resolve(study_document(FitFiles(catch, surveys=surveys, **files), options, change, hypotheses, {}))
+
+
+@pytest.mark.parametrize("story", CHANGES)
+def test_the_true_story_finds_its_factor_and_is_simulated_as_it_was_fitted(story):
+    changed, factor = CHANGES[story]
+    study = study_of(changed)
+    rows = real_fits(study.scenarios[0].settings).table.set_index("name")
+    assert rows.at[story, "factor"] == pytest.approx(factor, rel=0.25)
+    assert rows.at[story, "factor_lower"] < rows.at[story, "factor"] < rows.at[story, "factor_upper"]
+    assert rows.at[story, "nll"] < rows.at["steady", "nll"] - 5
+    assert (rows["nll"].idxmin() == "M_changed") == (story == "M_changed")
+    assert rows.at[story, "aic"] - 2 * rows.at[story, "nll"] == pytest.approx(
+        rows.at["steady", "aic"] - 2 * rows.at["steady", "nll"] + 2
+    )
+
+    (settings,) = (each.settings for each in study.scenarios if each.labels["scenario"] == story)
+    streams = Streams(1, {}, range(30))
+    (copies,) = FITTED_SURVEYS.sample(
+        FITTED_SURVEYS.simulate(settings, streams), settings, streams, [""]
+    ).values()
+    for name, real in settings.stored.as_sample().items():
+        if name != "timing":  # after the change, the copies are like the real data
+            assert (
+                abs(np.nanmean(np.log(copies[name] / np.where(real > 0, real, np.nan))[..., -5:, :])) < 0.12
+            )
+
+
+def test_a_table_of_M_is_held_as_given_and_ranks_well_if_it_is_true():
+    M = 0.3 + 0.3 * np.clip((np.arange(1990, 1990 + YEARS) - STATED[0]) / 10, 0, 1)
+    true = pd.DataFrame({"year": np.arange(1990, 1990 + YEARS), "M": M})
+    study = study_of(CHANGES["M_changed"][0], assumed_m=0.3, hypotheses={"ramp": true})
+    real = real_fits(study.scenarios[0].settings)
+    rows = real.table.set_index("name")
+    assert_allclose(real.by_year.query("name == 'ramp'")["M"], M)
+    assert rows.at["ramp", "aic"] < rows.at["M_changed", "aic"] + 4 < rows.at["assumed", "aic"]
+    assert rows["tested"].tolist() == [True] * 4 + [False] * 2
+    assert rows.at["assumed", "nll"] >= rows.at["steady", "nll"]
+
+
+def test_the_threshold_leaves_one_false_alarm_in_twenty_and_has_a_floor_only_for_a_search():
+    gains = np.arange(1.0, 41)[:, None] * [0.1, 0.05, np.nan]
+    assert threshold_of(gains, searched=False) == pytest.approx(3.9)  # passed by 2 in 41
+    assert threshold_of(gains, searched=True) == 5
+    assert threshold_of(gains[:19] * 10, searched=True) == pytest.approx(19)
+    assert np.isnan(threshold_of(gains[:18], searched=True))
+
+
+@pytest.mark.parametrize(
+    ("gains", "answer"),
+    [
+        ([4.9, 1, 1], "no_change"),
+        ([9, 7, 2], "M_changed"),
+        ([4, 2, 7], "catch_or_surveys_changed"),
+        ([7.7, 8.5, 7.6], "cause_unclear"),
+        ([9, np.nan, np.nan], "cause_unclear"),
+        ([np.nan] * 3, None),
+    ],
+)
+def test_a_cause_is_named_only_if_it_clearly_leads(gains, answer):
+    assert answer_to(np.array(gains), 5) == answer
+    row = confusion({"steady": np.array([gains, [0, 0, 0]])}, 5).iloc[0]
+    assert (row["copies"], row[answer or "no_change"]) == (
+        1 + bool(answer),
+        1 if answer in (None, "no_change") else 0.5,
+    )
+
+
+def test_the_operating_model_changes_what_its_settings_name():
+    def made(**changes):
+        settings, streams = Surveyed(years=20, **changes), Streams(1, {}, [0])
+        population = SURVEYED.simulate(settings, streams)
+        return population, SURVEYED.sample(population, settings, streams, [""])[""]
+
+    steady, seen = made()
+    factor = 2 ** np.interp(np.arange(1, 21), [5, 15], [0, 1])
+    assert_allclose(made(M_change=2)[0]["M_at_age"][0, :, 0], steady["M_true"][0] * factor)
+    for setting, name, power in ("catch_change", "catch_at_age", -1), ("survey_change", "surveys", 1):
+        assert_allclose(made(**{setting: 2})[1][name].sum(axis=-1), seen[name].sum(axis=-1) * factor**power)
+
+
+@pytest.mark.parametrize(
+    ("years", "options", "cause"),
+    [
+        (11, {}, "too few to search for a change of 10 years"),
+        (YEARS, {"change": (1900, 1910)}, "within the catch's 1990 to 2011"),
+        (YEARS, {"hypothesis": {"steady": 0.2}}, "Choose another"),
+        (YEARS, {"hypothesis": {"high": -1}}, "--hypothesis high: .* must be above 0"),
+        (YEARS, {"effort": np.ones(YEARS)}, "Ages with effort will not do"),
+        (YEARS, {"surveys": None}, "needs the total catch at age with surveys"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused_before_anything_is_written(years, options, cause, tmp_path):
+    catch, surveys = stock(Changed(), years)
+    with pytest.raises(fishmort.InputError, match=cause):
+        fishmort.compare(catch, **{"surveys": surveys, "out": tmp_path / "out"} | options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_fit_points_to_compare_only_if_M_looks_high_or_drifts():
+    catch, surveys = stock(Changed())
+    for assumed, points in (0.1, True), (0.3, False), (0.6, False):
+        said = " ".join(fishmort.fit(catch, surveys=surveys, assumed_m=assumed, compare=False).findings())
+        assert ("fishmort compare" in said) == points
+
+
+@pytest.mark.slow
+def test_a_comparison_resumes_replays_and_has_its_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, table in zip(("catch", "surveys"), stock(CHANGES["M_changed"][0]), strict=True):
+        table.to_csv(f"{name}.csv", index=False)
+    words = "compare", "catch.csv", "--surveys", "surveys.csv", "--hypothesis", "<b>=0.4"
+    few = command(*words, "--replicates", 4)
+    assert few.stdout.startswith("There is no answer, since it takes at least 19")
+    more = command(*words, "--replicates", 19, "--json")
+    assert "reusing 16 fits" in more.stderr
+    found = json.loads(more.stdout)
+    assert (found["answer"], found["threshold"] >= 5) == ("M_changed", True)
+    assert [row["copies"] for row in found["confusion"]] == [19] * 4
+    assert pd.read_csv("compare/hypotheses.csv")["nll"].tolist() == pytest.approx(
+        [row["nll"] for row in found["hypotheses"]]
+    )
+    text = check_page(tmp_path / "compare" / "report.html")
+    for words in "Answer: M_changed", "no proof", "ranked by AIC alone", "<b>", "Figure 3.", "Nielsen, A.":
+        assert words in text
+    replayed = fishmort.replay("compare", where={"scenario": "M_changed", "replicate": 3})
+    assert replayed.row["gain_M_changed"] > 5
+    assert len(fishmort.load("compare").fits) == 76
+
+
+@pytest.mark.slow
+def test_a_stock_that_did_not_change_is_told_what_could_have_been_missed(tmp_path):
+    catch, surveys = stock(Changed())
+    result = fishmort.compare(catch, surveys=surveys, change=STATED, replicates=19, out=tmp_path / "out")
+    assert result.answer == "no_change"
+    assert all(1 < factor < 3 for factor in result.could_miss.values())
+    assert "could have been missed" in " ".join(result.findings()[:3])
+    assert list(result.figures()) == ["stories", "biomass_by_story", "gain_by_year"]
+
+
+def test_the_example_shows_its_rise_in_M():
+    options = FitOptions(traits=SURVEYS_FREE.traits, compare=False)
+    document = study_document(FitFiles(EXAMPLES / "changed"), options, (2009, 2019), {}, {})
+    found = document["scenarios"]["M_changed"]
+    assert [found["M"], found["M"] * found["M_change"]] == pytest.approx([0.2, 0.45], abs=0.07)
+
+
+@pytest.mark.slow
+def test_a_rise_in_M_is_found_and_measured_and_missing_catch_is_not_taken_for_one():
+    rose, missing = (
+        pd.DataFrame(calibration.one(truth, number, replicates=0) for number in range(20))
+        for truth in ("M rose by 0.25", "60% of the catch went missing")
+    )
+    assert (rose["answer"] == "M_changed").mean() >= 0.7
+    assert abs((rose["rise"] - 0.25).median()) < 0.05
+    assert (missing["answer"] == "M_changed").mean() <= 0.1

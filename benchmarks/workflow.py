@@ -13,6 +13,7 @@ from benchmarks.state_space import written
 FISHMORT = [sys.executable, "-m", "fishmort"]
 # The most CPU time, and time on the clock with two cores, over the baseline's for the paper's 13,500 fits.
 LIMITS = {"paper": (0.23, 0.064), "check": (0.70, 0.44)}
+ASSESSED_CHECK = 0.49  # on the clock: 1.3 times what a check of two methods took
 
 
 def run(study: str, *arguments: str, cores: int = 2) -> tuple[Usage, dict[str, float]]:
@@ -50,6 +51,25 @@ def _against_baseline(name: str, used: Usage, plain: float) -> Iterator[Ratio]:
     yield memory(name, used)
 
 
+def _assessed_stock() -> Iterator[Ratio]:
+    stock = ROOT / "src/fishmort/examples/surveyed"
+    least_usage("-m", "fishmort", "check", stock, "--replicates", 2, repeats=1)  # compiles
+    checked, plain = _timed("check", stock, "--longevity", 18, rounds=1)
+    name = "check of 35 years, 10 ages and two surveys"
+    over = "time on the clock, over the baseline's for the paper's fits"
+    yield Ratio(f"{name}: {over}", checked.wall / plain, at_most=ASSESSED_CHECK, detail=times(checked))
+    yield memory(name, checked)
+    compared, plain_then = _timed("compare", stock, rounds=1)
+    times_check = (compared.wall / plain_then) / (checked.wall / plain)
+    yield Ratio(
+        "compare of that stock: time on the clock, over its check's",
+        times_check,
+        at_most=2,
+        detail=times(compared),
+    )
+    yield memory("compare of that stock", compared)
+
+
 def measure() -> Iterator[Ratio]:
     run("estimators", "--set", "replicates=1", "--set", "mullet=true")  # compiles
     used, plain = _timed("run", "paper", rounds=5)
@@ -57,17 +77,7 @@ def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         check = "check", written(Path(folder) / "fishery.csv"), "--ageing-cv", 0.05, "--longevity", 18
         yield from _against_baseline("check", *_timed(*check, rounds=3))
-    stock = "check", ROOT / "src/fishmort/examples/surveyed", "--longevity", 18
-    least_usage("-m", "fishmort", *stock, "--replicates", 2, repeats=1)  # compiles
-    checked, plain_then = _timed(*stock, rounds=1)
-    name = "check of 35 years, 10 ages and two surveys"
-    yield Ratio(
-        f"{name}: time on the clock, over the paper's",
-        (checked.wall / plain_then) / (used.wall / plain),
-        at_most=8,
-        detail=times(checked),
-    )
-    yield memory(name, checked)
+    yield from _assessed_stock()
     for study in "estimators", "robustness":
         other, _ = run(study)
         yield Ratio(f"{study}: CPU, over the paper's", other.cpu / used.cpu, detail=times(other))

@@ -41,13 +41,13 @@ def _in_this_process(words, cwd):
 def fishmort(*arguments, status=0, cwd=os.curdir, in_process=None, python=None, **process_options):
     """Run a command, and require its exit status.
 
-    By default only `run` and `check`, whose Snakemake takes a process over, get a new process. It is forked
+    By default only the commands that run Snakemake, which takes a process over, get a new one. It is forked
     with the libraries already imported, unless `python` names an interpreter to start.
     """
     assert python or not process_options, "options such as `env` need a real `python`"
     words = list(map(str, arguments))
     if in_process is None:
-        in_process = not python and (words[0] not in ("run", "check") or "--help" in words)
+        in_process = not python and (words[0] not in ("run", "check", "compare") or "--help" in words)
     if in_process:
         done = _in_this_process(words, cwd)
     else:

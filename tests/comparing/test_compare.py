@@ -56,8 +56,14 @@ def test_the_true_story_finds_its_factor_and_is_simulated_as_it_was_fitted(story
         rows.at["steady", "aic"] - 2 * rows.at["steady", "nll"] + 2
     )
 
+    history = real_fits(study.scenarios[0].settings).by_year.query("name == @story").set_index("year")
+    assert_allclose(history.loc[[1990, 2011], "M"], rows.loc[story, ["M_before", "M_after"]].astype(float))
+    assert history.loc[2011, ["M", "catch_factor", "survey_factor"]].prod() == pytest.approx(
+        rows.at[story, "M_before"] * rows.at[story, "factor"]
+    )
+
     (settings,) = (each.settings for each in study.scenarios if each.labels["scenario"] == story)
-    streams = Streams(1, {}, range(30))
+    streams = Streams(1, {}, range(100))
     (copies,) = FITTED_SURVEYS.sample(
         FITTED_SURVEYS.simulate(settings, streams), settings, streams, [""]
     ).values()

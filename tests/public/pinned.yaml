@@ -6,9 +6,13 @@ functions:
   check: counts effort catch * weights catch_unit ages years plus_group sample_size catch_cv ageing_cv column where
     missing by age_length_key no_plus_group longevity prior first_year first_age replicates seed out outdir cores verbose
     sheet catch_at_age surveys assumed_m fbar stock_weights maturity estimator
+    method timing survey_plus_group drop_survey closed m_shape spr catch_weights
+  compare: counts * surveys assumed_m stock_weights catch_weights maturity fbar timing survey_plus_group drop_survey closed
+    m_shape spr ages years change hypothesis replicates seed out outdir cores verbose
   fit: counts effort catch selectivity * weights catch_unit unweighted blocks fix bound ages years plus_group widths
     sample_size retro method catch_cv ageing_cv longevity prior column where missing by age_length_key no_plus_group
     compare first_year first_age bounds out outdir surveys assumed_m fbar stock_weights maturity sheet catch_at_age
+    timing survey_plus_group drop_survey closed m_shape spr catch_weights
   fit_growth: data * fix bounds lengths_rounded length_class dates survey_date spawning_date spawning_concentration
     ring_date min_ring_age estimate_t0 max_age scheme refine column where missing by age_length_key no_plus_group
     sheet bound out outdir
@@ -20,6 +24,7 @@ functions:
   load: outdir
   plan: counts effort catch * target_se replicates seed out outdir sheet catch_at_age
   read: counts * column where missing by age_length_key no_plus_group plus_group surveys sheet catch_at_age
+    timing survey_plus_group drop_survey closed
   run: study * cores profile verbose dry_run set out outdir
 flags:
   run: --set --outdir --cores --profile --dry-run -n --verbose --help
@@ -28,11 +33,13 @@ flags:
   check: --replicates --seed --cores --verbose --json --out --help --column --where --missing --by --age-length-key
     --no-plus-group --plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv
     --ageing-cv --longevity --prior --sheet --catch-at-age --surveys --assumed-m --fbar --stock-weights --maturity
-    --estimator
+    --estimator --method --timing --survey-plus-group --drop-survey --closed --m-shape --spr --catch-weights
+  compare: --change --hypothesis --replicates --seed --cores --out --json --surveys --assumed-m --timing
+    --survey-plus-group --drop-survey --closed --m-shape --spr --catch-weights
   fit: --retro --json --out --help --column --where --missing --by --age-length-key --no-plus-group --plus-group
     --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv --method --selectivity
     --blocks --widths --unweighted --fix --bound --longevity --prior --surveys --assumed-m --fbar --stock-weights --maturity
-    --sheet --catch-at-age
+    --sheet --catch-at-age --timing --survey-plus-group --drop-survey --closed --m-shape --spr --catch-weights
   life-history: --longevity --k --l-inf --temperature --json --help
   plan: --target-se --replicates --seed --json --out --help --column --where --missing --by --age-length-key --no-plus-group
     --plus-group --effort --catch --weights --catch-unit --ages --years --sample-size --catch-cv --ageing-cv --method

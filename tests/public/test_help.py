@@ -30,7 +30,7 @@ from fishmort.study.tables.results import Results
 FUNCTIONS = [getattr(fishmort, name) for name in fishmort.__all__ if name != "InputError"]
 RESULTS = [Fit, Check, Plan, CatchCurves, Ages, LifeHistory, GrowthFit, Assessment, Results, Replay]
 CLASSES = [*RESULTS, Interval, Misfit, Prior]
-SIMULATES_OR_STARTS_JAX = re.compile(r">>> .*fishmort\.(run|check|plan|assess)\(")
+SIMULATES_OR_STARTS_JAX = re.compile(r">>> .*fishmort\.(run|check|compare|plan|assess)\(")
 
 
 def name_of(documented_object):

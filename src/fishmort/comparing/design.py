@@ -12,6 +12,7 @@ from fishmort.comparing.hypotheses import ASSUMED, SETTINGS, STEADY, real_fits
 from fishmort.errors import InputError
 from fishmort.flag_values import year_spans
 from fishmort.kernels.surveys.changes import FEWEST_YEARS, LENGTH
+from fishmort.kernels.surveys.parameters import CREEP_SD
 from fishmort.mortality.methods.surveys.inputs import read_stock, source_word
 from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.numerics.ramp import ramp
@@ -80,10 +81,11 @@ def study_document(
         for word in ("--hypothesis", f"{name}={source_word(source)}")
     ]
     stock = replace(stock, arguments=f"{stock.arguments} {shlex.join(words)}".strip())
-    settings = StoredStock.of(source_name(files.counts), stock, options).as_settings()
-    settings = (
-        ({"stated_change": years} if years else {}) | settings | ({"hypotheses": tables} if tables else {})
-    )
+    # The fit with no change passes part of a real one off as creep, so copies that kept its creep would have
+    # one.
+    settings: dict[str, Any] = {"creep_sd": CREEP_SD} | ({"stated_change": years} if years else {})
+    settings |= StoredStock.of(source_name(files.counts), stock, options).as_settings()
+    settings |= {"hypotheses": tables} if tables else {}
     scenarios = {
         each.name: {"M": max(each.stock.M, LEAST_M)} | each.changes.model_dump(exclude_defaults=True)
         for each in real_fits(FittedChanges(**settings)).hypotheses

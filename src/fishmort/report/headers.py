@@ -10,7 +10,7 @@ HEADERS = {
     "lower": "Lower end of 95% interval",
     "upper": "Upper end of 95% interval",
     "nll": "Negative log-likelihood",
-    "aic": "AIC",
+    "cpu ms per fit": "CPU time of a fit (ms)",
     "point": "Value of M",
     "dropped": "Years dropped",
     "last_year": "Last year of catch",

@@ -19,6 +19,7 @@ from matplotlib.ticker import (
     FuncFormatter,
     LogFormatter,
     LogFormatterMathtext,
+    LogLocator,
     MaxNLocator,
     NullFormatter,
     ScalarFormatter,
@@ -136,6 +137,8 @@ def scale_to(axes: Axes, values: ArrayLike, may_be_log: bool = True) -> None:
     drawn = drawn[np.isfinite(drawn) & (drawn > 0)]
     if may_be_log and drawn.size and drawn.max() > DECADES * drawn.min():
         axes.set_yscale("log", nonpositive="mask")
+        if drawn.max() < 1e3 * drawn.min():
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.yaxis.set_major_formatter(FuncFormatter(_power_or_plain))
         axes.yaxis.set_minor_formatter(NullFormatter())
     else:
@@ -143,7 +146,10 @@ def scale_to(axes: Axes, values: ArrayLike, may_be_log: bool = True) -> None:
 
 
 def _power_or_plain(value: float, _position: int) -> str:
-    return f"{value:,g}" if 1e-3 <= value < 1e5 else power_of_ten(round(math.log10(value)))
+    if 1e-3 <= value < 1e5:
+        return f"{value:,g}"
+    digit, _, exponent = f"{value:.0e}".partition("e")
+    return ("" if digit == "1" else f"{digit}\N{MULTIPLICATION SIGN}") + power_of_ten(int(exponent))
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:

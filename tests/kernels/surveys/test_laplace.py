@@ -10,7 +10,7 @@ from fishmort.kernels.surveys.equations import set_shares
 from fishmort.kernels.surveys.fitting import STARTS, quick_fit
 from fishmort.kernels.surveys.laplace import POWER
 from fishmort.kernels.surveys.objective import Objective
-from fishmort.kernels.surveys.parameters import STORIES, Change, SurveyModel, fleet_name
+from fishmort.kernels.surveys.parameters import STORIES, StoryOfChange, SurveyModel, fleet_name
 from fishmort.kernels.surveys.search import bounded_step
 from tests.kernels.surveys.stocks import simulate
 from tests.twins.surveys import Twin
@@ -61,7 +61,7 @@ def shares_by_twin(twin, values, states):
     ("method", "plus_group", "patterned", "change"),
     [
         *product(["surveys_sam", "surveys", "surveys_free"], [True, False], [True, False], [None]),
-        *(("surveys_free", True, True, Change(story, 0.5, 3)) for story in STORIES),
+        *(("surveys_free", True, True, StoryOfChange(story, 0.5, 3)) for story in STORIES),
     ],
 )
 def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patterned, change):
@@ -88,7 +88,7 @@ def test_the_objective_and_its_gradient_equal_the_twins(method, plus_group, patt
     [
         ("surveys", None),
         ("surveys_free", None),
-        *(("surveys_free", Change(story, 2, 8)) for story in STORIES),
+        *(("surveys_free", StoryOfChange(story, 2, 8)) for story in STORIES),
     ],
 )
 @pytest.mark.parametrize("exact", [True, False])

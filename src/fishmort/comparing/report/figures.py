@@ -75,5 +75,5 @@ def gain_by_year(result: Comparison) -> Figure:
     axes.autoscale_view()
     axes.set(xlabel="Middle year of the change", ylabel="Gain in log-likelihood", ylim=(0, None))
     whole_numbers(axes)
-    legend_above(figure)
+    legend_above(figure, columns=2)
     return figure

@@ -10,7 +10,7 @@ import numpy as np
 from fishmort.kernels.surveys.data import SurveyData
 from fishmort.kernels.surveys.laplace import M_INDEX
 from fishmort.kernels.surveys.objective import Evaluation, Objective
-from fishmort.kernels.surveys.parameters import M_CHANGED, STORIES, Change, SurveyModel
+from fishmort.kernels.surveys.parameters import M_CHANGED, STORIES, StoryOfChange, SurveyModel
 from fishmort.kernels.surveys.profile import LOWER
 from fishmort.kernels.surveys.results import StockAtM, SurveyOptimum, solution
 from fishmort.kernels.surveys.resumed import best_from, objective_like
@@ -29,7 +29,7 @@ Window = tuple[float, float]  # the positions of the years in which a change sta
 class ChangeFit(NamedTuple):
     """The best fit of one change. `size` is the log of its factor, and `se` the standard error of that."""
 
-    change: Change
+    change: StoryOfChange
     stock: StockAtM
     size: float
     se: float
@@ -71,7 +71,7 @@ def _starts(
             yield objective.at_parameters(np.array([M, *x[1:-1], size]), steady.states, LOOSEST_STATES)
 
 
-def _fitted(objective: Objective, change: Change, starts: Iterator[Evaluation]) -> ChangeFit | None:
+def _fitted(objective: Objective, change: StoryOfChange, starts: Iterator[Evaluation]) -> ChangeFit | None:
     if (fit := best_from(objective, starts)) is None:
         return None
     x = fit.point.x
@@ -94,7 +94,9 @@ def fit_stories(
     for story in STORIES:
         last = None
         for window in years:
-            objective = objective_like(found, data, replace(model, change=(change := Change(story, *window))))
+            objective = objective_like(
+                found, data, replace(model, change=(change := StoryOfChange(story, *window)))
+            )
             if last := _fitted(objective, change, _starts(objective, story, found.best.point, last)):
                 changes.append(last)
     fits, objective = StoryFits(found.best, changes), objective_like(found, data, model)

@@ -50,7 +50,13 @@ from fishmort.kernels.surveys.laplace import (
     TREND,
     Terms,
 )
-from fishmort.kernels.surveys.parameters import CATCH_CHANGED, LAST_AGE_F, M_CHANGED, Change, fleet_name
+from fishmort.kernels.surveys.parameters import (
+    CATCH_CHANGED,
+    LAST_AGE_F,
+    M_CHANGED,
+    StoryOfChange,
+    fleet_name,
+)
 from fishmort.numerics.arrays import Flags, Floats, Ints
 from fishmort.numerics.ramp import ramp
 
@@ -209,7 +215,7 @@ def set_shares(data: SurveyData, terms: Terms) -> None:
         observations["loading"][own, POWER] = np.log(share[own] / np.median(share[own]))
 
 
-def set_change(data: SurveyData, at: States, terms: Terms, change: Change, parameter: int) -> None:
+def set_change(data: SurveyData, at: States, terms: Terms, change: StoryOfChange, parameter: int) -> None:
     """Make the terms depend on the size of a change, which is the parameter in that place."""
     years = len(at.N)
     rise = ramp(np.arange(years), change.first, change.last)[terms["state"][:, 0] // (at.size // years)]

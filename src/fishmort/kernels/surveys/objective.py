@@ -47,6 +47,7 @@ class Objective:
         self.at, self.terms = equations(data, self.names)
         if options.change:
             set_change(data, self.at, self.terms, options.change, len(self.names) - 1)
+        self.change = options.change
         self.first_states = by_cohort_analysis if self.method == "surveys_free" else with_steady_F
         self.longest_step = np.array([kind.longest_step for kind in self.kinds])
         self.precision = np.array([kind.prior_sd**-2 for kind in self.kinds]) * (self.lower < self.upper)

@@ -16,7 +16,7 @@
 
     F_last_age                     the last age's F, over that of the age before
 
-A model with a `Change` has one more, which comes last:
+A model with a `StoryOfChange` has one more, which comes last:
 
     change                         the factor by which M, the true catch over the recorded, or every q has
     grown
@@ -95,7 +95,7 @@ def limits(name: str) -> tuple[float, float]:
     return kind.natural(kind.lower), kind.natural(kind.upper)
 
 
-class Change(NamedTuple):
+class StoryOfChange(NamedTuple):
     """A story of what changed, and the positions of the years in which the change starts and ends."""
 
     story: str  # one of `STORIES`
@@ -125,7 +125,7 @@ class SurveyModel:
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     on_profile: bool = False
     exact: bool = True
-    change: Change | None = None
+    change: StoryOfChange | None = None
 
     def __post_init__(self) -> None:
         if self.method not in get_args(ModelName):

@@ -8,8 +8,9 @@ import numpy as np
 
 from fishmort.kernels.surveys.laplace import HALF_LOG_2PI, M_INDEX
 from fishmort.kernels.surveys.objective import Evaluation, Objective
-from fishmort.kernels.surveys.parameters import LAST_AGE_F, fleet_name
+from fishmort.kernels.surveys.parameters import LAST_AGE_F, M_CHANGED, fleet_name
 from fishmort.numerics.arrays import Floats
+from fishmort.numerics.ramp import ramp
 from fishmort.numerics.status import Z_95
 
 
@@ -38,7 +39,7 @@ class StockAtM:
         nll: The objective, with its priors. For `surveys_sam` it has SAM's constants.
         N: `[year, age]`, at the start of the year, in the unit of the catch.
         F: `[year, age]`. In a year without catch it rests mostly on its random walk.
-        M_at_age: `[year, age]`, M times its pattern.
+        M_at_age: `[year, age]`, M times its pattern, and times any change in it.
         fleet_nll: `[fleet]`. A fleet's part is the nll of its values given the fitted states, plus
             `(x / sd)^2 / 2` for its year effects and the priors on its own parameters.
         process_nll: The rest of `nll`: the density of N and F, the constants of the year effects' density,
@@ -125,7 +126,10 @@ def solution(objective: Objective, point: Evaluation) -> StockAtM:
     N, F = np.exp(point.states[at.N]), np.exp(point.states[at.F]) * at.fished
     if LAST_AGE_F in objective.names:
         F[:, -1] *= math.exp(point.x[objective.names.index(LAST_AGE_F)])
-    return StockAtM(M, nll, N, F, M * data.pattern, parts, nll - float(parts.sum()), point)
+    M_at_age = M * data.pattern
+    if (change := objective.change) and change.story == M_CHANGED:
+        M_at_age *= np.exp(point.x[-1] * ramp(np.arange(len(N)), change.first, change.last))[:, None]
+    return StockAtM(M, nll, N, F, M_at_age, parts, nll - float(parts.sum()), point)
 
 
 def parameters(objective: Objective, x: Floats, errors: Floats) -> dict[str, ParameterEstimate]:

@@ -9,7 +9,7 @@ from fishmort.kernels.surveys.data import SurveyData
 from fishmort.kernels.surveys.fitting import STARTS
 from fishmort.kernels.surveys.objective import Evaluation, Objective
 from fishmort.kernels.surveys.parameters import SurveyModel
-from fishmort.kernels.surveys.profile import walked_to
+from fishmort.kernels.surveys.profile import TOLERANCE, walked_to
 from fishmort.kernels.surveys.results import StockAtM, SurveyOptimum, solution
 from fishmort.kernels.surveys.search import Minimum, minimise, ridged_information
 
@@ -23,7 +23,9 @@ def objective_like(found: SurveyOptimum, data: SurveyData, model: SurveyModel) -
 
 def best_from(objective: Objective, starts: Iterable[Evaluation]) -> Minimum | None:
     """The lowest optimum that a search from any of these points reaches, if one does."""
-    fits = (minimise(objective, start, objective.lower, objective.upper) for start in starts)
+    fits = (
+        minimise(objective, start, objective.lower, objective.upper, tolerance=TOLERANCE) for start in starts
+    )
     return min((fit for fit in fits if fit.converged), key=lambda fit: fit.point.nll, default=None)
 
 

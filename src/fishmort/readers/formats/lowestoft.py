@@ -193,8 +193,8 @@ def read_lowestoft(grid: Grid, notes: list[str]) -> Table | None:
     """A Lowestoft file as a table with a row a year and ages across. None for any other kind of file."""
     top = _lines(grid, 60)[:12]
     at = next((n for n, line in enumerate(top[:8]) if line.is_years), 0)
-    if not at and [len(line.cells) for line in top[:5]] == [0, 2, 2, 2, 1]:
-        at = 2  # its years are only numbered
+    if not at and top[2:] and (top[0].words[:2], top[1].words) == (["Natural", "mortality"], ["1", "5"]):
+        at = 2  # as `check` writes it, for a stock whose years may be only numbered
     tuning = at > 1 and _begins_series(top, at)
     if not (tuning or (at and [len(line.cells) for line in top[at + 1 : at + 3]] == [2, 1])):
         return None

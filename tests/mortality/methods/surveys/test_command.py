@@ -30,7 +30,9 @@ def test_the_page_has_the_terminals_findings_and_shows_a_surveys_name_as_text(tm
     pd.read_csv(EXAMPLE / "surveys.csv").replace("spring", name).to_csv(surveys, index=False)
     done = fishmort("fit", EXAMPLE, "--surveys", surveys, "--longevity", 18, "--out", tmp_path / "out")
     text = check_page(tmp_path / "out" / "report.html")
-    assert [line for line in done.stdout.splitlines() if line.endswith(".") and line not in text] == []
+    assert [line for line in done.stdout.splitlines() if line.endswith(".") and line not in text] == [
+        "--fix creep=0 removes the creep."
+    ]
     assert f"without {name}" in text
     written = {path.stem for path in (tmp_path / "out").glob("*.csv")}
     assert written >= {"advice", "by_year", "fit", "profile", "pull", "refits", "retrospective", "opinions"}

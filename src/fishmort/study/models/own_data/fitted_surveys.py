@@ -37,6 +37,7 @@ class FittedSurveys(Changes, OwnData):
 
     unreported_at_end: float = Field(0.0, ge=0, lt=1)
     fishery_dome: float = Field(0.0, ge=-1, le=10)
+    creep_sd: float | None = Field(None, ge=0, le=0.5)  # to draw each creep anew, in place of the fitted one
     M_rise: float = Field(0.0, gt=-1, le=10)
     survey_error_multiple: float = Field(1.0, gt=0, le=100)
     extra_surveys: int = Field(0, ge=0, le=10)
@@ -183,17 +184,16 @@ def _dome(rate: float, seen: Flags) -> Floats:
     return np.asarray(np.exp(-rate * np.maximum(np.arange(seen.shape[1]) - np.median(ages), 0)))
 
 
-def _indices(s: FittedSurveys, numbers: Floats, Z: Floats) -> Floats:
+def _indices(s: FittedSurveys, streams: Streams, numbers: Floats, Z: Floats) -> Floats:
     """What each survey would find with no error, as `[replicate, survey, year, age]`."""
     stock, real, indices = s.fitted(), s.real, []
     for survey in s.source_surveys:
         seen = real.seen[1 + survey]
         year = np.arange(len(Z)) - np.flatnonzero(seen.any(axis=1)).mean()
-        q = (
-            stock.q[survey]
-            * _dome(s.extra_dome, seen)
-            * np.exp((stock.creep[survey] + s.extra_creep) * year)[:, None]
-        )
+        creep = stock.creep[survey]
+        if s.creep_sd is not None:
+            creep = s.creep_sd * streams.normal(f"creep {survey}", 1)[:, :, None]
+        q = stock.q[survey] * _dome(s.extra_dome, seen) * np.exp((creep + s.extra_creep) * year[:, None])
         indices.append(q * s.changed.surveys * numbers * np.exp(-real.timing[survey] * Z))
     return np.stack(indices, axis=1)
 
@@ -216,7 +216,7 @@ def simulate(s: FittedSurveys, streams: Streams, in_full: bool = False) -> Batch
         **(truth if in_full else {}),
         "M_true": np.full(count, s.M),
         "catch_at_age": catch_at_age(numbers, F, Z),
-        "surveys": _indices(s, numbers, Z),
+        "surveys": _indices(s, streams, numbers, Z),
         "sd": np.tile(stock.sd, (count, 1, 1, 1)),
         "sd_year": np.tile(stock.sd_year, (count, 1)),
     }

@@ -4,7 +4,16 @@ import math
 
 import pandas as pd
 
-from fishmort.comparing.answer import ANSWERS, CLEAR_LEAD, FEWEST_COPIES, NO_CHANGE, NOT_M, RIGHT, UNCLEAR
+from fishmort.comparing.answer import (
+    ANSWERS,
+    CLEAR_LEAD,
+    FEWEST_COPIES,
+    LEAST_THRESHOLD,
+    NO_CHANGE,
+    NOT_M,
+    RIGHT,
+    UNCLEAR,
+)
 from fishmort.comparing.hypotheses import STEADY
 from fishmort.comparing.result import Comparison
 from fishmort.kernels.surveys.changes import NEAR_ZERO
@@ -135,6 +144,11 @@ def on_gains(result: Comparison) -> list[str]:
     said = f"Over no change, the log-likelihood gains {gains}."
     if math.isfinite(result.threshold):
         said += f" A change needs a gain above {result.threshold:.1f}, and a cause a lead of {CLEAR_LEAD:g}."
+    if result.answer == NO_CHANGE and result.gain > LEAST_THRESHOLD:
+        said += (
+            " So the best story comes near. Copies of this stock with no change gain as much too often, as "
+            "they do if F has changed steeply, which can pass for a change in the catch or the surveys."
+        )
     return [said if stated else f"{said} The years were searched for, which AIC does not allow for."]
 
 

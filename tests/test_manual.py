@@ -38,6 +38,14 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     assert "M is 0.306" in check_page(tmp_path / "simulated" / "fit" / "report.html")
 
 
+def test_the_loop_that_screens_stocks_runs_as_written(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    fishmort("example", "surveyed")
+    (block,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "benchmark.md").read_text(), re.DOTALL)
+    exec(block, {})
+    assert capsys.readouterr().out.startswith("surveyed 0.367 (0.244 to 0.477) True")
+
+
 @pytest.mark.slow  # it runs a whole study
 @needs_r
 def test_the_page_for_r_runs_as_written_and_its_estimator_equals_the_one_in_python(tmp_path):

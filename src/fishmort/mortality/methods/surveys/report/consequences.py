@@ -16,6 +16,7 @@ SERIES = {"mean_F": "mean F", "spawning_biomass": "spawning biomass", "recruits"
 SOURCES = {"data": "the data's interval", "combined": "the data and the second opinion combined"}
 SOURCES["outside"] = "the second opinion's interval"
 ONLY_M = "This carries only the uncertainty of M, and is no quota."
+SAME_M = 5e-4  # a difference that three decimals hide
 SLIGHT = 0.05  # a miss of the reference F that is not called a risk
 
 

@@ -133,7 +133,7 @@ def peels(result: SurveyFit) -> Figure:
             panel.plot(
                 own["year"], own[name], color=colour, linewidth=0.9, marker="o", markevery=[-1], markersize=3
             )
-        panel.set_title(f"Mohn's rho {result.mohns_rho[name]:+z.2f}")
+        panel.set_title(f"Mohn's rho {result.mohns_rho[name]:+z.2f}", loc="right")
         scale_to(panel, rows[name], may_be_log=name != "mean_F")
     return figure
 

@@ -186,11 +186,12 @@ def test_a_folder_is_checked_with_an_estimator_of_ones_own_and_a_row_replays(tmp
     rows = pd.DataFrame(found["estimators"]).query("scenario == 'as fitted'").set_index("estimator")
     assert rows["interval_coverage"].notna().to_dict() == {
         "surveys": True,
+        "surveys_free": True,
         "surveys_sam": True,
         "mine:fit": False,
     }
     assert rows.at["mine:fit", "median_error"] > 0.1  # it gives total mortality
-    assert (len(found["stresses"]), len(found["improvements"]), found["assumed"]["M"]) == (7, 3, 0.2)
+    assert (len(found["stresses"]), len(found["improvements"]), found["assumed"]["M"]) == (8, 3, 0.2)
     where = ["--where", "scenario=more years", "--where", "estimator=surveys", "--where", "replicate=3"]
     assert fishmort_json("replay", "check", *where, cwd=tmp_path)["matches"]
 

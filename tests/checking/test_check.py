@@ -48,7 +48,7 @@ def test_the_simulated_fishery_is_trusted_and_the_verdict_leads_the_terminal_and
         re.findall(r"--[a-z-]+", command("check", "--help").stdout)
     )
     for words in (
-        "interval_coverage",
+        "Coverage of the profile interval",
         "Estimated against true M",
         "fishing missing from the data",
         "Fit to the data",
@@ -121,7 +121,9 @@ def test_a_killed_check_of_other_data_leaves_nothing_stale_and_resumes(first):
     assert not (folder / "report.html").exists()
     assert fishmort_json(*words, cwd=first[0])["verdict"] == "do_not_trust"
     assert "mullet.csv" in (folder / "report.html").read_text()
-    assert (len(list(folder.glob("shards/*"))), (folder / "replay").exists()) == (1, False)
+    assert not (folder / "replay").exists()
+    designs = [path.read_text() for path in folder.glob("shards/*/design.json")]
+    assert sorted("mullet.csv" in text for text in designs) == [False, True]  # the last check's fits are kept
     assert "my own remark" in next(folder.glob("study-edited-*.yaml")).read_text()
 
 

@@ -172,7 +172,8 @@ def test_a_comparison_resumes_replays_and_has_its_page(tmp_path, monkeypatch):
     for words in "Answer: M_changed", "no proof", "ranked by AIC alone", "<b>", "Figure 3.", "Nielsen, A.":
         assert words in text
     replayed = fishmort.replay("compare", where={"scenario": "M_changed", "replicate": 3})
-    assert replayed.row["gain_M_changed"] > 5
+    assert replayed.refitted["gain_M_changed"] > 5
+    assert not replayed.differences
     assert len(fishmort.load("compare").fits) == 76
 
 

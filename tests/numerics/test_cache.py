@@ -64,7 +64,8 @@ import numpy as np, fishmort
 counts = np.random.default_rng(1).poisson([20, 90, 60, 30, 14, 6], (1, 12, 6))
 print(fishmort.fit_many(counts, 1 + np.arange(12.0)[None] % 5)["M_hat"][0])
 """
-TAKING_AWAY = "import numba.core.caching, numba.core.cpu, numba.core.runtime, numba.core.compiler_lock\n"
+# Numba's own modules take their names first, as they would follow a renaming.
+TAKING_AWAY = "import numba.core.caching, numba.core.ccallback, numba.core.cpu, numba.core.runtime\n"
 
 
 def printed(code, folder):
@@ -90,7 +91,7 @@ def test_without_a_private_part_of_numbas_cache_a_kernel_still_runs_twice(name, 
 
 
 def test_without_numbas_private_cache_and_options_a_fit_is_the_same_and_a_note_says_why_it_is_slow(tmp_path):
-    gone = "del numba.core.caching.FunctionCache, numba.core.cpu.CPUTargetOptions._nrt\n"
+    gone = "del numba.core.caching.FunctionCache, numba.core.cpu.CPUTargetOptions\n"
     usual, without = printed(FIT, tmp_path), printed(TAKING_AWAY + gone + FIT, tmp_path)
     assert float(without.stdout) == pytest.approx(float(usual.stdout), abs=1e-9)
     assert without.stderr.count("cannot keep compiled code with Numba") == 1

@@ -26,6 +26,7 @@ FIRST_SEED = 2000
 TRUTHS = {
     "nothing changed": {},
     "nothing changed, with domes": {"errors": DOMED},
+    "only F fell, by a further 60%": {"changed": Changed(fishing=0.4)},
     "M rose by 0.25": {"changed": Changed(rise_in_M=0.25)},
     "60% of the catch went missing": {"changed": Changed(missing_catch=0.6)},
     "catchability rose 2.5-fold": {"changed": Changed(catchability=2.5)},
@@ -55,7 +56,7 @@ def one(truth, number, replicates=40):
     return {"truth": truth, "answer": answer_to(gains, threshold), "threshold": threshold, "rise": rise}
 
 
-def main(stocks=40):
+def main(stocks=100):
     with Pool() as pool:
         rows = pd.DataFrame(pool.starmap(one, product(TRUTHS, range(int(stocks))), chunksize=1))
     print(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import chi2
 
 import fishmort
 from fishmort.comparing.answer import answer_to, confusion, threshold_of
@@ -86,12 +87,21 @@ def test_a_table_of_M_is_held_as_given_and_ranks_well_if_it_is_true():
     assert rows.at["assumed", "nll"] >= rows.at["steady", "nll"]
 
 
-def test_the_threshold_leaves_one_false_alarm_in_twenty_and_has_a_floor_only_for_a_search():
-    gains = np.arange(1.0, 41)[:, None] * [0.1, 0.05, np.nan]
-    assert threshold_of(gains, searched=False) == pytest.approx(3.9)  # passed by 2 in 41
-    assert threshold_of(gains, searched=True) == 5
-    assert threshold_of(gains[:19] * 10, searched=True) == pytest.approx(19)
-    assert np.isnan(threshold_of(gains[:18], searched=True))
+@pytest.mark.parametrize("copies", [19, 40])
+@pytest.mark.parametrize("independent_tries", [1, 3, 8])
+def test_the_threshold_leaves_one_false_alarm_in_twenty(copies, independent_tries):
+    random = np.random.default_rng(1)
+    gains = random.chisquare(1, (1000, copies, independent_tries)) / 2
+    thresholds = np.array([threshold_of(each, searched=False) for each in gains])
+    false_alarms = 1 - chi2.cdf(2 * thresholds, 1) ** independent_tries
+    assert false_alarms.mean() == pytest.approx(0.05, abs=0.01)
+
+
+def test_the_threshold_has_a_floor_only_for_a_search_and_needs_19_fitted_copies():
+    gains = np.arange(1.0, 20)[:, None] * [0.1, 0.05, np.nan]
+    assert threshold_of(gains, searched=False) < threshold_of(gains, searched=True) == 5
+    gains[0] = np.nan
+    assert np.isnan(threshold_of(gains, searched=True))
 
 
 @pytest.mark.parametrize(

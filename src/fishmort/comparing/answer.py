@@ -14,18 +14,26 @@ NO_CHANGE, NOT_M, UNCLEAR = "no_change", "catch_or_surveys_changed", "cause_uncl
 ANSWERS = (NO_CHANGE, M_CHANGED, NOT_M, UNCLEAR)
 RIGHT = {"steady": NO_CHANGE, M_CHANGED: M_CHANGED, CATCH_CHANGED: NOT_M, SURVEYS_CHANGED: NOT_M}
 FALSE_ALARMS = 0.05
-FEWEST_COPIES = 19  # of which the largest gain is passed by chance one time in twenty
+FEWEST_COPIES = 19  # with fewer, the threshold would lie beyond the range of their gains too often
 LEAST_THRESHOLD = 5.0  # when the years are searched for
 CLEAR_LEAD = 1.0  # of one cause over the other, in the log-likelihood, which is 2 in AIC
 
 
 def threshold_of(steady: Floats, searched: bool) -> float:
-    """The gain that at most 5% of stocks with no change would pass, from `steady[copy, story]`, or NaN."""
-    gains = np.sort(np.fmax.reduce(steady, axis=1))
-    gains = gains[np.isfinite(gains)]
-    if gains.size < FEWEST_COPIES:
+    """The gain that 5% of stocks with no change would pass, from `steady[copy, story]`, or NaN.
+
+    A copy's best gain is close to a gamma variable, whose fourth root is close to normal. So this is the
+    normal prediction limit of those roots, which varies less with the seed than the second largest of 40
+    gains does.
+    """
+    from scipy.special import stdtrit
+
+    roots = np.fmax.reduce(steady, axis=1) ** 0.25
+    roots = roots[np.isfinite(roots)]
+    if roots.size < FEWEST_COPIES:
         return math.nan
-    found = float(gains[-math.floor(FALSE_ALARMS * (gains.size + 1) + 1e-9)])
+    spread = roots.std(ddof=1) * math.sqrt(1 + 1 / roots.size)
+    found = float(roots.mean() + stdtrit(roots.size - 1, 1 - FALSE_ALARMS) * spread) ** 4
     return max(found, LEAST_THRESHOLD) if searched else found
 
 

@@ -27,6 +27,7 @@ class Changed:
     rise_in_M: float = 0.0
     missing_catch: float = 0.0  # as a share of the true catch
     catchability: float = 1.0  # as a multiple
+    fishing: float = 1.0  # as a multiple of the usual history of F, and wholly recorded
 
 
 UNCHANGED = Changed()
@@ -72,8 +73,8 @@ def simulate(
     history = np.full(years, 0.6) if flat else np.interp(phase, [0, 19 / 34, 1], [0.3, 1, 0.25])
     full = rng.uniform(0.5, 1.1) * min(1, 10 / ages) * history * rng.lognormal(0, 0.1, years)
     half = rng.uniform(2, 3.5) + np.cumsum(rng.normal(0, errors.selectivity_drift, years))
-    F = full[:, None] * _selectivity(age, half[:, None], errors.dome)
     done = np.clip((year[:, None] - (years - 16)) / 10, 0, 1)
+    F = full[:, None] * _selectivity(age, half[:, None], errors.dome) * (1 + (changed.fishing - 1) * done)
     Z = F + (M + changed.rise_in_M * done)
     N = _numbers(rng, Z, errors.survival)
     catch = _sampled(rng, N * F / Z * (1 - np.exp(-Z)), 2 * fish, errors.total_catch, errors.ageing_cv)

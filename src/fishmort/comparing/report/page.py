@@ -78,8 +78,8 @@ def closing(tables: StudyTables) -> list[Section]:
         f"catch, or in every survey's catchability. The logarithm of its factor grew evenly over {years}.",
         f"The stock was simulated {config.replicates:,} times as fitted under each story, but with the "
         "surveys' trends drawn from their prior, and every fit was repeated on each copy. A change needed a "
-        f"gain in log-likelihood that only 5% of the copies with none passed{floor}. A cause was named if it "
-        f"led by more than {CLEAR_LEAD:g}, with the catch and the surveys taken as one.",
+        f"gain in log-likelihood that a copy with none would pass 5% of the time{floor}. A cause was "
+        f"named if it led by more than {CLEAR_LEAD:g}, with the catch and the surveys taken as one.",
         "Retrospective bias was measured by Mohn's rho (Mohn 1999), with M and the change held at their "
         "estimates.",
         *record.on_reference_points(fit),

@@ -170,6 +170,13 @@ def test_the_M_to_use_is_the_second_opinion_in_a_conflict_and_the_datas_without_
     assert_allclose(np.interp([low, high], profile["M"], profile["nll"]) - alone.nll, 0.66, atol=0.06)
 
 
+def test_an_assumed_M_that_is_the_M_to_use_is_set_against_the_highest(folder):
+    fit = fishmort.fit(folder, assumed_m=0.05, prior=(0.05, 0.1), compare=False)
+    said = " ".join(fit.findings())
+    assert "Keeping the assumed M of 0.050, which is the M to use, advises" in said
+    assert f"changing it to {fit.tables['decisions']['true_M'].max():.3f} advises" in said
+
+
 def test_what_cannot_be_given_is_empty_and_a_sentence_says_why(folder):
     early = fishmort.fit(folder, maturity=wide([1, 0, 0, 0, 0, 0]), compare=False, spr=1)
     assert early.tables["decisions"]["F_over_F_spr"].isna().all()

@@ -131,9 +131,14 @@ def on_risks(result: SurveyFit, with_doubts: bool = True) -> list[str]:
     rows, use = result.tables["decisions"], result.plausible.M
     by_M = dict(list(rows.groupby("advised_M")))
     said = f"Using an M of {use:.3f} {_risk(result, by_M[use])}."
-    if result.assumed and use != result.assumed.M:
-        kept = f"Keeping the assumed M of {result.assumed.M:.3f} {_risk(result, by_M[result.assumed.M])}"
-        said = f"{kept}; changing it to {use:.3f} {_risk(result, by_M[use])}."
+    if assumed := result.assumed:
+        same = abs(use - assumed.M) < SAME_M
+        other = rows["true_M"].max() if same else use
+        kept = f"Keeping the assumed M of {assumed.M:.3f}{', which is the M to use,' if same else ''}"
+        said = (
+            f"{kept} {_risk(result, by_M[assumed.M])}; changing it to {other:.3f} "
+            f"{_risk(result, by_M[other])}."
+        )
     lines = [f"{said} These are for a true M from {rows['true_M'].min():.3f} to {rows['true_M'].max():.3f}."]
     if with_doubts and result.plausible.source != "outside" and (result.doubts or result.M_on_bound):
         lines[0] += " The doubts about the fit apply to them too."

@@ -104,9 +104,8 @@ def _earlier_plus_group(contents: StockContents) -> Flags:
     if (M := contents.biology.get("assumed_M")) is not None:
         has_M = M.on(catch.years, catch.ages) > 0
         past = np.arange(catch.ages.size) > last[:, None]
-        if (short := caught & (has_M != past).all(axis=1) & past.any(axis=1)).any() and has_M.all(
-            axis=1
-        ).any():
+        short = caught & past.any(axis=1) & (has_M == ~past).all(axis=1)
+        if short.any() and has_M.all(axis=1).any():
             return np.asarray(short)
     first = last[caught][0]
     short = caught & np.logical_and.accumulate((last == first) | ~caught)

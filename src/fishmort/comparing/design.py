@@ -81,8 +81,8 @@ def study_document(
         for word in ("--hypothesis", f"{name}={source_word(source)}")
     ]
     stock = replace(stock, arguments=f"{stock.arguments} {shlex.join(words)}".strip())
-    # The fit with no change passes part of a real one off as creep, so copies that kept its creep would have
-    # one.
+    # The fit with no change passes part of a real change off as creep. Copies that kept that creep would
+    # have a change too, so each draws its own.
     settings: dict[str, Any] = {"creep_sd": CREEP_SD} | ({"stated_change": years} if years else {})
     settings |= StoredStock.of(source_name(files.counts), stock, options).as_settings()
     settings |= {"hypotheses": tables} if tables else {}

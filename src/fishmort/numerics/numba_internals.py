@@ -67,8 +67,7 @@ def _cache_class(folder: Path) -> Any:
         def load_overload(self, signature: Any, context: Any) -> Any:
             """A function's compiled code, or None if that is absent or damaged and must be compiled."""
             # Numba's own method first readies the whole compiler, though loading needs only its runtime.
-            # Every job that fits or compares would pay 0.4 s for that, which is about a tenth of the paper's
-            # run.
+            # Every job that fits or compares would pay 0.4 s for that, a tenth of the paper's run.
             try:
                 rtsys.initialize(context)
                 loaded = self._load_overload(signature, context)

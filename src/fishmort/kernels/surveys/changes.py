@@ -19,8 +19,8 @@ from fishmort.kernels.surveys.search import LOOSEST_STATES, ridged_information
 LENGTH = 10  # of a change whose years are searched for
 FIRST_MIDDLE, LAST_MIDDLE, STEP = 8, 5, 3  # the 8th year, the 5th from last, and every third between
 FEWEST_YEARS = FIRST_MIDDLE + LAST_MIDDLE - 1
-# With M near zero a factor on it has no slope, so a search also starts from a rise and a fall, as (M, log
-# factor).
+# With M near zero a factor on it has no slope, so a search also starts from a rise and from a fall.
+# Each start is an M and the log of its factor.
 NEAR_ZERO, AWAY_FROM_ZERO = 0.05, ((0.05, 1.5), (0.2, -1.5))
 FAR = 2.0  # a gain in the nll, past which a fit may lie in another valley
 Window = tuple[float, float]  # the positions of the years in which a change starts and ends
@@ -87,8 +87,8 @@ def fit_stories(
 ) -> StoryFits:
     """Fit every story at each of these years, given the fit with no change.
 
-    That fit is then searched for again from each story's best, so that no gain is only a better optimum of
-    it.
+    That fit is then searched for again from each story's best, so that a better optimum of its own is
+    never counted as a story's gain.
     """
     changes: list[ChangeFit] = []
     for story in STORIES:

@@ -12,8 +12,8 @@ from fishmort.readers.assessed.surveys import SurveyAtAge
 from fishmort.readers.tables import cells
 
 ROUNDING = 0.01  # of a log value
-# A correlation between two surveys' errors. Distinct real surveys had up to 0.43, and copies by weight from
-# 0.77.
+# A correlation between two surveys' errors. Distinct real surveys had at most 0.43, and a survey's copy by
+# weight had at least 0.77.
 IN_STEP = 0.75
 FEWEST_RATIOS, FEWEST_STEPS = 4, 20  # degrees of freedom for each test
 BY_WEIGHT = re.compile(r" ?\b(in |by )?(biomass|weights?|wt|kg|tonnes)\b")

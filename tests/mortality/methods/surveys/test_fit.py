@@ -256,3 +256,36 @@ def test_the_example_is_what_its_script_writes(tmp_path):
     assert [path.name for path in written] == sorted(path.name for path in EXAMPLE.glob("*.csv"))
     for path in written:
         pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(EXAMPLE / path.name), rtol=1e-3)
+
+
+def test_old_ages_that_the_samples_often_lack_are_doubted_and_the_remedy_finds_M():
+    errors = replace(CLEAN, dome=0.25)
+    thin, full = (simulate(0, errors, M=0.48, fish=fish)[1] for fish in (500, 100_000))
+    found = fit(thin, method="surveys_free", compare=True)
+    assert found.M.upper < 0.48
+    (concern,) = (each for each in found.concerns if each.code == "depends_on_sparse_ages")
+    last = int(concern.remedy.removeprefix("Try --ages 1:").removesuffix("."))
+    summed = fit(thin, method="surveys_free", compare=True, ages=(1, last))
+    assert summed.M.lower < 0.48 < summed.M.upper
+    assert "depends_on_sparse_ages" not in summed.doubt_codes
+    assert "no_sparse_ages" not in set(
+        fit(full, method="surveys_free", compare=True).tables["refits"]["kind"]
+    )
+
+
+def test_sparse_old_ages_are_left_out_of_the_refit_if_there_is_no_plus_group():
+    catch, surveys = tables(simulate(0, CLEAN, M=0.48)[1])
+    found = fishmort.fit(catch, surveys=surveys, method="surveys_free", no_plus_group=True, ages=(1, 9))
+    (row,) = found.tables["refits"].query("kind == 'no_sparse_ages'").itertuples()
+    assert row.refit.startswith("without the sparse ages past")
+    assert abs(row.M - 0.48) < 3 * row.M_se
+
+
+@pytest.mark.parametrize("no_plus_group", [False, True])
+def test_a_survey_of_only_the_sparse_ages_leaves_that_refit_without_an_estimate(no_plus_group):
+    catch, surveys = tables(simulate(0, CLEAN, M=0.48)[1])
+    surveys = surveys[surveys["age"] == 9]
+    found = fishmort.fit(catch, surveys=surveys, method="surveys_free", no_plus_group=no_plus_group)
+    (row,) = found.tables["refits"].query("kind == 'no_sparse_ages'").itertuples()
+    assert np.isnan(row.M)
+    assert "depends_on_sparse_ages" not in found.doubt_codes

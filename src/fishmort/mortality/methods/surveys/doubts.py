@@ -13,9 +13,15 @@ from fishmort.kernels.surveys.parameters import box
 from fishmort.kernels.surveys.profile import HIGHEST_RISE
 from fishmort.mortality import cautions
 from fishmort.mortality.methods.surveys.inputs import survey_model, well_fished_ages
-from fishmort.mortality.methods.surveys.refits import ONE_M, WITHOUT_SURVEY, YOUNGER_PLUS_GROUP
+from fishmort.mortality.methods.surveys.refits import (
+    NO_SPARSE_AGES,
+    ONE_M,
+    WITHOUT_SURVEY,
+    YOUNGER_PLUS_GROUP,
+    age_before_sparse_ones,
+)
 from fishmort.mortality.methods.surveys.result import SurveyFit
-from fishmort.mortality.methods.surveys.structures import FLAT, FREE, SAM, depends_on_oldest_ages
+from fishmort.mortality.methods.surveys.structures import APART, FLAT, FREE, SAM, depends_on_oldest_ages
 from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import USABLE, Z_95
@@ -81,16 +87,20 @@ def _second_optimum(fit: SurveyFit) -> Iterator[Concern]:
         )
 
 
-def _farthest(fit: SurveyFit, refits: pd.DataFrame) -> pd.Series | None:
-    """The refit whose M lies farthest outside the fit's interval, if any does so by more than chance.
+def _by_chance(fit: SurveyFit, refits: pd.DataFrame) -> pd.Series:
+    """How far each refit's M could lie from the fit's only because it has fewer data, at the 5% level.
 
     A refit shares its data with the whole fit, so the variance of their difference is that of the refit less
     that of the whole.
     """
-    chance = Z_95 * np.sqrt((refits["M_se"] ** 2 - fit.estimate.se**2).clip(lower=0))
+    return Z_95 * (refits["M_se"] ** 2 - fit.estimate.se**2).clip(lower=0) ** 0.5
+
+
+def _farthest(fit: SurveyFit, refits: pd.DataFrame) -> pd.Series | None:
+    """The refit whose M lies farthest outside the fit's interval, if any does so by more than chance."""
     distance = (refits["M"] - fit.M.estimate).abs()
     outside = (refits["M"] < fit.M.lower) | (refits["M"] > fit.M.upper)
-    far = distance[outside & (distance > chance)]
+    far = distance[outside & (distance > _by_chance(fit, refits))]
     return refits.loc[far.idxmax()] if len(far) else None
 
 
@@ -122,6 +132,19 @@ def _moved(fit: SurveyFit) -> Iterator[Concern]:
             f"The data disagree: the best fit {without['refit']} is at {without['M']:.3f}, outside the "
             "interval from all the surveys.",
             "it depends on which surveys are used",
+        )
+
+
+def _sparse_ages(fit: SurveyFit) -> Iterator[Concern]:
+    refits = fit.tables["refits"].query(f"kind == '{NO_SPARSE_AGES}'")
+    least = _by_chance(fit, refits).clip(lower=APART * fit.estimate.se)
+    for row in refits[(refits["M"] - fit.M.estimate).abs() > least].itertuples():
+        yield Concern(
+            "depends_on_sparse_ages",
+            "The samples often lack the oldest ages, and the fit leaves zeros out, which can bias M. The "
+            f"best fit {row.refit} is at {row.M:.3f}.",
+            "it depends on old ages that the samples often lack",
+            f"Try --ages {fit.data.ages[0]}:{age_before_sparse_ones(fit.data)}.",
         )
 
 
@@ -220,6 +243,7 @@ def concerns(fit: SurveyFit) -> list[Concern]:
         *_missing_catch(fit),
         *_second_optimum(fit),
         *(_moved(fit) if "refits" in fit.tables else ()),
+        *(_sparse_ages(fit) if "refits" in fit.tables else ()),
         *(_drift(fit) if "retrospective" in fit.tables else ()),
         *(_shared_catchability(fit) if fit.method != FREE else ()),
         *_too_narrow_to_combine(fit),

@@ -227,7 +227,7 @@ class Fit(FitResult):
     @property
     def M(self) -> Interval:
         """The estimate of M and its 95% interval, from the data alone."""
-        return Interval(*map(float, self.parameters.loc["M", ["estimate", "lower", "upper"]]))
+        return Interval(*(float(self.parameters[end]["M"]) for end in ("estimate", "lower", "upper")))
 
     @property
     def ceiling(self) -> Prior | None:

@@ -1,6 +1,7 @@
 """Tells from a file's name, its Lowestoft code and its first lines what part of a stock it holds."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,6 +53,7 @@ class FileName(NamedTuple):
         return bool(self.role) and not (self.prefix[-1:].isalpha() or self.suffix)
 
 
+@lru_cache(maxsize=1024)
 def named_as(path: Path) -> FileName:
     """What a file's name says that it holds. The longest ending counts, so `wcatch` is not a catch."""
     for pattern in "(.*?)(?:{})()", r"(|.*?[\W_])(?:{})([\W_].+|\d+)":

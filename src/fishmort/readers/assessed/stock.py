@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -97,7 +98,7 @@ class AssessedStock:
         """`closed[year]`: whether there was no fishing."""
         return np.isin(self.years, self.closed_years)
 
-    @property
+    @cached_property
     def last_catch_year(self) -> int:
         """The last year whose catch is known, be it only that the fishery was closed."""
         return int(self.years[(self.catch_at_age > 0).any(axis=1) | self.closed].max(initial=self.years[0]))

@@ -8,8 +8,8 @@ ages, and a row a year of effort followed by numbers at age. A negative number w
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import takewhile
-from typing import NamedTuple
 
 from fishmort.errors import InputError
 from fishmort.readers.columns.labels import CALENDAR, MAX_AGE, MAX_YEARS
@@ -30,13 +30,14 @@ CONTENTS = {
 }
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Line:
     """A line's words, and its number in the file."""
 
     number: int
     words: list[str]
 
-    @property
+    @cached_property
     def cells(self) -> list[str]:
         """The values before any remark."""
         return list(takewhile(lambda word: cells.is_number(word) or word.upper() == "NA", self.words))
@@ -85,10 +86,10 @@ class File:
             self.notes.append(f"{self.source}: took line {rows.pop().number} for a remark.")
         if all(len(row.cells) > width and row.values[0] == year for year, row in enumerate(rows, first_year)):
             rows = [Line(row.number, row.words[1:]) for row in rows]  # each begins with its own year
-        flat = [Line(row.number, [word]) for row in rows for word in row.cells]
+        flat = [(row.number, word) for row in rows for word in row.cells]
         if len(rows) != count and len(flat) == count * width:  # rows that run on over several lines
             parts = (flat[n * width : (n + 1) * width] for n in range(count))
-            rows = [Line(part[0].number, [each.words[0] for each in part]) for part in parts]
+            rows = [Line(part[0][0], [word for _, word in part]) for part in parts]
         if len(rows) < count:
             raise self.error(
                 start, f"the years need {count} rows, but {len(rows)} follow. Correct the years, or the rows."
@@ -108,10 +109,11 @@ class File:
             self.notes.append(
                 f"{self.source}: left out the values past the declared ages, from line {longer[0]}."
             )
-        return [
-            Line(row.number, ["NA" if cells.number(word) < 0 else word for word in row.cells[:width]])
-            for row in rows[:count]
-        ]
+        return [Line(row.number, list(map(_negative_as_missing, row.cells[:width]))) for row in rows[:count]]
+
+
+def _negative_as_missing(word: str) -> str:
+    return "NA" if word.startswith("-") and cells.number(word) < 0 else word
 
 
 def _lines(grid: Grid, stop: int) -> list[Line]:
@@ -181,11 +183,11 @@ def _tuning(file: File) -> tuple[str, list[str], list[Line]]:
         raise file.error(0, "no series has numbers at age. Check that this is the right file.")
     every_age, rows = sorted({age for _, ages, _ in series.values() for age in ages}), []
     for name, (years, ages, block) in series.items():
-        for year, (number, (effort, *counts)) in zip(years, block, strict=True):
+        for year, line in zip(years, block, strict=True):
+            effort, *counts = line.words
             by_age = dict(zip(ages, counts, strict=True))
-            rows.append(
-                Line(number, [name, str(year), effort, *(by_age.get(age, "NA") for age in every_age)])
-            )
+            words = [name, str(year), effort, *(by_age.get(age, "NA") for age in every_age)]
+            rows.append(Line(line.number, words))
     return TUNING, ["fleet", "year", "effort", *map(str, every_age)], rows
 
 

@@ -169,7 +169,7 @@ def _missing_catch(fit: SurveyFit) -> Iterator[Concern]:
             "The fish vanish much faster than the catch explains. Unless they are short-lived, catch that is "
             "missing from the data is as likely a cause as M, and no fit to these data can tell them apart.",
             "it is so high that missing catch is as likely",
-            "If either changed over the years, fishmort compare may.",
+            "If either changed over the years, fishmort compare may tell which.",
         )
 
 

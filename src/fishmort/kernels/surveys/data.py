@@ -9,7 +9,7 @@ import numpy as np
 from fishmort.numerics.arrays import Flags, Floats
 
 FEWEST_AGES = 2
-SPARSE = 0.1  # an age is sparse if it is not caught in more than this share of the years
+SPARSE = 0.1  # an age is sparse if more than this share of its yearly samples lack it
 
 
 @dataclass(frozen=True, eq=False)

@@ -204,12 +204,12 @@ class AssessedStock:
 
     def in_ages(self, kept: Flags) -> "AssessedStock":
         """Only these ages. The fish of the others are left out, and not summed."""
-        return replace(
+        cut = replace(
             self._with_biology(lambda values: values[:, kept])._with_ages(self.ages[kept]),
             plus_group=self.plus_group and bool(kept[-1]),
             catch_at_age=self.catch_at_age[:, kept],
-            surveys=tuple(survey.on(self.years, self.ages[kept]) for survey in self.surveys),
         )
+        return cut.with_surveys(self.surveys) if self.surveys else cut
 
     def with_surveys(self, surveys: Iterable[SurveyAtAge]) -> "AssessedStock":
         """Replace the surveys with these, matched to the stock's grid. Those with few values are left out."""

@@ -86,10 +86,10 @@ class File:
             self.notes.append(f"{self.source}: took line {rows.pop().number} for a remark.")
         if all(len(row.cells) > width and row.values[0] == year for year, row in enumerate(rows, first_year)):
             rows = [Line(row.number, row.words[1:]) for row in rows]  # each begins with its own year
-        flat = [(row.number, word) for row in rows for word in row.cells]
-        if len(rows) != count and len(flat) == count * width:  # rows that run on over several lines
+        if len(rows) != count and sum(len(row.cells) for row in rows) == count * width:  # rows that run on
+            flat = [Line(row.number, [word]) for row in rows for word in row.cells]
             parts = (flat[n * width : (n + 1) * width] for n in range(count))
-            rows = [Line(part[0][0], [word for _, word in part]) for part in parts]
+            rows = [Line(part[0].number, [each.words[0] for each in part]) for part in parts]
         if len(rows) < count:
             raise self.error(
                 start, f"the years need {count} rows, but {len(rows)} follow. Correct the years, or the rows."

@@ -274,8 +274,8 @@ def test_old_ages_that_the_samples_often_lack_are_doubted_and_the_remedy_finds_M
 
 
 def test_sparse_old_ages_are_left_out_of_the_refit_if_there_is_no_plus_group():
-    catch, surveys = tables(simulate(0, CLEAN, M=0.48)[1])
-    found = fishmort.fit(catch, surveys=surveys, method="surveys_free", no_plus_group=True, ages=(1, 9))
+    _, data = simulate(0, CLEAN, M=0.48)
+    found = fit(data, method="surveys_free", compare=True, no_plus_group=True, ages=(1, 9))
     (row,) = found.tables["refits"].query("kind == 'no_sparse_ages'").itertuples()
     assert row.refit.startswith("without the sparse ages past")
     assert abs(row.M - 0.48) < 3 * row.M_se

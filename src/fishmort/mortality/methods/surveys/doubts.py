@@ -21,7 +21,7 @@ from fishmort.mortality.methods.surveys.refits import (
     age_before_sparse_ones,
 )
 from fishmort.mortality.methods.surveys.result import SurveyFit
-from fishmort.mortality.methods.surveys.structures import APART, FLAT, FREE, SAM, depends_on_oldest_ages
+from fishmort.mortality.methods.surveys.structures import FLAT, FREE, SAM, depends_on_oldest_ages
 from fishmort.mortality.methods.surveys.tables import marked_points, mean_F
 from fishmort.mortality.second_opinion import stated_opinion
 from fishmort.numerics.status import USABLE, Z_95
@@ -31,6 +31,7 @@ LITTLE_CONTRAST = 0.15  # an sd over the years of log mean F
 HIGH_M = 0.5  # the most in the simulations that the method was tested on
 NO_FISHING = 0.01  # mean F over M
 AGES_APART = 4.0  # standard errors between the mean residuals of a survey's oldest two ages
+MOVED_BY_SPARSE_AGES = 1.6  # standard errors of M, between the fit and its refit without sparse ages
 AFTER_FAILURE = "Try fewer of the oldest ages with --ages, or fewer years with --years."
 MOVED_BY = {  # for each kind of refit: its doubt's code, and what M depends on
     ONE_M: ("depends_on_pattern", "the pattern of M"),
@@ -133,11 +134,11 @@ def _moved(fit: SurveyFit) -> Iterator[Concern]:
             "interval from all the surveys.",
             "it depends on which surveys are used",
         )
+    yield from _sparse_ages(fit, refits[refits["kind"] == NO_SPARSE_AGES])
 
 
-def _sparse_ages(fit: SurveyFit) -> Iterator[Concern]:
-    refits = fit.tables["refits"].query(f"kind == '{NO_SPARSE_AGES}'")
-    least = _by_chance(fit, refits).clip(lower=APART * fit.estimate.se)
+def _sparse_ages(fit: SurveyFit, refits: pd.DataFrame) -> Iterator[Concern]:
+    least = _by_chance(fit, refits).clip(lower=MOVED_BY_SPARSE_AGES * fit.estimate.se)
     for row in refits[(refits["M"] - fit.M.estimate).abs() > least].itertuples():
         yield Concern(
             "depends_on_sparse_ages",
@@ -243,7 +244,6 @@ def concerns(fit: SurveyFit) -> list[Concern]:
         *_missing_catch(fit),
         *_second_optimum(fit),
         *(_moved(fit) if "refits" in fit.tables else ()),
-        *(_sparse_ages(fit) if "refits" in fit.tables else ()),
         *(_drift(fit) if "retrospective" in fit.tables else ()),
         *(_shared_catchability(fit) if fit.method != FREE else ()),
         *_too_narrow_to_combine(fit),

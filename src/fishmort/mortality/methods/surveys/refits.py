@@ -69,12 +69,7 @@ def _changes(stock: AssessedStock, method: str) -> Iterator[tuple[str, str, Asse
         if stock.plus_group:
             yield NO_SPARSE_AGES, f"with the sparse ages summed into {last}+", stock.with_plus_group(last)
         else:
-            younger = stock.in_ages(stock.ages <= last)
-            yield (
-                NO_SPARSE_AGES,
-                f"without the sparse ages past {last}",
-                younger.with_surveys(younger.surveys),
-            )
+            yield NO_SPARSE_AGES, f"without the sparse ages past {last}", stock.in_ages(stock.ages <= last)
 
 
 def refits(stock: AssessedStock, options: FitOptions, found: SurveyOptimum) -> pd.DataFrame:

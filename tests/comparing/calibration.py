@@ -11,7 +11,7 @@ from multiprocessing import Pool
 import numpy as np
 import pandas as pd
 
-from fishmort.comparing.answer import ANSWERS, LEAST_THRESHOLD, answer_to, threshold_of
+from fishmort.comparing.answer import ANSWERS, LEAST_THRESHOLD, Gains, Rule
 from fishmort.comparing.design import study_document
 from fishmort.comparing.hypotheses import real_fits
 from fishmort.kernels.surveys.parameters import STORIES
@@ -23,6 +23,7 @@ from tests.kernels.surveys.stocks import DOMED, Changed, simulate
 from tests.mortality.methods.surveys.files import tables
 
 FIRST_SEED = 2000
+FLOOR_ALONE = Rule(pooled_limit=np.nan, best_limit=0, least=LEAST_THRESHOLD)
 TRUTHS = {
     "nothing changed": {},
     "nothing changed, with domes": {"errors": DOMED},
@@ -33,13 +34,14 @@ TRUTHS = {
 }
 
 
-def _threshold(study):
+def _rule(study):
     steady, (method,), replicates = study.scenarios[0], study.methods, range(study.config.replicates)
     (seen,) = in_memory.sample(
         study, steady, replicates, in_memory.simulate(study, steady, replicates)
     ).values()
     fitted = method.fitter.fit(seen, steady.settings)
-    return threshold_of(np.column_stack([fitted[f"gain_{story}"] for story in STORIES]), searched=True)
+    by_story = np.column_stack([fitted[f"gain_{story}"] for story in STORIES])
+    return Rule.of(list(map(Gains, by_story, fitted["gain_pooled"])), searched=True)
 
 
 def one(truth, number, replicates=40):
@@ -49,11 +51,10 @@ def one(truth, number, replicates=40):
     run = {"replicates": replicates or 2, "seed": number}
     study = resolve(study_document(FitFiles(catch, surveys=surveys), options, None, {}, run))
     search = real_fits(study.scenarios[0].settings).search
-    best = search.best()
-    gains = np.array([search.gain(best.get(story)) for story in STORIES])
-    threshold = _threshold(study) if replicates and np.nanmax(gains) > LEAST_THRESHOLD else LEAST_THRESHOLD
-    rise = best["M_changed"].stock.M * np.expm1(best["M_changed"].size)
-    return {"truth": truth, "answer": answer_to(gains, threshold), "threshold": threshold, "rise": rise}
+    gains, of_M = Gains.of(search), search.best()["M_changed"]
+    rule = _rule(study) if replicates and gains.best > LEAST_THRESHOLD else FLOOR_ALONE
+    rise = of_M.stock.M * np.expm1(of_M.size)
+    return {"truth": truth, "answer": rule.answer(gains), "threshold": rule.threshold(gains), "rise": rise}
 
 
 def main(stocks=100):

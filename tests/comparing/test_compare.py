@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy.stats import chi2
 
 import fishmort
-from fishmort.comparing.answer import answer_to, confusion, threshold_of
+from fishmort.comparing.answer import Gains, Rule, confusion, limit_of
 from fishmort.comparing.design import study_document
 from fishmort.comparing.hypotheses import real_fits
 from fishmort.example_files import EXAMPLES
+from fishmort.kernels.surveys.changes import pooled
 from fishmort.mortality.methods.surveys.methods import SURVEYS_FREE
 from fishmort.mortality.options import FitFiles, FitOptions
 from fishmort.study.config import resolve
@@ -87,21 +87,52 @@ def test_a_table_of_M_is_held_as_given_and_ranks_well_if_it_is_true():
     assert rows.at["assumed", "nll"] >= rows.at["steady", "nll"]
 
 
+def gains_of(fits):
+    """The `Gains` of `fits[story, years]`."""
+    return Gains(np.max(fits, axis=1), pooled(np.ravel(fits)))
+
+
 @pytest.mark.parametrize("copies", [19, 40])
 @pytest.mark.parametrize("independent_tries", [1, 3, 8])
 def test_the_threshold_leaves_one_false_alarm_in_twenty(copies, independent_tries):
-    random = np.random.default_rng(1)
-    gains = random.chisquare(1, (1000, copies, independent_tries)) / 2
-    thresholds = np.array([threshold_of(each, searched=False) for each in gains])
-    false_alarms = 1 - chi2.cdf(2 * thresholds, 1) ** independent_tries
-    assert false_alarms.mean() == pytest.approx(0.05, abs=0.01)
+    random, alarms = np.random.default_rng(1), []
+    for _ in range(400):
+        stocks = [gains_of(each) for each in random.chisquare(1, (copies + 20, 3, independent_tries)) / 2]
+        rule = Rule.of(stocks[:copies], searched=False)
+        alarms += [rule.answer(each) != "no_change" for each in stocks[copies:]]
+    assert np.mean(alarms) == pytest.approx(0.05, abs=0.01)
 
 
 def test_the_threshold_has_a_floor_only_for_a_search_and_needs_19_fitted_copies():
-    gains = np.arange(1.0, 20)[:, None] * [0.1, 0.05, np.nan]
-    assert threshold_of(gains, searched=False) < threshold_of(gains, searched=True) == 5
-    gains[0] = np.nan
-    assert np.isnan(threshold_of(gains, searched=True))
+    copies = [Gains(n * np.array([0.1, 0.05, np.nan]), 0.08 * n) for n in range(1, 20)]
+    stated, searched = (Rule.of(copies, searched).threshold(copies[0]) for searched in (False, True))
+    assert stated < searched == 5
+    copies[0] = Gains(np.full(3, np.nan), np.nan)
+    assert np.isnan(Rule.of(copies, searched=True).threshold(copies[1]))
+    assert Rule.of(copies, searched=True).answer(copies[1]) is None
+
+
+def test_the_pooled_gain_lies_between_the_mean_and_the_best():
+    assert pooled([3.0] * 5) == pytest.approx(3)
+    assert 3 < pooled([0.0, 1.0, 8.0]) < 8
+    assert 9_990 < pooled([0.0, 10_000.0]) < 10_000
+    assert min(pooled([0.0] * fits) for fits in range(1, 100)) == 0
+    assert np.isnan(pooled([]))
+
+
+def test_a_gain_that_nearby_years_share_passes_where_a_lone_one_does_not():
+    lone, shared = np.zeros((2, 3, 8))
+    lone[1, 4], shared[1:] = 7, [1, 2, 4, 6, 7, 6, 4, 2]
+    rule = Rule(pooled_limit=2, best_limit=8, least=5)
+    assert rule.answer(gains_of(lone)) == "no_change"
+    assert rule.answer(gains_of(shared)) == "catch_or_surveys_changed"
+    assert rule.threshold(gains_of(shared)) < 7 < rule.threshold(gains_of(lone))
+
+
+def test_copies_without_a_pooled_gain_judge_the_best_gain():
+    copies = [Gains(np.array([n / 2, 0, 0]), np.nan) for n in range(1, 20)]
+    threshold = Rule.of(copies, searched=True).threshold(Gains(np.array([9.0, 1, 1]), 4))
+    assert threshold == limit_of(np.arange(1, 20) / 2) > 5
 
 
 @pytest.mark.parametrize(
@@ -116,8 +147,12 @@ def test_the_threshold_has_a_floor_only_for_a_search_and_needs_19_fitted_copies(
     ],
 )
 def test_a_cause_is_named_only_if_it_clearly_leads(gains, answer):
-    assert answer_to(np.array(gains), 5) == answer
-    row = confusion({"steady": np.array([gains, [0, 0, 0]])}, 5).iloc[0]
+    rule, gains = (
+        Rule(pooled_limit=1, best_limit=3, least=5),
+        Gains(np.array(gains), np.fmax.reduce(gains) - 1),
+    )
+    assert rule.answer(gains) == answer
+    row = confusion({"steady": [gains, Gains(np.zeros(3), 0)]}, rule).iloc[0]
     assert (row["copies"], row[answer or "no_change"]) == (
         1 + bool(answer),
         1 if answer in (None, "no_change") else 0.5,
@@ -179,10 +214,18 @@ def test_a_comparison_resumes_replays_and_has_its_page(tmp_path, monkeypatch):
         [row["nll"] for row in found["hypotheses"]]
     )
     text = check_page(tmp_path / "compare" / "report.html")
-    for words in "Answer: M_changed", "no proof", "ranked by AIC alone", "<b>", "Figure 3.", "Nielsen, A.":
+    for words in (
+        "Answer: M_changed",
+        "no proof",
+        "ranked by AIC alone",
+        "<b>",
+        "Figure 3.",
+        "Nielsen, A.",
+        "Andrews, D.",
+    ):
         assert words in text
     replayed = fishmort.replay("compare", where={"scenario": "M_changed", "replicate": 3})
-    assert replayed.refitted["gain_M_changed"] > 5
+    assert replayed.refitted["gain_M_changed"] > max(5, replayed.refitted["gain_pooled"])
     assert not replayed.differences
     assert len(fishmort.load("compare").fits) == 76
 

@@ -1,10 +1,13 @@
 """The rule that turns the gains of the three stories into an answer, and how often it is right."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fishmort.kernels.surveys.changes import StoryFits
 from fishmort.kernels.surveys.parameters import CATCH_CHANGED, M_CHANGED, STORIES, SURVEYS_CHANGED
 from fishmort.numerics.arrays import Floats
 from fishmort.study.config import Study
@@ -19,49 +22,85 @@ LEAST_THRESHOLD = 5.0  # when the years are searched for
 CLEAR_LEAD = 1.0  # of one cause over the other, in the log-likelihood, which is 2 in AIC
 
 
-def threshold_of(steady: Floats, searched: bool) -> float:
-    """The gain that 5% of stocks with no change would pass, from `steady[copy, story]`, or NaN.
+class Gains(NamedTuple):
+    """What one stock or copy gains in log-likelihood: by each of the `STORIES` at best, and by all pooled."""
 
-    A copy's best gain is close to a gamma variable, whose fourth root is close to normal. So this is the
-    normal prediction limit of those roots, which varies less with the seed than the second largest of 40
-    gains does.
+    by_story: Floats
+    pooled: float
+
+    @classmethod
+    def of(cls, fits: StoryFits) -> "Gains":
+        best = fits.best()
+        return cls(np.array([fits.gain(best.get(story)) for story in STORIES]), fits.pooled_gain())
+
+    @property
+    def best(self) -> float:
+        return float(np.fmax.reduce(self.by_story))
+
+
+def limit_of(gains: Sequence[float]) -> float:
+    """The gain that 5% of stocks with no change would pass, given the gains of such copies, or NaN.
+
+    A copy's gain is close to a gamma variable, whose fourth root is close to normal. So this is the normal
+    prediction limit of those roots, which varies less with the seed than the second largest of 40 gains does.
     """
     from scipy.special import stdtrit
 
-    roots = np.fmax.reduce(steady, axis=1) ** 0.25
-    roots = roots[np.isfinite(roots)]
+    roots = np.array([gain for gain in gains if math.isfinite(gain)]) ** 0.25
     if roots.size < FEWEST_COPIES:
         return math.nan
     spread = roots.std(ddof=1) * math.sqrt(1 + 1 / roots.size)
-    found = float(roots.mean() + stdtrit(roots.size - 1, 1 - FALSE_ALARMS) * spread) ** 4
-    return max(found, LEAST_THRESHOLD) if searched else found
+    return float(roots.mean() + stdtrit(roots.size - 1, 1 - FALSE_ALARMS) * spread) ** 4
 
 
-def answer_to(gains: Floats, threshold: float) -> str | None:
-    """The answer to the gains of the `STORIES`. A cause is named only if its rival was fitted too."""
-    of_M, of_others = gains[0], np.fmax(gains[1], gains[2])
-    if math.isnan(threshold) or np.isnan(gains).all():
-        return None
-    if np.fmax(of_M, of_others) <= threshold:
-        return NO_CHANGE
-    return M_CHANGED if of_M - of_others > CLEAR_LEAD else NOT_M if of_others - of_M > CLEAR_LEAD else UNCLEAR
+class Rule(NamedTuple):
+    """The limits of the pooled and the best gain in copies with no change, and the least threshold."""
+
+    pooled_limit: float
+    best_limit: float
+    least: float
+
+    @classmethod
+    def of(cls, steady: Sequence[Gains], searched: bool) -> "Rule":
+        pooled, best = limit_of([each.pooled for each in steady]), limit_of([each.best for each in steady])
+        return cls(pooled, best, LEAST_THRESHOLD if searched else 0.0)
+
+    def threshold(self, gains: Gains) -> float:
+        """The best gain that would bring the pooled gain to its limit, if all gains rose or fell alike.
+
+        Copies that were stored without a pooled gain can judge only the best gain.
+        """
+        found = self.pooled_limit + gains.best - gains.pooled
+        return float(np.maximum(self.best_limit if math.isnan(found) else found, self.least))
+
+    def answer(self, gains: Gains) -> str | None:
+        """The answer to these gains. A cause is named only if its rival was fitted too."""
+        threshold = self.threshold(gains)
+        if math.isnan(threshold) or math.isnan(gains.best):
+            return None
+        if gains.best <= threshold:
+            return NO_CHANGE
+        lead_of_M = gains.by_story[0] - np.fmax.reduce(gains.by_story[1:])
+        return M_CHANGED if lead_of_M > CLEAR_LEAD else NOT_M if lead_of_M < -CLEAR_LEAD else UNCLEAR
 
 
-def simulated_gains(study: Study, columns: FitsColumns) -> dict[str, Floats]:
-    """The gains in each scenario's copies, as `[copy, story]`. Of several cases, the first counts."""
-    gains = np.stack([columns[f"gain_{story}"] for story in STORIES], axis=-1)
+def simulated_gains(study: Study, columns: FitsColumns) -> dict[str, list[Gains]]:
+    """The gains of each scenario's copies. Of several cases, the first counts."""
+    by_story = np.stack([columns[f"gain_{story}"] for story in STORIES], axis=-1)
+    pooled = columns["gain_pooled"]
     method = next((n for n, each in enumerate(study.methods) if each.entry.use == "changes"), 0)
-    found: dict[str, Floats] = {}
+    found: dict[str, list[Gains]] = {}
     for n, scenario in enumerate(study.scenarios):
-        found.setdefault(scenario.labels.get("scenario", "steady"), gains[:, n, method])
+        copies = list(map(Gains, by_story[:, n, method], pooled[:, n, method]))
+        found.setdefault(scenario.labels.get("scenario", "steady"), copies)
     return found
 
 
-def confusion(simulated: dict[str, Floats], threshold: float) -> pd.DataFrame:
+def confusion(simulated: dict[str, list[Gains]], rule: Rule) -> pd.DataFrame:
     """The share of each true story's copies that got each answer, of those that got one."""
     rows = []
-    for truth, gains in simulated.items():
-        given = [answer for each in gains if (answer := answer_to(each, threshold))]
+    for truth, copies in simulated.items():
+        given = [answer for each in copies if (answer := rule.answer(each))]
         shares = {answer: given.count(answer) / len(given) if given else math.nan for answer in ANSWERS}
         rows.append({"truth": truth, **shares, "copies": len(given)})
     return pd.DataFrame(rows)

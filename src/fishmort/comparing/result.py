@@ -6,13 +6,12 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from fishmort.checking.verdict import OF_THE_INPUT
-from fishmort.comparing import answer as rule
+from fishmort.comparing.answer import Gains, Rule, confusion, simulated_gains
 from fishmort.comparing.hypotheses import STEADY, RealFits, real_fits
-from fishmort.kernels.surveys.parameters import KINDS, STORIES
+from fishmort.kernels.surveys.parameters import KINDS
 from fishmort.mortality.methods.surveys.result import SurveyFit
 from fishmort.results import Result
 from fishmort.study.config import Study
@@ -42,7 +41,8 @@ class Comparison(Result):
     confusion : DataFrame
         A row for each true story, with the share of its simulated copies that got each answer.
     gain, threshold : float
-        How far the best story lowers the nll, and how far it must for a change to be declared.
+        How far the best story lowers the nll, and how far it must for a change to be declared. The threshold
+        is lower if other years and stories gain nearly as much.
     could_miss : dict of float
         For each story, the factor, up or down, below which a change is missed more than one time in five.
     warnings, notes : list of str
@@ -53,8 +53,8 @@ class Comparison(Result):
         "hypotheses" and "confusion", "gains" at each year that was tried, and each history "by_year".
     outdir : Path
         The folder of report.html and the study, which `fishmort.load` can read.
-    real, study, more_notes
-        Internal: the fits to the real stock, the study, and notes on its folder.
+    rule, real, study, more_notes
+        Internal: the copies' limits, the fits to the real stock, the study, and notes on its folder.
 
     Methods
     -------
@@ -77,6 +77,7 @@ class Comparison(Result):
     confusion: pd.DataFrame
     gain: float
     threshold: float
+    rule: Rule
     real: RealFits
     study: Study
     outdir: Path
@@ -92,8 +93,11 @@ class Comparison(Result):
 
     @property
     def could_miss(self) -> dict[str, float]:
-        """The size of change whose gain would pass the threshold four times in five, in the median years."""
-        reach = math.sqrt(2 * self.threshold) + NormalDist().inv_cdf(POWER)
+        """The size of change whose gain would pass the threshold four times in five, in the median years.
+
+        The threshold moves with the data, so here it is at least the limit of the copies' best gains.
+        """
+        reach = math.sqrt(2 * max(self.threshold, self.rule.best_limit)) + NormalDist().inv_cdf(POWER)
         sizes = reach * self.real.gains.groupby("name", sort=False)["log_se"].median()
         return {
             str(name): math.inf if size > KINDS["change"].upper else math.exp(size)
@@ -136,19 +140,14 @@ class Comparison(Result):
 def comparison_of(study: Study, outdir: Path) -> Comparison:
     """Fit the real stock, and judge its gains by those of the study's copies."""
     settings = study.scenarios[0].settings
-    real, simulated = (
-        real_fits(settings),
-        rule.simulated_gains(study, FitsColumns(study, outdir / "fits.parquet")),
-    )
-    threshold = rule.threshold_of(
-        simulated.get(STEADY, np.empty((0, len(STORIES)))), not settings.stated_change
-    )
-    gains = np.array([real.search.gain(real.search.best().get(story)) for story in STORIES])
+    real, simulated = real_fits(settings), simulated_gains(study, FitsColumns(study, outdir / "fits.parquet"))
+    rule, gains = Rule.of(simulated.get(STEADY, []), not settings.stated_change), Gains.of(real.search)
     return Comparison(
-        answer=rule.answer_to(gains, threshold),
-        confusion=rule.confusion(simulated, threshold),
-        gain=float(np.fmax.reduce(gains)),
-        threshold=threshold,
+        answer=rule.answer(gains),
+        confusion=confusion(simulated, rule),
+        gain=gains.best,
+        threshold=rule.threshold(gains),
+        rule=rule,
         real=real,
         study=study,
         outdir=outdir,

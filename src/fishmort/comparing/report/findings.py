@@ -146,8 +146,9 @@ def on_gains(result: Comparison) -> list[str]:
         said += f" A change needs a gain above {result.threshold:.1f}, and a cause a lead of {CLEAR_LEAD:g}."
     if result.answer == NO_CHANGE and result.gain > LEAST_THRESHOLD:
         said += (
-            " So the best story comes near. Copies of this stock with no change gain as much too often, as "
-            "they do if F has changed steeply, which can pass for a change in the catch or the surveys."
+            " So the best story comes near. But over all the fits that were tried, copies of this stock with "
+            "no change gain as much too often. A steep change in F does that, since it can pass for a change "
+            "in the catch or the surveys."
         )
     return [said if stated else f"{said} The years were searched for, which AIC does not allow for."]
 

@@ -23,6 +23,7 @@ FEWEST_YEARS = FIRST_MIDDLE + LAST_MIDDLE - 1
 # Each start is an M and the log of its factor.
 NEAR_ZERO, AWAY_FROM_ZERO = 0.05, ((0.05, 1.5), (0.2, -1.5))
 FAR = 2.0  # a gain in the nll, past which a fit may lie in another valley
+POOLING_SCALE = 4.0  # in the nll. Near zero the pooled gain would be the best gain, and far above it the mean
 Window = tuple[float, float]  # the positions of the years in which a change starts and ends
 
 
@@ -50,6 +51,22 @@ class StoryFits(NamedTuple):
     def gain(self, fit: ChangeFit | None) -> float:
         """How far a change lowers the nll."""
         return max(self.steady.nll - fit.stock.nll, 0.0) if fit else math.nan
+
+    def pooled_gain(self) -> float:
+        """The gains of every story at all its years, as one."""
+        return pooled([self.gain(fit) for fit in self.changes])
+
+
+def pooled(gains: Sequence[float]) -> float:
+    """An average of gains that leans toward the largest, after Andrews and Ploberger (1994).
+
+    A lasting change also gains at the years around its own. Chance seldom does, so this tells the two apart
+    better than the best gain alone.
+    """
+    if not len(gains):
+        return math.nan
+    log_mean = np.logaddexp.reduce(np.divide(gains, POOLING_SCALE)) - math.log(len(gains))
+    return max(POOLING_SCALE * float(log_mean), 0.0)  # which rounding could take below zero
 
 
 def windows(data: SurveyData, stated: Window | None) -> list[Window]:

@@ -26,7 +26,7 @@ def years_to_try(settings: FittedSurveys, data: "SurveyData") -> "list[Window]":
 
 
 def _fit_copy(data: "SurveyData", settings: FittedSurveys) -> Row:
-    """M with no change, and each story's gain in the nll, factor and middle year."""
+    """M with no change, the pooled gain in the nll, and each story's best gain, factor and middle year."""
     from fishmort.kernels.surveys.changes import fit_stories
     from fishmort.kernels.surveys.fitting import quick_fit
     from fishmort.mortality.methods.surveys.inputs import survey_model
@@ -38,6 +38,7 @@ def _fit_copy(data: "SurveyData", settings: FittedSurveys) -> Row:
     if found.status == "failed":
         return row
     fits = fit_stories(found, data, model, years_to_try(settings, data))
+    row["gain_pooled"] = fits.pooled_gain()
     for story, fit in fits.best().items():
         middle = settings.stored.first_year + (fit.change.first + fit.change.last) / 2
         row |= {

@@ -15,6 +15,10 @@ from fishmort.report.page import PageTable, Section
 from fishmort.report.text import listed
 
 REFERENCES = {
+    "Andrews and Ploberger 1994": (
+        "Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance parameter is present only "
+        "under the alternative. Econometrica 62: 1383-1414."
+    ),
     "Hamel and Cope 2022": (
         "Hamel, O. S. and Cope, J. M. (2022). Development and considerations for application of a "
         "longevity-based prior for the natural mortality rate. Fisheries Research 256: 106477."

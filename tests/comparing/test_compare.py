@@ -1,6 +1,7 @@
 """`compare` finds what changed in simulated stocks, and says how far that can be believed."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import fishmort
 from fishmort.comparing.answer import Gains, Rule, confusion, limit_of
 from fishmort.comparing.design import study_document
 from fishmort.comparing.hypotheses import real_fits
+from fishmort.comparing.report.findings import on_margin
 from fishmort.example_files import EXAMPLES
 from fishmort.kernels.surveys.changes import pooled
 from fishmort.mortality.methods.surveys.methods import SURVEYS_FREE
@@ -157,6 +159,15 @@ def test_a_cause_is_named_only_if_it_clearly_leads(gains, answer):
         1 + bool(answer),
         1 if answer in (None, "no_change") else 0.5,
     )
+
+
+@pytest.mark.parametrize(
+    ("gain", "threshold", "is_narrow"),
+    [(5.04, 5, True), (4.9, 5, False), (9, 6, False), (5.5, np.nan, False)],
+)
+def test_a_change_that_only_just_passes_says_so(gain, threshold, is_narrow):
+    said = " ".join(on_margin(SimpleNamespace(gain=gain, threshold=threshold)))
+    assert ("by only 0.04" in said) == bool(said) == is_narrow
 
 
 def test_the_operating_model_changes_what_its_settings_name():

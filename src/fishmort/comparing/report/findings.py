@@ -22,6 +22,7 @@ from fishmort.mortality.methods.surveys.report.consequences import reference
 from fishmort.numerics.status import CUTOFF_95
 from fishmort.report.text import listed, three_digits
 
+NARROW = 1.0  # a margin over the threshold, in the log-likelihood
 NO_PROOF = "This is the best of these stories, and no proof: real data can misfit in other ways too."
 TRUTHS = {
     STEADY: "nothing changed",
@@ -98,6 +99,16 @@ def on_reliability(result: Comparison) -> list[str]:
     return [
         f"In simulated copies of this stock, that answer was rightly given for {listed(right)}, and wrongly "
         f"for {listed(wrong)}."
+    ]
+
+
+def on_margin(result: Comparison) -> list[str]:
+    """That a change was only just declared, if so."""
+    if not 0 < (margin := result.gain - result.threshold) < NARROW:
+        return []
+    return [
+        f"The change passes its threshold by only {margin:.2f} in log-likelihood, so a little more data "
+        "could turn the answer to no_change."
     ]
 
 
@@ -196,8 +207,8 @@ def on_tables(result: Comparison) -> list[str]:
 
 def main_points(result: Comparison) -> list[str]:
     """The findings that stand under the headline."""
-    first = [*on_reliability(result), *on_missed(result), NO_PROOF, *on_size(result)] if result.answer else []
-    return [*first, *on_gains(result), *on_advice(result), *on_tables(result)]
+    first = [*on_reliability(result), *on_missed(result), *on_margin(result), NO_PROOF, *on_size(result)]
+    return [*(first if result.answer else []), *on_gains(result), *on_advice(result), *on_tables(result)]
 
 
 def _text(value: float, form: str) -> str:

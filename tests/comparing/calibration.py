@@ -11,7 +11,7 @@ from multiprocessing import Pool
 import numpy as np
 import pandas as pd
 
-from fishmort.comparing.answer import ANSWERS, LEAST_THRESHOLD, Gains, Rule
+from fishmort.comparing.answer import ANSWERS, LEAST_THRESHOLD, ChangeRule, Gains
 from fishmort.comparing.design import study_document
 from fishmort.comparing.hypotheses import real_fits
 from fishmort.kernels.surveys.parameters import STORIES
@@ -23,7 +23,7 @@ from tests.kernels.surveys.stocks import DOMED, Changed, simulate
 from tests.mortality.methods.surveys.files import tables
 
 FIRST_SEED = 2000
-FLOOR_ALONE = Rule(pooled_limit=np.nan, best_limit=0, least=LEAST_THRESHOLD)
+FLOOR_ALONE = ChangeRule(pooled_limit=np.nan, best_limit=0, least=LEAST_THRESHOLD)
 TRUTHS = {
     "nothing changed": {},
     "nothing changed, with domes": {"errors": DOMED},
@@ -41,7 +41,7 @@ def _rule(study):
     ).values()
     fitted = method.fitter.fit(seen, steady.settings)
     by_story = np.column_stack([fitted[f"gain_{story}"] for story in STORIES])
-    return Rule.of(list(map(Gains, by_story, fitted["gain_pooled"])), searched=True)
+    return ChangeRule.of(list(map(Gains, by_story, fitted["gain_pooled"])), searched=True)
 
 
 def one(truth, number, replicates=40):

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishmort
-from fishmort.comparing.answer import Gains, Rule, confusion, limit_of
+from fishmort.comparing.answer import ChangeRule, Gains, confusion, limit_of
 from fishmort.comparing.design import study_document
 from fishmort.comparing.hypotheses import real_fits
 from fishmort.comparing.report.findings import on_margin
@@ -100,18 +100,18 @@ def test_the_threshold_leaves_one_false_alarm_in_twenty(copies, independent_trie
     random, alarms = np.random.default_rng(1), []
     for _ in range(400):
         stocks = [gains_of(each) for each in random.chisquare(1, (copies + 20, 3, independent_tries)) / 2]
-        rule = Rule.of(stocks[:copies], searched=False)
+        rule = ChangeRule.of(stocks[:copies], searched=False)
         alarms += [rule.answer(each) != "no_change" for each in stocks[copies:]]
     assert np.mean(alarms) == pytest.approx(0.05, abs=0.01)
 
 
 def test_the_threshold_has_a_floor_only_for_a_search_and_needs_19_fitted_copies():
     copies = [Gains(n * np.array([0.1, 0.05, np.nan]), 0.08 * n) for n in range(1, 20)]
-    stated, searched = (Rule.of(copies, searched).threshold(copies[0]) for searched in (False, True))
+    stated, searched = (ChangeRule.of(copies, searched).threshold(copies[0]) for searched in (False, True))
     assert stated < searched == 5
     copies[0] = Gains(np.full(3, np.nan), np.nan)
-    assert np.isnan(Rule.of(copies, searched=True).threshold(copies[1]))
-    assert Rule.of(copies, searched=True).answer(copies[1]) is None
+    assert np.isnan(ChangeRule.of(copies, searched=True).threshold(copies[1]))
+    assert ChangeRule.of(copies, searched=True).answer(copies[1]) is None
 
 
 def test_the_pooled_gain_lies_between_the_mean_and_the_best():
@@ -125,7 +125,7 @@ def test_the_pooled_gain_lies_between_the_mean_and_the_best():
 def test_a_gain_that_nearby_years_share_passes_where_a_lone_one_does_not():
     lone, shared = np.zeros((2, 3, 8))
     lone[1, 4], shared[1:] = 7, [1, 2, 4, 6, 7, 6, 4, 2]
-    rule = Rule(pooled_limit=2, best_limit=8, least=5)
+    rule = ChangeRule(pooled_limit=2, best_limit=8, least=5)
     assert rule.answer(gains_of(lone)) == "no_change"
     assert rule.answer(gains_of(shared)) == "catch_or_surveys_changed"
     assert rule.threshold(gains_of(shared)) < 7 < rule.threshold(gains_of(lone))
@@ -133,7 +133,7 @@ def test_a_gain_that_nearby_years_share_passes_where_a_lone_one_does_not():
 
 def test_copies_without_a_pooled_gain_judge_the_best_gain():
     copies = [Gains(np.array([n / 2, 0, 0]), np.nan) for n in range(1, 20)]
-    threshold = Rule.of(copies, searched=True).threshold(Gains(np.array([9.0, 1, 1]), 4))
+    threshold = ChangeRule.of(copies, searched=True).threshold(Gains(np.array([9.0, 1, 1]), 4))
     assert threshold == limit_of(np.arange(1, 20) / 2) > 5
 
 
@@ -150,7 +150,7 @@ def test_copies_without_a_pooled_gain_judge_the_best_gain():
 )
 def test_a_cause_is_named_only_if_it_clearly_leads(gains, answer):
     rule, gains = (
-        Rule(pooled_limit=1, best_limit=3, least=5),
+        ChangeRule(pooled_limit=1, best_limit=3, least=5),
         Gains(np.array(gains), np.fmax.reduce(gains) - 1),
     )
     assert rule.answer(gains) == answer

@@ -53,7 +53,7 @@ def limit_of(gains: Sequence[float]) -> float:
     return float(roots.mean() + stdtrit(roots.size - 1, 1 - FALSE_ALARMS) * spread) ** 4
 
 
-class Rule(NamedTuple):
+class ChangeRule(NamedTuple):
     """The limits of the pooled and the best gain in copies with no change, and the least threshold."""
 
     pooled_limit: float
@@ -61,7 +61,7 @@ class Rule(NamedTuple):
     least: float
 
     @classmethod
-    def of(cls, steady: Sequence[Gains], searched: bool) -> "Rule":
+    def of(cls, steady: Sequence[Gains], searched: bool) -> "ChangeRule":
         pooled, best = limit_of([each.pooled for each in steady]), limit_of([each.best for each in steady])
         return cls(pooled, best, LEAST_THRESHOLD if searched else 0.0)
 
@@ -96,7 +96,7 @@ def simulated_gains(study: Study, columns: FitsColumns) -> dict[str, list[Gains]
     return found
 
 
-def confusion(simulated: dict[str, list[Gains]], rule: Rule) -> pd.DataFrame:
+def confusion(simulated: dict[str, list[Gains]], rule: ChangeRule) -> pd.DataFrame:
     """The share of each true story's copies that got each answer, of those that got one."""
     rows = []
     for truth, copies in simulated.items():

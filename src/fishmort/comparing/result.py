@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fishmort.checking.verdict import OF_THE_INPUT
-from fishmort.comparing.answer import Gains, Rule, confusion, simulated_gains
+from fishmort.comparing.answer import ChangeRule, Gains, confusion, simulated_gains
 from fishmort.comparing.hypotheses import STEADY, RealFits, real_fits
 from fishmort.kernels.surveys.parameters import KINDS
 from fishmort.mortality.methods.surveys.result import SurveyFit
@@ -77,7 +77,7 @@ class Comparison(Result):
     confusion: pd.DataFrame
     gain: float
     threshold: float
-    rule: Rule
+    rule: ChangeRule
     real: RealFits
     study: Study
     outdir: Path
@@ -141,7 +141,7 @@ def comparison_of(study: Study, outdir: Path) -> Comparison:
     """Fit the real stock, and judge its gains by those of the study's copies."""
     settings = study.scenarios[0].settings
     real, simulated = real_fits(settings), simulated_gains(study, FitsColumns(study, outdir / "fits.parquet"))
-    rule, gains = Rule.of(simulated.get(STEADY, []), not settings.stated_change), Gains.of(real.search)
+    rule, gains = ChangeRule.of(simulated.get(STEADY, []), not settings.stated_change), Gains.of(real.search)
     return Comparison(
         answer=rule.answer(gains),
         confusion=confusion(simulated, rule),
